@@ -1,0 +1,1 @@
+"""Agreement indices, from readings or from a simulator's settings. No sampling."""

@@ -1,0 +1,83 @@
+"""Observed agreement, with Cochran's intervals for clustered proportions."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from perio_dash.agreement.indices import EXACT, TOTAL, WITHIN, indices, tally_terms
+from perio_dash.agreement.pairs import Pairing, pair_label, pairings
+from perio_dash.arrays import Floats
+from perio_dash.study.study import Study
+
+CUT_AT_100 = "Upper limit cut at 100."
+CUT_AT_0 = "Lower limit cut at 0."
+EQUAL_SUBJECTS = "No interval: every subject gave the same percentage."
+ONE_SUBJECT = "No interval: there is only one subject."
+CONSTANT = "Kappa is undefined: every reading is the same, so chance alone gives full agreement."
+NO_KAPPA_INTERVAL = "Cochran's interval is for percentages; kappa has none."
+
+
+class Interval(NamedTuple):
+    """95% limits, NaN when they cannot be had, and a note on that or on a cut."""
+
+    lower: float
+    upper: float
+    note: str = ""
+
+
+def cochran(hits: Floats, sizes: Floats) -> Interval:
+    """Limits in percent, from each subject's agreeing pairs and pairs in all.
+
+    The variance is the ratio estimator's, k/(k − 1) · Σ mᵢ²(pᵢ − p)² / (Σ mᵢ)², with Student's t on
+    k − 1 degrees of freedom for k subjects (Cochran 1977, Sampling Techniques).
+    """
+    k, share = len(sizes), hits.sum() / sizes.sum()
+    if k == 1:
+        return Interval(np.nan, np.nan, ONE_SUBJECT)
+    if np.ptp(hits / sizes) < 1e-12:
+        return Interval(np.nan, np.nan, EQUAL_SUBJECTS)
+    variance = k / (k - 1) * ((hits - share * sizes) ** 2).sum() / sizes.sum() ** 2
+    half = stdtrit(k - 1, 0.975) * np.sqrt(variance)
+    cuts = [CUT_AT_0] * bool(share - half < 0) + [CUT_AT_100] * bool(share + half > 1)
+    return Interval(100 * max(share - half, 0.0), 100 * min(share + half, 1.0), " ".join(cuts))
+
+
+def subject_tallies(study: Study, pair: Pairing) -> Floats:
+    """One tally for each subject whom the pair examined."""
+    codes = study.codes
+    terms = tally_terms(codes.level[pair.one], codes.level[pair.other], study.scale.reach)
+    subject = codes.subject_of_site[codes.site[pair.one]]
+    return np.add.reduceat(terms, np.flatnonzero(np.diff(subject, prepend=-1)))
+
+
+def observed_agreement(study: Study) -> pd.DataFrame:
+    """One row for each pair and index: estimate, Cochran's limits, a note, subjects and sites."""
+    study.require_repeats()
+    rows = []
+    for pair in pairings(study):
+        tallies = subject_tallies(study, pair)
+        kappa, exact, within = indices(tallies.sum(axis=0))
+        sites = 1 + np.count_nonzero(np.diff(study.codes.site[pair.one]))
+        who = (pair.first, pair.second, len(tallies), sites)
+        note = CONSTANT if np.isnan(kappa) else NO_KAPPA_INTERVAL
+        rows += [
+            (*who, "kappa_w", kappa, *Interval(np.nan, np.nan, note)),
+            (*who, "exact", exact, *cochran(tallies[:, EXACT], tallies[:, TOTAL])),
+            (*who, "within_1", within, *cochran(tallies[:, WITHIN], tallies[:, TOTAL])),
+        ]
+    columns = ["first", "second", "subjects", "sites", "index", "estimate", *Interval._fields]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def low_kappa_notes(observed: pd.DataFrame) -> list[str]:
+    """A sentence for each pair whose kappa is low only because depths hardly vary."""
+    wide = observed.pivot_table("estimate", ["first", "second"], "index", dropna=False)
+    wide = wide.reset_index().query("kappa_w < 0.6 and exact >= 75 and within_1 >= 95")
+    return [
+        f"{pair_label(row['first'], row['second'])}: kappa is low ({row['kappa_w']:.2f}) although "
+        f"{row['exact']:.0f}% of readings agree exactly, because the depths hardly vary and chance "
+        "alone would give much the same agreement. Judge this pair by the percentages."
+        for row in wide.to_dict("records")
+    ]

@@ -1,0 +1,55 @@
+"""Pairs of readings of one site."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from perio_dash.arrays import Ints
+from perio_dash.study.study import Study
+
+TRUE_DEPTH = ""
+"""Stands for true depth where a table names the second of a pair. No examiner has this name."""
+
+
+class Pairing(NamedTuple):
+    """Every pair of readings that two examiners, or one twice, made of the same site.
+
+    `one` and `other` index the study's readings. An examiner's earlier replicate comes first.
+    """
+
+    first: str
+    second: str
+    one: Ints
+    other: Ints
+
+
+def pair_label(first: str, second: str) -> str:
+    """A pair in words."""
+    if first == second:
+        return f"{first} with self"
+    return f"{first} – {second or 'true depth'}"
+
+
+def pairing(study: Study, first: str, second: str) -> Pairing:
+    """The pairs of readings of two examiners; empty when they never met."""
+    own = [np.flatnonzero(study.codes.examiner == study.examiners.index(e)) for e in (first, second)]
+    return Pairing(first, second, *_join(study.codes.site, own[0], own[1], first == second))
+
+
+def pairings(study: Study) -> Iterator[Pairing]:
+    """Each pair of examiners who met, in sorted order."""
+    own = [np.flatnonzero(study.codes.examiner == e) for e in range(len(study.examiners))]
+    for i, first in enumerate(study.examiners):
+        for j, second in enumerate(study.examiners[i:], i):
+            one, other = _join(study.codes.site, own[i], own[j], i == j)
+            if len(one):
+                yield Pairing(first, second, one, other)
+
+
+def _join(site: Ints, left: Ints, right: Ints, same: bool) -> tuple[Ints, Ints]:
+    """Match readings by site. Readings are sorted by site, so each match is a run of `right`."""
+    start = np.arange(len(left)) + 1 if same else np.searchsorted(site[right], site[left], "left")
+    size = np.searchsorted(site[right], site[left], "right") - start
+    run = np.arange(size.sum()) - np.repeat(np.cumsum(size) - size, size)
+    return np.repeat(left, size), right[np.repeat(start, size) + run]

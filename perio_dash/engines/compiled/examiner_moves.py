@@ -1,0 +1,46 @@
+"""Proposals for one examiner's noise, bias and depth term.
+
+Each edits the trial and returns the log Hastings ratio.
+"""
+
+import math
+
+from numpy.random import Generator
+
+from perio_dash.arrays import Floats
+from perio_dash.engines.compiled.proposals import propose, propose_sd, stride
+from perio_dash.engines.compiled.state import Candidate
+from perio_dash.model.jit import kernel
+from perio_dash.model.structure import REFERENCE_BAND
+
+
+@kernel
+def move_noise(trial: Candidate, dial: Floats, rng: Generator) -> float:
+    """A new σ."""
+    trial.sigma[0], ratio = propose_sd(dial, trial.sigma[0], rng)
+    return ratio
+
+
+@kernel
+def move_bias(trial: Candidate, c: int, dial: Floats, rng: Generator) -> float:
+    """A new bias for class c. The lighter the class, the longer the step."""
+    if len(trial.atoms) == 1:
+        trial.atoms[c], ratio = propose(dial, trial.atoms[c], rng)
+        return ratio
+    trial.atoms[c] += stride(dial, rng) / math.sqrt(trial.weights[c])
+    return 0.0
+
+
+@kernel
+def move_depth_bias(trial: Candidate, first: int, last: int, dial: Floats, rng: Generator) -> float:
+    """Shift the bias in a run of depth bands, and leave it as it is in the others.
+
+    The depth term is zero in the reference band, so a shift there is carried by the classes.
+    """
+    shift = stride(dial, rng) * math.exp(0.5 * rng.standard_normal())
+    carried = shift if first <= REFERENCE_BAND <= last else 0.0
+    for k in range(len(trial.depth_bias)):
+        trial.depth_bias[k] += (shift if first <= k <= last else 0.0) - carried
+    for c in range(len(trial.atoms)):
+        trial.atoms[c] += carried
+    return 0.0

@@ -1,0 +1,139 @@
+"""Running the chains: warm up, settle the grid, and sample until they converge."""
+
+import math
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from perio_dash.arrays import Floats
+from perio_dash.engines import statistics
+from perio_dash.engines.compiled import setup
+from perio_dash.engines.compiled.state import Problem
+from perio_dash.engines.compiled.sweep import advance
+from perio_dash.engines.contract import Draws, Settings, grid_fault
+from perio_dash.model.cells import terms_of
+from perio_dash.model.grid import TOLERANCE, Extent, choose_extent, grid_error, grid_for
+from perio_dash.model.spec import ModelSpec
+from perio_dash.model.structure import structure_of
+from perio_dash.model.summaries import reported
+from perio_dash.progress import Progress
+from perio_dash.study.study import Study
+
+FIRST_DRAWS = 1000
+MOST_KEPT = 2500  # draws a chain; longer runs are thinned
+MOST_SWEEPS = 64_000
+LEAST_BUDGET = 4000  # sweeps that even the largest study is allowed
+WORK_BUDGET = 6e10  # table cells a chain. Counted, not timed, so that a seed fixes the result.
+WORK_A_REPORT = 4e8
+REFINEMENTS = 3
+
+
+def usable_cores() -> int:
+    """How many cores this process may run on."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+class Run:
+    """The chains of one fit. Each has its own generator, so threads cannot change the result."""
+
+    def __init__(self, study: Study, spec: ModelSpec, settings: Settings, progress: Progress) -> None:
+        self.study, self.spec, self.progress = study, spec, progress
+        self.structure = structure_of(study, spec)
+        self.terms = terms_of(study, self.structure)
+        rough = setup.rough_estimates(study, self.structure)
+        self.prior = setup.prior_of(spec, self.structure)
+        self.design = setup.design_of(study, self.structure, rough)
+        self.rngs = np.random.default_rng([settings.seed, 0]).spawn(settings.chains)
+        self.states = [setup.dispersed_start(self.structure, self.prior, rough, rng) for rng in self.rngs]
+        self.tunings = [setup.make_tuning(self.structure, self.design) for _ in self.rngs]
+        self.share = 0.0
+        self.use(rough.extent)
+
+    def use(self, extent: Extent) -> None:
+        """Move the chains to another grid."""
+        readings, cells, _ = self.terms
+        self.extent, grid = extent, grid_for(extent, self.terms, self.structure)
+        self.problem = Problem(readings, cells, grid, self.prior, self.design)
+        self.chains = [
+            setup.make_chain(at, tuning, self.terms, grid, self.structure)
+            for at, tuning in zip(self.states, self.tunings, strict=True)
+        ]
+        passes = 20 if self.structure.atoms > 1 else 6
+        self.work = passes * len(grid.nodes) * (len(cells.entry_cell) + 20 * len(readings.row_low))
+
+    def draw(self, draws: int, thin: int, until: float, message: str) -> Floats:
+        """Advance every chain, reporting progress up to the share `until`."""
+        trace = np.empty((len(self.chains), draws, len(self.states[0].flat)))
+        batch, start = max(1, int(WORK_A_REPORT / self.work / thin)), self.share
+        with ThreadPoolExecutor(min(len(self.chains), usable_cores())) as pool:
+            for done in range(0, draws, batch):
+                self.progress(start + (until - start) * done / draws, message)
+                jobs = [
+                    pool.submit(advance, self.problem, chain, rng, thin, rows[done : done + batch])
+                    for chain, rng, rows in zip(self.chains, self.rngs, trace, strict=True)
+                ]
+                for job in jobs:
+                    job.result()
+        self.share = until
+        return trace
+
+    def adapt(self, sweeps: int, rate: float) -> Floats:
+        """A stage of warm-up."""
+        for tuning in self.tunings:
+            setup.set_rate(tuning, rate)
+        return self.draw(sweeps, 1, self.share + (1 - self.share) * 0.06, "Warming up the chains")
+
+    def warm_up(self) -> None:
+        """Find the posterior, fit the grid to it, and tune the moves."""
+        length = 2 if self.structure.atoms > 1 else 1
+        pilot = self.adapt(80 * length, 0.4)[:, 50 * length :]
+        self.use(choose_extent(self.terms, self.structure, pilot)[0])
+        self.tune(150 * length)
+
+    def tune(self, sweeps: int) -> None:
+        """Settle the moves on the present grid, then freeze them."""
+        for tuning, trace in zip(self.tunings, self.adapt(sweeps, 0.1), strict=True):
+            setup.set_rate(tuning, 0.0)
+            setup.learn_widths(tuning, self.structure.view(trace))
+
+    def shortfall(self, values: Floats) -> float:
+        """How far these draws are from converged; at most 1 when they are."""
+        named = reported(self.structure.view(values), self.structure, self.spec, self.study.examiners)
+        return statistics.shortfall(np.array(list(named.values())))
+
+    def converge(self, values: Floats) -> Floats:
+        """Lengthen the chains until they converge or the budget ends."""
+        budget, thin = min(MOST_SWEEPS, max(LEAST_BUDGET, WORK_BUDGET / self.work)), 1
+        while (short := self.shortfall(values)) > 1 and values.shape[1] * thin < budget:
+            sweeps = values.shape[1] * thin
+            wanted = min(sweeps * min(max(1.1 * short, 1.3), 2.0), budget)
+            if wanted / thin > MOST_KEPT:
+                values, thin = values[:, (values.shape[1] - 1) % 2 :: 2], 2 * thin
+            until = self.share + (1 - self.share) * 0.4
+            message = f"Sampling until the chains agree ({sweeps:,} sweeps so far)"
+            more = self.draw(math.ceil((wanted - sweeps) / thin), thin, until, message)
+            values = np.concatenate([values, more], axis=1)
+        return values
+
+
+def sample(study: Study, spec: ModelSpec, settings: Settings, progress: Progress) -> Draws:
+    """Draw from the posterior. If the draws show the grid too coarse, refine it and draw again."""
+    run = Run(study, spec, settings, progress)
+    run.warm_up()
+    for refinements in range(REFINEMENTS, -1, -1):
+        until = run.share + (1 - run.share) * (0.95 if settings.draws else 0.5)
+        values = run.draw(settings.draws or FIRST_DRAWS, 1, until, "Sampling")
+        error = grid_error(run.extent, run.terms, run.structure, values)
+        if settings.draws is None and error <= TOLERANCE:
+            values = run.converge(values)
+            error = grid_error(run.extent, run.terms, run.structure, values)
+        if error <= TOLERANCE:
+            return Draws(values)
+        extent, reachable = choose_extent(run.terms, run.structure, values, 0.8 * run.extent.spacing)
+        if not refinements or reachable > TOLERANCE:
+            break
+        run.use(extent)
+        run.tune(200)
+    return Draws(values, (grid_fault(error),))

@@ -1,0 +1,130 @@
+"""Setting chains up: rough estimates from the data, dispersed starts, and tuning."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from perio_dash.arrays import Floats, Ints
+from perio_dash.engines.compiled.proposals import CENTRE, DIAL, RATE, STEP, WIDTH
+from perio_dash.engines.compiled.state import Chain, Design, Prior, Tuning, make_focus
+from perio_dash.model.cells import Terms, starts
+from perio_dash.model.grid import Extent
+from perio_dash.model.likelihood import Grid, make_scratch, make_tables
+from perio_dash.model.spec import ModelSpec
+from perio_dash.model.structure import Parameters, Structure
+from perio_dash.study.study import Study
+
+
+class Rough(NamedTuple):
+    """Moment estimates on the log scale, to start from."""
+
+    group_mean: Floats
+    spread: float
+    bias: Floats
+    scatter: Floats
+    extent: Extent
+
+
+def _means(values: Floats, owner: Ints, owners: int = 0) -> Floats:
+    return np.bincount(owner, values, owners) / np.maximum(np.bincount(owner, minlength=owners), 1)
+
+
+def rough_estimates(study: Study, structure: Structure) -> Rough:
+    """Treat each reading as the middle of its interval, and take means."""
+    codes, examiners = study.codes, len(study.examiners)
+    seen, bias = np.log(study.scale.middle(codes.level)), np.zeros(examiners)
+    for _ in range(10):
+        site = _means(seen - bias[codes.examiner], codes.site)
+        bias = _means(seen - site[codes.site], codes.examiner) * structure.biased
+    repeats = np.bincount(codes.site)[codes.site]
+    gaps = ((seen - bias[codes.examiner] - site[codes.site]) * repeats / np.maximum(repeats - 1, 1))[repeats > 1]
+    scatter = np.sqrt(_means(gaps**2, codes.examiner[repeats > 1], examiners))
+    floor = max(0.3 * float(np.sqrt(np.mean(gaps**2))), 0.02)
+    scatter = np.maximum(scatter, floor)
+    group_mean = _means(site, structure.group_of_site)
+    spread = max(float(site.std()), 0.05)
+    pad = 3 * spread + 0.3
+    spacing = max(min(spread, scatter.min()) / 3, np.ptp(seen) / 150)
+    return Rough(group_mean, spread, bias, scatter, Extent(seen.min() - pad, seen.max() + pad, spacing))
+
+
+def prior_of(spec: ModelSpec, structure: Structure) -> Prior:
+    """The priors in the kernels' form."""
+    values = {name: getattr(spec.priors, name) for name in Prior._fields[:-2]}
+    return Prior(**values, tiers=structure.tiers, shared_noise=spec.number == 0)
+
+
+def design_of(study: Study, structure: Structure, rough: Rough) -> Design:
+    """Find the islands, among other things."""
+    examiners, subjects = len(study.examiners), int(structure.subject_of_group.max()) + 1
+    subject = structure.subject_of_group[structure.group_of_site[study.codes.site]]
+    links = (np.ones(len(subject)), (study.codes.examiner, examiners + subject))
+    islands, island = connected_components(coo_array(links, shape=(examiners + subjects,) * 2), directed=False)
+    island = (island.astype(np.int64) - island[study.examiners.index(str(study.standard))]) % islands
+    subject_start = starts(structure.subject_of_group, subjects)
+    return Design(structure.biased, rough.scatter, subject_start, island[:examiners], island[examiners:])
+
+
+def dispersed_start(structure: Structure, prior: Prior, rough: Rough, rng: np.random.Generator) -> Parameters:
+    """A start several posterior standard deviations from the rough estimates."""
+
+    def near(value: Floats | float, limits: tuple[float, float], size: int = 1) -> Floats:
+        low, high = limits
+        room = (high - low) * rng.uniform(0.001, 0.01)
+        return np.clip(value * np.exp(rng.normal(0, 0.5, size)), low + room * (low > 0), high - room)
+
+    at, examiners = structure.blank(), len(structure.biased)
+    at.group_mean[:] = rough.group_mean + rng.normal(0, rough.spread / 2, len(rough.group_mean))
+    at.subject_mean[:] = _means(at.group_mean, structure.subject_of_group)
+    at.mu[:] = at.subject_mean.mean()
+    at.sigma_eps[:] = near(rough.spread, prior.sigma_eps)
+    at.sigma_b[:] = near(rough.spread / 2, prior.sigma_b) * (structure.tiers > 1)
+    at.sigma_tooth[:] = near(rough.spread / 3, prior.sigma_tooth) * (structure.tiers > 2)
+    at.sigma[:] = near(0.7 * rough.scatter, prior.sigma, examiners)
+    if prior.shared_noise:
+        at.sigma[:] = at.sigma.mean()
+    for e in np.flatnonzero(structure.biased):
+        at.atoms[e] = rough.bias[e] + rng.normal(0, rough.scatter[e], structure.atoms)
+        at.weights[e] = rng.dirichlet(np.r_[np.ones(structure.atoms - 1), 3.0 * structure.atoms])
+    return at
+
+
+def make_tuning(structure: Structure, design: Design) -> Tuning:
+    """Dials with a first guess at each step."""
+    examiners, bands = len(structure.biased), len(structure.depth_steps) + 1
+    islands = (design.examiner_island.max() + 1) * structure.biased.any()
+    shapes = [*[(examiners,)] * 3, (examiners, bands, 2), structure.subject_of_group.shape, (), (), (islands,)]
+    tuning = Tuning(*(np.zeros((*shape, DIAL)) for shape in shapes))
+    for dials, step in zip(tuning, (0.2, 0.05, 0.5, 0.08, 0.1, 0.08, 0.2, 0.03), strict=True):
+        dials[..., STEP] = step
+    return tuning
+
+
+def make_chain(at: Parameters, tuning: Tuning, terms: Terms, grid: Grid, structure: Structure) -> Chain:
+    """Give a chain its working memory for this grid."""
+    entries = int(np.diff(terms.cells.entry_start).max())
+    focus = make_focus(entries, len(grid.nodes), structure.atoms, len(structure.depth_steps) + 1)
+    tables = make_tables(terms, grid)
+    spare = make_tables(terms, grid)._replace(patterns=tables.patterns)
+    return Chain(at, structure.blank(), tables, spare, make_scratch(terms, grid), focus, tuning)
+
+
+def set_rate(tuning: Tuning, rate: float) -> None:
+    """Adapt the steps at this rate, by random walks alone; 0 freezes them."""
+    for dials in tuning:
+        dials[..., RATE], dials[..., WIDTH] = rate, 0.0
+
+
+def learn_widths(tuning: Tuning, trace: Parameters) -> None:
+    """Switch on independence proposals for unknowns that the others do not pin down."""
+    for dials, values in (
+        (tuning.noise, np.log(trace.sigma)),
+        (tuning.bias, trace.atoms[..., -1]),
+        (tuning.mean, trace.group_mean),
+        (tuning.within, np.log(trace.sigma_eps[:, 0])),
+    ):
+        sd = values.std(axis=0)
+        dials[..., CENTRE] = np.median(values, axis=0)
+        dials[..., WIDTH] = np.where(dials[..., STEP] > sd, 0.62 * sd, 0.0)

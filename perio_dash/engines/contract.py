@@ -1,0 +1,54 @@
+"""What every engine takes and returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from perio_dash.arrays import Floats
+from perio_dash.errors import require
+from perio_dash.model.spec import ModelSpec
+from perio_dash.progress import Progress
+from perio_dash.study.study import Study
+
+ENGINES = ("compiled", "pymc")
+MOST_DRAWS = 50_000
+MOST_CHAINS = 16
+MOST_SEED = 2**32 - 1
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to sample. Without `draws` (a chain), sampling goes on until the chains converge."""
+
+    engine: str = "compiled"
+    seed: int = 1
+    chains: int = 4
+    draws: int | None = None
+
+    def __post_init__(self) -> None:
+        require(self.engine in ENGINES, f"There is no engine {self.engine!r}. Use compiled or pymc.")
+        require(0 <= self.seed <= MOST_SEED, f"Choose a seed from 0 to {MOST_SEED}.")
+        require(2 <= self.chains <= MOST_CHAINS, f"Choose from 2 to {MOST_CHAINS} chains.")
+        require(
+            self.draws is None or 20 <= self.draws <= MOST_DRAWS,
+            f"Choose from 20 to {MOST_DRAWS:,} draws a chain.",
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """`values` is chains × draws × the flat `Parameters`. Any `faults` make a fit unconverged."""
+
+    values: Floats
+    faults: tuple[str, ...] = ()
+
+
+Engine = Callable[[Study, ModelSpec, Settings, Progress], Draws]
+
+
+def grid_fault(error: float) -> str:
+    """The fault of a grid that could not be made fine enough."""
+    return (
+        f"The integration grid could not be made fine enough (log-likelihood error {error:.2g}). "
+        "This happens when readings hardly vary or hardly ever differ. Rely on the observed "
+        "agreement, or raise the lower limits of the priors for noise and spread."
+    )

@@ -1,0 +1,1 @@
+"""The same models in PyMC, sharing no likelihood code with the compiled engine."""

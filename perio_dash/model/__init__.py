@@ -1,0 +1,1 @@
+"""Which model, which priors, and the likelihood."""

@@ -1,0 +1,1 @@
+"""The validated study, its scale, teeth and sites; reading files; simulating."""

@@ -1,0 +1,79 @@
+"""The recording protocol: how what an examiner sees becomes the number written down."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from perio_dash.arrays import Floats, Ints
+from perio_dash.errors import require
+
+ROUNDINGS = ("down", "nearest", "up")
+MOST_LEVELS = 100_000
+SLACK = 1e-6  # in steps: forgives binary fractions such as 0.1
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Readings are multiples of `step` from 0 to `maximum`; `tolerance` defines "within 1 mm"."""
+
+    rounding: str = "down"
+    step: float = 1.0
+    maximum: float = 15.0
+    tolerance: float = 1.0
+
+    def __post_init__(self) -> None:
+        for name in ("step", "maximum", "tolerance"):
+            object.__setattr__(self, name, float(getattr(self, name)))
+            require(math.isfinite(getattr(self, name)), f"The {name} must be a finite number.")
+        require(self.rounding in ROUNDINGS, "Rounding must be down, nearest or up.")
+        require(self.step > 0, "The step must be above 0. Use 1 for whole millimetres.")
+        require(self.tolerance >= 0, "The tolerance must be 0 or more.")
+        steps = self.maximum / self.step
+        require(
+            steps <= MOST_LEVELS,
+            f"A step of {self.step:g} up to {self.maximum:g} makes more than {MOST_LEVELS:,} "
+            "possible readings. Raise the step or lower the maximum.",
+        )
+        require(
+            steps >= 1 and abs(steps - round(steps)) < SLACK,
+            f"The maximum ({self.maximum:g}) must be a positive multiple of the step "
+            f"({self.step:g}). Change one of them.",
+        )
+
+    @property
+    def levels(self) -> int:
+        """How many different readings are possible."""
+        return round(self.maximum / self.step) + 1
+
+    @property
+    def reach(self) -> int:
+        """The tolerance in whole steps."""
+        return min(math.floor(self.tolerance / self.step + SLACK), self.levels)
+
+    @property
+    def offset(self) -> float:
+        """Level k is recorded from (k − offset) steps to (k + 1 − offset) steps."""
+        return {"down": 0.0, "nearest": 0.5, "up": 1.0}[self.rounding]
+
+    def log_edges(self) -> Floats:
+        """Level k is recorded when log depth lies between edges k and k + 1."""
+        edges = np.maximum(np.arange(self.levels + 1) - self.offset, 0.0) * self.step
+        edges[-1] = np.inf
+        with np.errstate(divide="ignore"):
+            return np.log(edges)
+
+    def record(self, seen: Floats) -> Ints:
+        """The level recorded for each unrounded depth."""
+        steps = seen / self.step
+        up = self.rounding == "up"
+        level = np.ceil(steps - SLACK) if up else np.floor(steps + self.offset + SLACK)
+        return np.clip(level, 0, self.levels - 1).astype(np.int64)
+
+    def depth(self, level: Ints) -> Floats:
+        """The reading that each level stands for."""
+        return np.round(level * self.step, 10)
+
+    def middle(self, level: Ints) -> Floats:
+        """A typical unrounded depth behind each level."""
+        return np.maximum(level + 0.5 - self.offset, 0.25) * self.step

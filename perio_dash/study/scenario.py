@@ -1,0 +1,109 @@
+"""The settings of the simulator: patients, examiners and their faults."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from perio_dash.arrays import Bools, Floats
+from perio_dash.errors import require
+from perio_dash.study.scale import Scale
+from perio_dash.study.teeth import DISTOLINGUAL_LOWER_MOLAR, SiteKind
+
+MOST_EXAMINERS = 100
+MOST_SUBJECTS = 2_900  # a million readings
+
+
+@dataclass(frozen=True)
+class Examiner:
+    """A simulated examiner. Noise and biases are on the log scale: −0.5 is 39% too shallow.
+
+    `deep_bias` applies from a true depth of `deep_from`; with a `deep_ramp` it grows evenly over
+    that many further millimetres. `site_bias` adds to the others at sites of `site_kind`.
+    """
+
+    name: str
+    noise: float = 0.1
+    bias: float = 0.0
+    deep_bias: float = 0.0
+    deep_from: float = 4.0
+    deep_ramp: float = 0.0
+    site_bias: float = 0.0
+    site_kind: SiteKind = DISTOLINGUAL_LOWER_MOLAR
+
+    def __post_init__(self) -> None:
+        require(self.name.strip(), "Give every examiner a name.")
+        who = f"Examiner {self.name}:"
+        require(0.001 <= self.noise <= 5, f"{who} set the noise between 0.001 and 5.")
+        biases = (self.bias, self.deep_bias, self.site_bias)
+        require(all(abs(b) <= 5 for b in biases), f"{who} set each bias between −5 and 5.")
+        require(0 < self.deep_from < math.inf, f"{who} deep pockets must start above 0 mm.")
+        require(0 <= self.deep_ramp < math.inf, f"{who} the ramp must be 0 mm or more.")
+
+    def log_bias(self, depth: Floats, at_kind: Bools | bool) -> Floats:
+        """The bias at sites of these true depths."""
+        if self.deep_ramp:
+            deep = np.clip((depth - self.deep_from) / self.deep_ramp, 0, 1)
+        else:
+            deep = (depth >= self.deep_from).astype(float)
+        return np.asarray(self.bias + self.deep_bias * deep + self.site_bias * at_kind)
+
+
+PAPER_EXAMINERS = (
+    Examiner("A", noise=0.1),
+    Examiner("B", noise=0.25, deep_bias=-0.5),
+    Examiner("C", noise=0.15, bias=0.25, site_bias=-1.0),
+    Examiner("S", noise=0.07),
+)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """What to simulate. The default is the design and equation (5) of Hill & Slate (2014)."""
+
+    subjects: int = 9
+    examiners: tuple[Examiner, ...] = PAPER_EXAMINERS
+    standard: str = "S"
+    mu: float = 1.0
+    sigma_b: float = 0.2
+    sigma_eps: float = 0.3
+    missing_teeth: float = 0.0
+    scale: Scale = field(default_factory=Scale)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "examiners", tuple(self.examiners))
+        check_team([examiner.name for examiner in self.examiners], self.standard, self.subjects)
+        require(abs(self.mu) <= 10, "Set mu, the mean log depth, between −10 and 10.")
+        require(0 <= self.sigma_b <= 5, "Set the spread between mouths from 0 to 5.")
+        require(0.001 <= self.sigma_eps <= 5, "Set the spread within a mouth from 0.001 to 5.")
+        require(0 <= self.missing_teeth <= 0.9, "Set the share of missing teeth from 0 to 0.9.")
+
+    def examiner(self, name: str) -> Examiner:
+        """The examiner of this name."""
+        return next(examiner for examiner in self.examiners if examiner.name == name)
+
+
+def check_team(names: list[str], standard: str, subjects: int) -> None:
+    """Refuse a team or a number of subjects that cannot be scheduled."""
+    require(1 <= subjects <= MOST_SUBJECTS, f"Choose from 1 to {MOST_SUBJECTS:,} subjects.")
+    require(1 <= len(names) <= MOST_EXAMINERS, f"Name from 1 to {MOST_EXAMINERS} examiners.")
+    require(all(name.strip() for name in names), "Give every examiner a name.")
+    require(
+        len({" ".join(name.casefold().split()) for name in names}) == len(names),
+        "Two examiners have the same name. Give each their own.",
+    )
+    require(standard in names, f"The standard examiner {standard!r} must be one of the examiners.")
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """What lies behind a simulated study.
+
+    `depths` has subject, tooth, site and true_depth. When `from_mouths`, the depths came from a
+    file, and the scenario's depth distribution played no part.
+    """
+
+    scenario: Scenario
+    depths: pd.DataFrame
+    from_mouths: bool = False

@@ -1,0 +1,151 @@
+"""The validated study."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from perio_dash.arrays import Floats, Ints
+from perio_dash.errors import InputError, require
+from perio_dash.study.scale import SLACK, Scale
+from perio_dash.study.scenario import Truth
+from perio_dash.study.teeth import NUMBERINGS, SITES, locate
+from perio_dash.words import count, listed
+
+PLACE = ["subject", "tooth", "site"]
+COLUMNS = [*PLACE, "examiner", "replicate", "depth"]
+
+
+class Codes(NamedTuple):
+    """The study as integers: the first three per reading, the last per site."""
+
+    site: Ints
+    examiner: Ints
+    level: Ints
+    subject_of_site: Ints
+
+
+def natural_order(labels: Iterable[str]) -> list[str]:
+    """Sort so that P2 comes before P10."""
+    padded = re.compile(r"[0-9]+")
+    return sorted(labels, key=lambda text: (padded.sub(lambda m: m[0].zfill(20), text), text))
+
+
+def usual_standard(examiners: Iterable[str]) -> str | None:
+    """The one examiner called S or standard, if there is one."""
+    found = [name for name in examiners if name.casefold() in ("s", "standard")]
+    return found[0] if len(found) == 1 else None
+
+
+def _rank(labels: pd.Series, order: list[str]) -> Ints:
+    return np.asarray(pd.Index(order).get_indexer(pd.Index(labels)), dtype=np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Readings of sites by examiners. Make one with `read_study` or `simulate`.
+
+    `readings` has the plain file's columns, in one fixed order whatever order they came in. A
+    study without teeth or sites has empty text there.
+    """
+
+    readings: pd.DataFrame
+    scale: Scale = field(default_factory=Scale)
+    standard: str | None = None
+    numbering: str | None = None
+    name: str = "Study"
+    notes: tuple[str, ...] = ()
+    truth: Truth | None = None
+
+    def __post_init__(self) -> None:
+        require(len(self.readings), "The study has no readings. Fill in the depths and load it.")
+        types = {**dict.fromkeys(COLUMNS[:4], "str"), "replicate": "int64", "depth": "float64"}
+        frame = self.readings[COLUMNS].astype(types)
+        keys = [frame["replicate"].to_numpy()]
+        for column in reversed(COLUMNS[:4]):
+            labels = natural_order(frame[column].unique())
+            if column == "site":
+                labels = [*SITES, *(label for label in labels if label not in SITES)]
+            keys.append(_rank(frame[column], labels))
+        object.__setattr__(self, "readings", frame.iloc[np.lexsort(keys)].reset_index(drop=True))
+        steps = frame["depth"].to_numpy() / self.scale.step
+        on_scale = (abs(steps - np.round(steps)) < SLACK) & (abs(steps) < self.scale.levels - 0.5)
+        require((on_scale & (steps >= 0)).all(), "Some depths are not on the study's scale.")
+        require(self.numbering in (None, *NUMBERINGS), "Numbering must be fdi or universal.")
+        require(
+            self.standard is None or self.standard in self.examiners,
+            f"There is no examiner {self.standard!r}. Choose the standard (--standard) from "
+            f"{listed(self.examiners, 'or')}.",
+        )
+
+    @cached_property
+    def examiners(self) -> list[str]:
+        """Examiners' names, sorted."""
+        return sorted(self.readings["examiner"].unique())
+
+    @cached_property
+    def subjects(self) -> list[str]:
+        """Subjects' identifiers, in the order of the readings."""
+        return list(self.readings["subject"].unique())
+
+    @cached_property
+    def sites(self) -> pd.DataFrame:
+        """One row a site: subject, tooth, site, and where it lies in the mouth when known."""
+        return locate(self.readings[PLACE].drop_duplicates(ignore_index=True), self.numbering)
+
+    @cached_property
+    def codes(self) -> Codes:
+        """Indices into `sites`, `examiners`, the scale's levels and `subjects`."""
+        site = np.cumsum(~self.readings.duplicated(PLACE).to_numpy()) - 1
+        level = np.round(self.readings["depth"].to_numpy() / self.scale.step).astype(np.int64)
+        examiner = _rank(self.readings["examiner"], self.examiners)
+        return Codes(site, examiner, level, _rank(self.sites["subject"], self.subjects))
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of the readings, the scale, the standard and the numbering."""
+        settings = json.dumps([asdict(self.scale), self.standard, self.numbering])
+        text = self.readings.to_csv(index=False, lineterminator="\n")
+        return hashlib.sha256((settings + text).encode()).hexdigest()
+
+    @property
+    def has_repeats(self) -> bool:
+        """Whether any site was read more than once."""
+        return len(self.readings) > len(self.sites)
+
+    @property
+    def trainees(self) -> list[str]:
+        """Every examiner but the standard."""
+        return [name for name in self.examiners if name != self.standard]
+
+    def true_depths(self) -> Floats | None:
+        """A simulated study's true depth for each row of `sites`."""
+        if self.truth is None:
+            return None
+        joined = self.sites[PLACE].merge(self.truth.depths, on=PLACE, how="left")
+        return joined["true_depth"].to_numpy(dtype=float)
+
+    def describe(self) -> str:
+        """The study's size in words."""
+        sizes = {
+            "subject": len(self.subjects),
+            "examiner": len(self.examiners),
+            "site": len(self.sites),
+            "reading": len(self.readings),
+        }
+        return ", ".join(count(size, noun) for noun, size in sizes.items())
+
+    def require_repeats(self) -> None:
+        """Refuse a study that cannot show agreement."""
+        if not self.has_repeats:
+            raise InputError(
+                "Each site was read only once, so this file cannot show agreement: that takes two "
+                "readings of the same site. Its mouths can serve as true depths for simulated "
+                "examiners, on the Data page or with: perio-dash simulate --mouths FILE -o OUT.csv"
+            )

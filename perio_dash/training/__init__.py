@@ -1,0 +1,1 @@
+"""Verdicts, findings in words, and study planning."""

@@ -1,0 +1,1 @@
+"""The pieces that the dashboard's pages arrange."""
