@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from perio_dash.arrays import Floats, Ints
-from perio_dash.model.cells import Cells, Readings, Terms
+from perio_dash.model.cells import BEYOND, Cells, Readings, Terms
 from perio_dash.model.jit import entry, kernel
 from perio_dash.model.structure import Parameters
 from perio_dash.model.vector_math import (
@@ -26,6 +26,7 @@ from perio_dash.model.vector_math import (
 )
 
 OUT_OF_REACH = 8.0  # standard deviations
+NOWHERE, FLAT, VARYING = range(3)
 
 
 class Grid(NamedTuple):
@@ -93,6 +94,9 @@ def fill_density(grid: Grid, mean: float, sd: float, out: Floats) -> None:
 @kernel
 def fill_tail(centre: Floats, edge: float, sigma: float, tail: Floats) -> None:
     """Φ((edge − centre)/σ), less 1 where that is above a half, so that both tails stay precise."""
+    if abs(edge) >= BEYOND:
+        fill(tail, 0.0)
+        return
     for g in range(len(centre)):
         z = (edge - centre[g]) / sigma
         tail[g] = -upper_tail(z) if z > 0.0 else upper_tail(z)
@@ -124,12 +128,12 @@ def _fill_factors(readings: Readings, examiner: int, rows: Floats, factors: Floa
 @kernel
 def fill_class(
     readings: Readings, grid: Grid, examiner: int, bias: float, sigma: float, by_depth: Floats, scratch: Scratch
-) -> bool:
+) -> int:
     """Tabulate an examiner's rows and factors for one class.
 
-    Returns False, and tabulates nothing, when the bias is so large that the class can give none of
+    Returns NOWHERE, and tabulates nothing, when the bias is so large that the class can give none of
     the examiner's readings. Most empty classes are like that under the paper's diffuse prior; the
-    rest of them put every reading at one end of the scale, which takes no arithmetic either.
+    rest of them put every reading at one end of the scale, so that their tables are FLAT.
     """
     a, b = readings.row_start[examiner], readings.row_start[examiner + 1]
     low, high, rows = readings.row_low[a:b], readings.row_high[a:b], scratch.rows[a:b]
@@ -137,8 +141,9 @@ def fill_class(
     least = grid.nodes[0] + bias + down - OUT_OF_REACH * sigma
     most = grid.nodes[-1] + bias + up + OUT_OF_REACH * sigma
     if most < low[0] or least > high[-1]:
-        return False
-    if (low[0] < least and most < high[0]) or (low[-1] < least and most < high[-1]):
+        return NOWHERE
+    flat = (low[0] < least and most < high[0]) or (low[-1] < least and most < high[-1])
+    if flat:
         for r in range(len(rows)):
             fill(rows[r], 1.0 if low[r] < least < high[r] else 0.0)
     else:
@@ -146,7 +151,7 @@ def fill_class(
             scratch.centre[g] = grid.nodes[g] + bias + by_depth[grid.band[g]]
         fill_rows(low, high, scratch.centre, sigma, scratch.tail, rows)
     _fill_factors(readings, examiner, scratch.rows, scratch.factors)
-    return True
+    return FLAT if flat else VARYING
 
 
 @kernel
@@ -160,7 +165,7 @@ def fill_mixed(
     sigma, by_depth = at.sigma[examiner], at.depth_bias[examiner]
     for c in range(at.atoms.shape[1]):
         weight, bias = at.weights[examiner, c], at.atoms[examiner, c]
-        if weight > 0.0 and fill_class(readings, grid, examiner, bias, sigma, by_depth, scratch):
+        if weight > 0.0 and fill_class(readings, grid, examiner, bias, sigma, by_depth, scratch) != NOWHERE:
             for f in factors:
                 add_scaled(weight, scratch.factors[f], mixed[f])
 

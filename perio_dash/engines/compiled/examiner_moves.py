@@ -8,10 +8,13 @@ import math
 from numpy.random import Generator
 
 from perio_dash.arrays import Floats
-from perio_dash.engines.compiled.proposals import propose, propose_sd, stride
+from perio_dash.engines.compiled.proposals import logistic_draw, logistic_log_density, propose, propose_sd, stride
 from perio_dash.engines.compiled.state import Candidate
 from perio_dash.model.jit import kernel
 from perio_dash.model.structure import REFERENCE_BAND
+from perio_dash.model.vector_math import add_scaled, dot
+
+AXIS_WIDTH = 0.62  # of a logistic proposal for a position whose sd is 1
 
 
 @kernel
@@ -44,3 +47,14 @@ def move_depth_bias(trial: Candidate, first: int, last: int, dial: Floats, rng: 
     for c in range(len(trial.atoms)):
         trial.atoms[c] += carried
     return 0.0
+
+
+@kernel
+def move_along_axis(trial: Candidate, direction: Floats, gauge: Floats, rng: Generator) -> float:
+    """Draw the depth term's position along one learned direction afresh."""
+    was, z = dot(trial.depth_bias, gauge) + gauge[-1], logistic_draw(rng)
+    shift = AXIS_WIDTH * z - was
+    add_scaled(shift, direction[:-1], trial.depth_bias)
+    for c in range(len(trial.atoms)):
+        trial.atoms[c] += shift * direction[-1]
+    return logistic_log_density(was / AXIS_WIDTH) - logistic_log_density(z)

@@ -8,10 +8,11 @@ import math
 
 from numpy.random import Generator
 
+from perio_dash.arrays import Floats
 from perio_dash.engines.compiled.proposals import accepts, normal_log_kernel, within
 from perio_dash.engines.compiled.state import Candidate, Focus, Prior, Problem
 from perio_dash.model.jit import kernel
-from perio_dash.model.likelihood import Scratch, Tables, fill_class, fill_mixed
+from perio_dash.model.likelihood import NOWHERE, VARYING, Scratch, Tables, fill_class, fill_mixed
 from perio_dash.model.structure import Parameters
 from perio_dash.model.vector_math import add_scaled, copy, dot, fill, limits, multiply, sum_logs
 
@@ -63,6 +64,20 @@ def _is_stale(now: Candidate, trial: Candidate, c: int) -> bool:
 
 
 @kernel
+def _fill_column(problem: Problem, e: int, c: int, focus: Focus, scratch: Scratch, column: Floats) -> None:
+    """The likelihood of each of the examiner's entries under class c of the trial."""
+    trial, factor = focus.trial, problem.cells.entry_factor[problem.cells.entry_start[e] :]
+    bias, sigma = trial.atoms[c], trial.sigma[0]
+    kind = fill_class(problem.readings, problem.grid, e, bias, sigma, trial.depth_bias, scratch)
+    if kind != VARYING:
+        fill(column, 0.0)
+    if kind != NOWHERE:
+        for n in range(len(column)):
+            if kind == VARYING or scratch.factors[factor[n], 0] > 0.0:
+                column[n] = dot(focus.rest[n], scratch.factors[factor[n]])
+
+
+@kernel
 def judge(problem: Problem, e: int, focus: Focus, scratch: Scratch, log_ratio: float, rng: Generator) -> bool:
     """Accept or reject the trial. `log_ratio` holds the Hastings ratio and any Jacobian."""
     now, trial, cells = focus.now, focus.trial, problem.cells
@@ -77,12 +92,8 @@ def judge(problem: Problem, e: int, focus: Focus, scratch: Scratch, log_ratio: f
         if trial.weights[c] == 0.0 and not problem.design.biased[e]:
             continue
         if _is_stale(now, trial, c):
-            column, bias, sigma = trial.by_class[c][:entries], trial.atoms[c], trial.sigma[0]
-            if fill_class(problem.readings, problem.grid, e, bias, sigma, trial.depth_bias, scratch):
-                for n in range(entries):
-                    column[n] = dot(focus.rest[n], scratch.factors[cells.entry_factor[first + n]])
-            else:
-                fill(column, 0.0)
+            column = trial.by_class[c][:entries]
+            _fill_column(problem, e, c, focus, scratch, column)
         add_scaled(trial.weights[c], column, mixture)
     density += sum_logs(mixture, cells.entry_sites[first : first + entries])
     if not accepts(density - now.log_density[0] + log_ratio, rng):

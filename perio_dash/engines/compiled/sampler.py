@@ -48,7 +48,7 @@ class Run:
         self.rngs = np.random.default_rng([settings.seed, 0]).spawn(settings.chains)
         self.states = [setup.dispersed_start(self.structure, self.prior, rough, rng) for rng in self.rngs]
         self.tunings = [setup.make_tuning(self.structure, self.design) for _ in self.rngs]
-        self.share = 0.0
+        self.learned, self.share = setup.make_learned(self.structure), 0.0
         self.use(rough.extent)
 
     def use(self, extent: Extent) -> None:
@@ -57,7 +57,7 @@ class Run:
         self.extent, grid = extent, grid_for(extent, self.terms, self.structure)
         self.problem = Problem(readings, cells, grid, self.prior, self.design)
         self.chains = [
-            setup.make_chain(at, tuning, self.terms, grid, self.structure)
+            setup.make_chain(at, tuning, self.learned, self.terms, grid, self.structure)
             for at, tuning in zip(self.states, self.tunings, strict=True)
         ]
         passes = 20 if self.structure.atoms > 1 else 6
@@ -94,9 +94,13 @@ class Run:
 
     def tune(self, sweeps: int) -> None:
         """Settle the moves on the present grid, then freeze them."""
-        for tuning, trace in zip(self.tunings, self.adapt(sweeps, 0.1), strict=True):
+        traces = self.adapt(sweeps, 0.1)
+        pooled = self.structure.view(np.concatenate(list(traces)))
+        setup.learn_rounds(self.learned, pooled)
+        setup.learn_axes(self.learned, pooled)
+        for tuning in self.tunings:
             setup.set_rate(tuning, 0.0)
-            setup.learn_widths(tuning, self.structure.view(trace))
+            setup.learn_widths(tuning, pooled)
 
     def shortfall(self, values: Floats) -> float:
         """How far these draws are from converged; at most 1 when they are."""

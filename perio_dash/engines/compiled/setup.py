@@ -8,12 +8,13 @@ from scipy.sparse.csgraph import connected_components
 
 from perio_dash.arrays import Floats, Ints
 from perio_dash.engines.compiled.proposals import CENTRE, DIAL, RATE, STEP, WIDTH
-from perio_dash.engines.compiled.state import Chain, Design, Prior, Tuning, make_focus
+from perio_dash.engines.compiled.state import Chain, Design, Learned, Prior, Tuning, make_focus
 from perio_dash.model.cells import Terms, starts
 from perio_dash.model.grid import Extent
 from perio_dash.model.likelihood import Grid, make_scratch, make_tables
 from perio_dash.model.spec import ModelSpec
-from perio_dash.model.structure import Parameters, Structure
+from perio_dash.model.structure import REFERENCE_BAND, Parameters, Structure
+from perio_dash.model.summaries import mean_bias
 from perio_dash.study.study import Study
 
 
@@ -102,13 +103,13 @@ def make_tuning(structure: Structure, design: Design) -> Tuning:
     return tuning
 
 
-def make_chain(at: Parameters, tuning: Tuning, terms: Terms, grid: Grid, structure: Structure) -> Chain:
+def make_chain(at: Parameters, tuning: Tuning, learned: Learned, terms: Terms, grid: Grid, structure: Structure) -> Chain:
     """Give a chain its working memory for this grid."""
     entries = int(np.diff(terms.cells.entry_start).max())
     focus = make_focus(entries, len(grid.nodes), structure.atoms, len(structure.depth_steps) + 1)
     tables = make_tables(terms, grid)
     spare = make_tables(terms, grid)._replace(patterns=tables.patterns)
-    return Chain(at, structure.blank(), tables, spare, make_scratch(terms, grid), focus, tuning)
+    return Chain(at, structure.blank(), tables, spare, make_scratch(terms, grid), focus, tuning, learned)
 
 
 def set_rate(tuning: Tuning, rate: float) -> None:
@@ -128,3 +129,28 @@ def learn_widths(tuning: Tuning, trace: Parameters) -> None:
         sd = values.std(axis=0)
         dials[..., CENTRE] = np.median(values, axis=0)
         dials[..., WIDTH] = np.where(dials[..., STEP] > sd, 0.62 * sd, 0.0)
+
+
+def make_learned(structure: Structure) -> Learned:
+    """What is assumed before warm-up."""
+    examiners, steps = len(structure.biased), len(structure.depth_steps)
+    return Learned(np.full(examiners, 2), *np.zeros((2, examiners, steps, steps + 2)))
+
+
+def learn_rounds(learned: Learned, trace: Parameters) -> None:
+    """Spend more class moves on examiners whose noise mixes slowly, and fewer on the rest."""
+    sigma, lag = np.log(trace.sigma), 3
+    memory = 1 - np.mean((sigma[lag:] - sigma[:-lag]) ** 2, axis=0) / (2 * sigma.var(axis=0) + 1e-12)
+    learned.rounds[:] = 1 + np.searchsorted([0.15, 0.22, 0.3, 0.4], memory)
+
+
+def learn_axes(axes: Learned, trace: Parameters) -> None:
+    """Take each examiner's axes from the Cholesky factor of their depth term's covariance."""
+    free = np.flatnonzero(np.arange(trace.depth_bias.shape[-1]) != REFERENCE_BAND)
+    for e in range(len(axes.gauge)):
+        draws = np.column_stack([trace.depth_bias[:, e, free], mean_bias(trace.atoms[:, e], trace.weights[:, e])])
+        if len(free) and draws.std(axis=0).min() > 0:
+            factor = np.linalg.cholesky(np.cov(draws.T) + 1e-8 * np.eye(len(free) + 1))
+            gauge = np.linalg.inv(factor[:-1, :-1])
+            axes.direction[e][:, np.r_[free, -1]] = factor[:, :-1].T
+            axes.gauge[e][:, np.r_[free, -1]] = np.column_stack([gauge, -gauge @ draws[:, :-1].mean(axis=0)])

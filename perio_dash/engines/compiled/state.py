@@ -65,6 +65,19 @@ class Tuning(NamedTuple):
     shift: Floats
 
 
+class Learned(NamedTuple):
+    """What warm-up found out about each examiner, from all chains.
+
+    `rounds` is how many rounds of class moves a sweep spends on them. The rest are directions in
+    which their depth term varies independently. The last axis is the bands and one more number. In `direction` that is the matching shift of the
+    classes; in `gauge`, which reads off the position along the direction, it is the constant.
+    """
+
+    rounds: Ints
+    direction: Floats
+    gauge: Floats
+
+
 class Candidate(NamedTuple):
     """One examiner's parameters, and the likelihood of each of their entries under each class."""
 
@@ -100,6 +113,7 @@ class Chain(NamedTuple):
     scratch: Scratch
     focus: Focus
     tuning: Tuning
+    learned: Learned
 
 
 def make_focus(entries: int, nodes: int, atoms: int, bands: int) -> Focus:

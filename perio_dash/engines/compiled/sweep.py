@@ -13,10 +13,26 @@ from perio_dash.model.jit import entry, kernel
 from perio_dash.model.likelihood import evaluate, fill_patterns
 from perio_dash.model.vector_math import add_up, copy
 
-JUMPS = 4
-SLIDES = 2
+JUMPS = 2
+SLIDES = 1
 DEPTH_MOVES = 4
+SHIFT_SHARE = 0.5
 LEAST_SITES = 1.5  # a class expected to hold fewer is refreshed from the prior often enough
+
+
+@kernel
+def _update_depth_bias(problem: Problem, e: int, chain: Chain, rng: Generator) -> None:
+    focus, scratch, axes = chain.focus, chain.scratch, chain.learned
+    bands, learned = len(focus.now.depth_bias), axes.gauge[e, 0, 0] != 0.0
+    for _ in range(1 if learned else DEPTH_MOVES):
+        first = int(rng.random() * bands)
+        last = first if first == 0 or rng.random() < 0.5 else bands - 1
+        dial = chain.tuning.depth[e, first, int(last > first)]
+        ratio = examiner_moves.move_depth_bias(begin(focus), first, last, dial, rng)
+        adapt(dial, judge(problem, e, focus, scratch, ratio, rng))
+    for k in range(bands - 1 if learned else 0):
+        ratio = examiner_moves.move_along_axis(begin(focus), axes.direction[e, k], axes.gauge[e, k], rng)
+        judge(problem, e, focus, scratch, ratio, rng)
 
 
 @kernel
@@ -24,20 +40,14 @@ def _update_mixture(problem: Problem, e: int, chain: Chain, rng: Generator) -> N
     focus, scratch, tuning, cells = chain.focus, chain.scratch, chain.tuning, problem.cells
     entry_sites = cells.entry_sites[cells.entry_start[e] : cells.entry_start[e + 1]]
     sites, scatter = add_up(entry_sites), problem.design.scatter[e]
-    bands = len(focus.now.depth_bias)
-    for _ in range(DEPTH_MOVES if bands > 1 else 0):
-        first = int(rng.random() * bands)
-        last = first if first == 0 or rng.random() < 0.5 else bands - 1
-        dial = tuning.depth[e, first, int(last > first)]
-        ratio = examiner_moves.move_depth_bias(begin(focus), first, last, dial, rng)
-        adapt(dial, judge(problem, e, focus, scratch, ratio, rng))
-    for k in range(JUMPS + SLIDES):
-        if k < JUMPS:
+    for k in range(chain.learned.rounds[e] * (JUMPS + SLIDES)):
+        jump = k % (JUMPS + SLIDES) < JUMPS
+        if jump:
             ratio = class_moves.jump_pair(begin(focus), problem.prior, sites, scatter, rng)
         else:
             ratio = class_moves.slide_pair(begin(focus), scatter, tuning.pair[e], rng)
         accepted = judge(problem, e, focus, scratch, ratio, rng)
-        if k >= JUMPS and ratio > -math.inf:
+        if not jump and ratio > -math.inf:
             adapt(tuning.pair[e], accepted)
     class_moves.redraw_classes(focus, problem.prior, entry_sites, rng)
 
@@ -58,6 +68,8 @@ def _update_examiner(problem: Problem, e: int, chain: Chain, rng: Generator) -> 
                 accepted = judge(problem, e, focus, scratch, ratio, rng)
                 if focus.now.weights[c] > 0.1:
                     adapt(tuning.bias[e], accepted)
+        if len(focus.now.depth_bias) > 1:
+            _update_depth_bias(problem, e, chain, rng)
         if len(focus.now.atoms) > 1:
             _update_mixture(problem, e, chain, rng)
     leave(problem, e, focus.now, chain.at, chain.tables, scratch)
@@ -104,5 +116,6 @@ def advance(problem: Problem, chain: Chain, rng: Generator, thin: int, trace: Fl
             for e in range(0 if problem.prior.shared_noise else len(chain.at.sigma)):
                 _update_examiner(problem, e, chain, rng)
             _update_depths(problem, chain, rng)
-            _update_jointly(problem, chain, rng)
+            if problem.prior.shared_noise or rng.random() < SHIFT_SHARE:
+                _update_jointly(problem, chain, rng)
         copy(chain.at.flat, trace[row])
