@@ -127,7 +127,13 @@ def _fill_factors(readings: Readings, examiner: int, rows: Floats, factors: Floa
 
 @kernel
 def fill_class(
-    readings: Readings, grid: Grid, examiner: int, bias: float, sigma: float, by_depth: Floats, scratch: Scratch
+    readings: Readings,
+    grid: Grid,
+    examiner: int,
+    bias: float,
+    sigma: float,
+    by_depth: Floats,
+    scratch: Scratch,
 ) -> int:
     """Tabulate an examiner's rows and factors for one class.
 

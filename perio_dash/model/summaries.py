@@ -19,7 +19,9 @@ def mean_bias(atoms: Floats, weights: Floats) -> Floats:
     return np.asarray((kept * capped).sum(axis=-1) / kept.sum(axis=-1))
 
 
-def reported(at: Parameters, structure: Structure, spec: ModelSpec, examiners: list[str]) -> dict[str, Floats]:
+def reported(
+    at: Parameters, structure: Structure, spec: ModelSpec, examiners: list[str]
+) -> dict[str, Floats]:
     """Draws of each quantity on which convergence is judged, by name."""
     named = {"mu": at.mu[..., 0]}
     if structure.tiers > 1:

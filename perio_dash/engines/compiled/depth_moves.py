@@ -54,7 +54,13 @@ def move_group_means(
 
 @kernel
 def judge_depths(
-    problem: Problem, at: Parameters, trial: Parameters, tables: Tables, spare: Floats, log_ratio: float, rng: Generator
+    problem: Problem,
+    at: Parameters,
+    trial: Parameters,
+    tables: Tables,
+    spare: Floats,
+    log_ratio: float,
+    rng: Generator,
 ) -> bool:
     """Accept or reject a trial that changes the depth distribution only."""
     if not log_ratio > -math.inf:

@@ -8,7 +8,13 @@ import math
 from numpy.random import Generator
 
 from perio_dash.arrays import Floats
-from perio_dash.engines.compiled.proposals import logistic_draw, logistic_log_density, propose, propose_sd, stride
+from perio_dash.engines.compiled.proposals import (
+    logistic_draw,
+    logistic_log_density,
+    propose,
+    propose_sd,
+    stride,
+)
 from perio_dash.engines.compiled.state import Candidate
 from perio_dash.model.jit import kernel
 from perio_dash.model.structure import REFERENCE_BAND

@@ -47,7 +47,9 @@ def _shifted(values: Floats, k: int, shift: float, mean: float, sd: float) -> fl
 
 
 @kernel
-def shift_island(trial: Parameters, prior: Prior, design: Design, island: int, dial: Floats, rng: Generator) -> float:
+def shift_island(
+    trial: Parameters, prior: Prior, design: Design, island: int, dial: Floats, rng: Generator
+) -> float:
     """Make an island's mouths deeper and its trainees read shallower by as much.
 
     Only the standard's readings and the priors resist this, so where the standard is scarce it is

@@ -1,7 +1,6 @@
 """Running the chains: warm up, settle the grid, and sample until they converge."""
 
 import math
-import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -19,6 +18,7 @@ from perio_dash.model.structure import structure_of
 from perio_dash.model.summaries import reported
 from perio_dash.progress import Progress
 from perio_dash.study.study import Study
+from perio_dash.threads import usable_cores
 
 FIRST_DRAWS = 1000
 MOST_KEPT = 2500  # draws a chain; longer runs are thinned
@@ -27,12 +27,6 @@ LEAST_BUDGET = 4000  # sweeps that even the largest study is allowed
 WORK_BUDGET = 6e10  # table cells a chain. Counted, not timed, so that a seed fixes the result.
 WORK_A_REPORT = 4e8
 REFINEMENTS = 3
-
-
-def usable_cores() -> int:
-    """How many cores this process may run on."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 class Run:

@@ -40,7 +40,9 @@ def rough_estimates(study: Study, structure: Structure) -> Rough:
         site = _means(seen - bias[codes.examiner], codes.site)
         bias = _means(seen - site[codes.site], codes.examiner) * structure.biased
     repeats = np.bincount(codes.site)[codes.site]
-    gaps = ((seen - bias[codes.examiner] - site[codes.site]) * repeats / np.maximum(repeats - 1, 1))[repeats > 1]
+    gaps = ((seen - bias[codes.examiner] - site[codes.site]) * repeats / np.maximum(repeats - 1, 1))[
+        repeats > 1
+    ]
     scatter = np.sqrt(_means(gaps**2, codes.examiner[repeats > 1], examiners))
     floor = max(0.3 * float(np.sqrt(np.mean(gaps**2))), 0.02)
     scatter = np.maximum(scatter, floor)
@@ -62,7 +64,9 @@ def design_of(study: Study, structure: Structure, rough: Rough) -> Design:
     examiners, subjects = len(study.examiners), int(structure.subject_of_group.max()) + 1
     subject = structure.subject_of_group[structure.group_of_site[study.codes.site]]
     links = (np.ones(len(subject)), (study.codes.examiner, examiners + subject))
-    islands, island = connected_components(coo_array(links, shape=(examiners + subjects,) * 2), directed=False)
+    islands, island = connected_components(
+        coo_array(links, shape=(examiners + subjects,) * 2), directed=False
+    )
     island = (island.astype(np.int64) - island[study.examiners.index(str(study.standard))]) % islands
     subject_start = starts(structure.subject_of_group, subjects)
     return Design(structure.biased, rough.scatter, subject_start, island[:examiners], island[examiners:])
@@ -96,14 +100,23 @@ def make_tuning(structure: Structure, design: Design) -> Tuning:
     """Dials with a first guess at each step."""
     examiners, bands = len(structure.biased), len(structure.depth_steps) + 1
     islands = (design.examiner_island.max() + 1) * structure.biased.any()
-    shapes = [*[(examiners,)] * 3, (examiners, bands, 2), structure.subject_of_group.shape, (), (), (islands,)]
+    shapes = [
+        *[(examiners,)] * 3,
+        (examiners, bands, 2),
+        structure.subject_of_group.shape,
+        (),
+        (),
+        (islands,),
+    ]
     tuning = Tuning(*(np.zeros((*shape, DIAL)) for shape in shapes))
     for dials, step in zip(tuning, (0.2, 0.05, 0.5, 0.08, 0.1, 0.08, 0.2, 0.03), strict=True):
         dials[..., STEP] = step
     return tuning
 
 
-def make_chain(at: Parameters, tuning: Tuning, learned: Learned, terms: Terms, grid: Grid, structure: Structure) -> Chain:
+def make_chain(
+    at: Parameters, tuning: Tuning, learned: Learned, terms: Terms, grid: Grid, structure: Structure
+) -> Chain:
     """Give a chain its working memory for this grid."""
     entries = int(np.diff(terms.cells.entry_start).max())
     focus = make_focus(entries, len(grid.nodes), structure.atoms, len(structure.depth_steps) + 1)
@@ -148,7 +161,9 @@ def learn_axes(axes: Learned, trace: Parameters) -> None:
     """Take each examiner's axes from the Cholesky factor of their depth term's covariance."""
     free = np.flatnonzero(np.arange(trace.depth_bias.shape[-1]) != REFERENCE_BAND)
     for e in range(len(axes.gauge)):
-        draws = np.column_stack([trace.depth_bias[:, e, free], mean_bias(trace.atoms[:, e], trace.weights[:, e])])
+        draws = np.column_stack(
+            [trace.depth_bias[:, e, free], mean_bias(trace.atoms[:, e], trace.weights[:, e])]
+        )
         if len(free) and draws.std(axis=0).min() > 0:
             factor = np.linalg.cholesky(np.cov(draws.T) + 1e-8 * np.eye(len(free) + 1))
             gauge = np.linalg.inv(factor[:-1, :-1])
