@@ -185,16 +185,21 @@ def agreement_of_draws(structure: Structure, scale: Scale, draws: Floats, progre
     return np.concatenate(parts)
 
 
-def long_run_draws(frame: Frame, labels: Ints, rng: Generator, progress: Progress) -> Floats:
-    """Long-run agreement for the kept draws.
+def occupied(structure: Structure, draws: Floats, labels: Ints, owner: Ints, rng: Generator) -> Parameters:
+    """The draws with each class weighted by its share of the sites; `owner` is each slot's examiner.
 
-    Classes are weighted by their occupied shares, since an empty class has only its diffuse prior.
-    The shares are Dirichlet around the counts, because the study's sites are themselves a sample.
+    An empty class has only its diffuse prior, so it gets no weight. The shares are Dirichlet around
+    the counts, because the study's sites are themselves a sample.
     """
-    at = frame.structure.view(frame.draws.copy())
-    for e in np.flatnonzero(frame.structure.biased):
-        own = labels[:, frame.terms.slots.examiner == e]
-        counts = np.column_stack([(own == c).sum(axis=1) for c in range(frame.structure.atoms)])
-        shares = rng.standard_gamma(counts)
+    at = structure.view(draws.copy())
+    for e in np.flatnonzero(structure.biased):
+        own = labels[:, owner == e]
+        shares = rng.standard_gamma(np.column_stack([(own == c).sum(axis=1) for c in range(structure.atoms)]))
         at.weights[:, e] = shares / shares.sum(axis=1, keepdims=True)
+    return at
+
+
+def long_run_draws(frame: Frame, labels: Ints, rng: Generator, progress: Progress) -> Floats:
+    """Long-run agreement for the kept draws: draws × pairs × indices."""
+    at = occupied(frame.structure, frame.draws, labels, frame.terms.slots.examiner, rng)
     return agreement_of_draws(frame.structure, frame.study.scale, at.flat, progress)

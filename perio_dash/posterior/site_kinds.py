@@ -84,7 +84,7 @@ def _evidence(curves: Floats, members: Bools) -> tuple[Floats, Floats]:
     return top + np.log(joint.sum(axis=1)), joint / joint.sum(axis=1, keepdims=True)
 
 
-def _search(curves: Floats, membership: Bools, open_zones: Bools) -> Search | None:
+def _search(curves: Floats, membership: Bools, open_zones: Bools, centre: float) -> Search | None:
     members, first = np.unique(membership & open_zones, axis=0, return_index=True)
     proper = members.any(axis=1) & (members != open_zones).any(axis=1)
     members, first = members[proper], first[proper]
@@ -97,8 +97,8 @@ def _search(curves: Floats, membership: Bools, open_zones: Bools) -> Search | No
     by_zone = (
         (members.T * chance[:-1]) @ inside + (~members.T * chance[:-1]) @ outside + chance[-1] * everywhere
     )
-    # A kind and its complement tie; name the one further from the examiner's mean.
-    best = int(np.argmax(odds[:-1] + 1e-6 * abs(inside @ FINE)))
+    # A kind and its complement tie; name the one further from the truth.
+    best = int(np.argmax(odds[:-1] + 1e-6 * abs(centre + inside @ FINE)))
     return Search(KINDS[first[best]], members[best], 1 - chance[-1], inside[best], outside[best], by_zone)
 
 
@@ -136,7 +136,7 @@ def site_kind_bias(frame: Frame) -> tuple[pd.DataFrame, pd.DataFrame]:
             open_zones = sizes > 0
             posterior = np.repeat(_evidence(summed, open_zones[None])[1], len(zones), axis=0)
             for _ in range(MOST_FAULTS):
-                if (found := _search(summed, membership, open_zones)) is None:
+                if (found := _search(summed, membership, open_zones, centres[e])) is None:
                     break
                 posterior[open_zones] = found.by_zone[open_zones]
                 if found.probability < CERTAIN:

@@ -1,5 +1,6 @@
 """Sampling the PyMC model with nutpie."""
 
+import contextlib
 import math
 import time
 import warnings
@@ -35,6 +36,7 @@ def _flatten(posterior: Any, structure: Structure, draws: int) -> Floats:
             target[:, :, structure.biased] = values
         else:
             target[:] = values.reshape(target.shape)
+    at.log_likelihood[..., 0] = posterior["log_lik"].values[:, :draws]
     return at.flat
 
 
@@ -82,12 +84,13 @@ class Run:
                     share,
                     f"Sampling with nutpie ({done:,} draws a chain)" if done else "Warming up the chains",
                 )
-                time.sleep(0.2)
-            if self.sampler.is_finished:
-                self.running = False
-                return self.sampler.wait()
+                with contextlib.suppress(TimeoutError):
+                    trace, self.running = self.sampler.wait(timeout=0.2), False
+                    return trace
             try:
-                trace = self.sampler.inspect()
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore")  # ArviZ doubts a trace with few draws
+                    trace = self.sampler.inspect()
             except ValueError:  # no chain has a draw yet
                 continue
             made = np.isfinite(trace["posterior"]["mu"].values).sum(axis=1)

@@ -111,5 +111,6 @@ def build(study: Study, spec: ModelSpec, fineness: float = 1.0) -> Any:
                 each[e] = (sigma[e], atoms[row], weights[row], by_depth[row])
         table, grid = tabulate(study, structure), quadrature(study, structure, fineness)
         total = Algebra(pt, pt.erfc).log_likelihood(table, grid, means, spread, each)
-        pm.Potential("readings", pm.Deterministic("log_likelihood", total))
+        pm.Deterministic("log_lik", total)
+        pm.Potential("readings", total)
     return model

@@ -1,0 +1,29 @@
+"""Draws in ArviZ's file format."""
+
+import io
+from typing import Any
+
+import numpy as np
+import xarray
+
+from perio_dash.arrays import Floats
+
+
+def posterior_netcdf(named: dict[str, Floats], about: dict[str, Any]) -> bytes:
+    """`sigma[A]` and its kin become one variable with a labelled dimension, so names stay data."""
+    families: dict[str, dict[str, Floats]] = {}
+    for name, draws in named.items():
+        kind, _, whose = name.partition("[")
+        families.setdefault("log_lik" if kind == "log_likelihood" else kind, {})[whose[:-1]] = draws
+    chains, draws = next(iter(named.values())).shape
+    dataset = xarray.Dataset(coords={"chain": np.arange(chains), "draw": np.arange(draws)}, attrs=about)
+    for kind, members in families.items():
+        if "" in members:
+            dataset[kind] = (("chain", "draw"), members[""])
+        else:
+            dimension = {"sigma": "examiner", "depth_bias": "trainee_and_depth"}.get(kind, "trainee")
+            dataset.coords[dimension] = list(members)
+            dataset[kind] = (("chain", "draw", dimension), np.stack(list(members.values()), axis=-1))
+    target = io.BytesIO()
+    dataset.to_netcdf(target, group="posterior", engine="h5netcdf")
+    return target.getvalue()

@@ -1,0 +1,90 @@
+"""Settling the teeth and sites of the entries."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from perio_dash.study.reading.ledger import Ledger
+from perio_dash.study.reading.values import fold, site_of, tooth_of
+from perio_dash.study.teeth import QUADRANTS, TO_FDI, possible_numberings
+from perio_dash.words import listed
+
+STRAY = 0.15  # up to this share of unknown teeth are slips; more are a numbering of the user's own
+SYSTEMS = {"fdi": "FDI", "universal": "Universal"}
+PRIMARY = re.compile("[5-8][1-5]|[A-T]")
+QUADRANT_NAMES = {
+    name: str(q)
+    for q, words in QUADRANTS.items()
+    for name in (str(q), f"q{q}", words, "".join(w[0] for w in words.split()))
+}
+
+
+def _examples(labels: pd.Series) -> str:
+    return listed(map(repr, sorted(set(labels))[:4]))
+
+
+def settle_sites(ledger: Ledger) -> None:
+    """Give sites their standard names. A file that uses none of them keeps its own labels."""
+    entries = ledger.entries
+    named = ledger.convert("site", lambda text: site_of(text[:60]) or "")
+    unknown = (named == "") & (entries["site"] != "") & (entries["site_column"] >= 0)
+    if unknown.sum() < (named != "").sum():
+        ledger.refuse(
+            unknown, "site", "is not a site", "Use DB, B, MB, DL, L or ML, or words such as mesiobuccal."
+        )
+    elif unknown.any():
+        ledger.notes.append(
+            f"Sites such as {_examples(entries['site'][unknown])} are not DB, B, MB, DL, L or ML. They count for "
+            "agreement, but cannot be placed in the mouth"
+        )
+    entries["site"] = np.where(named != "", named, ledger.convert("site", fold))
+
+
+def _number_teeth(ledger: Ledger) -> tuple[pd.Series, bool]:
+    entries = ledger.entries
+    teeth = pd.Series(
+        ledger.convert("tooth", lambda text: (tooth_of(text[:60]) or (text.upper(),))[0]), dtype=object
+    )
+    is_fdi = any((tooth_of(text[:60]) or ("", False))[1] for text in entries["tooth"].unique())
+    if (entries["quadrant_column"] >= 0).all() and teeth.isin(list("12345678")).all():
+        quadrant = ledger.convert("quadrant", lambda text: QUADRANT_NAMES.get(fold(text), ""))
+        ledger.refuse(quadrant == "", "quadrant", "is not a quadrant", "Use 1 to 4, or UR, UL, LL and LR.")
+        ledger.notes.append("Teeth 1 to 8 were joined with their quadrants into FDI numbers")
+        return pd.Series(quadrant + teeth.to_numpy(), dtype=object), True
+    return teeth, is_fdi
+
+
+def settle_teeth(ledger: Ledger, told: str | None) -> str | None:
+    """Give teeth their plain numbers, and return the numbering if it is known."""
+    entries, (teeth, is_fdi) = ledger.entries, _number_teeth(ledger)
+    labels = set(teeth.unique()) - {""}
+    if told or is_fdi:
+        systems = [told or "fdi"]
+    elif all(layout.name in ("NHANES", "Open Dental") for layout in ledger.layouts):
+        systems = ["universal"]
+    else:
+        systems = possible_numberings(labels)
+    known = TO_FDI[systems[0]].keys() if systems else set()
+    outside, strange = (
+        teeth.isin(labels - known),
+        teeth.isin({t for t in labels - known if not PRIMARY.fullmatch(t)}),
+    )
+    if systems and (told or strange.mean() <= STRAY):
+        fault = f"is not a tooth in {listed((SYSTEMS[s] for s in systems[:1]), 'or')} numbering"
+        ledger.refuse(strange, "tooth", fault, "Correct it, or choose the other numbering (--numbering).")
+        outside &= ~strange
+    elif strange.any():
+        systems = []
+    if outside.any():
+        ledger.notes.append(
+            f"Teeth such as {_examples(teeth[outside])} are not permanent teeth in FDI or Universal numbering. They "
+            "count for agreement, but cannot be placed in the mouth"
+        )
+    if len(systems) > 1:
+        ledger.notes.append(
+            "Are the teeth in FDI or Universal numbering? These numbers exist in both. Agreement does not depend on "
+            "it, but the mouth map does: say which (--numbering)"
+        )
+    entries["tooth"] = teeth
+    return systems[0] if len(systems) == 1 else None

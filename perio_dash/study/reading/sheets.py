@@ -1,0 +1,128 @@
+"""Files as rectangles of tidy text."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from perio_dash.arrays import Ints
+from perio_dash.errors import InputError, require
+from perio_dash.study.reading import delimited
+from perio_dash.study.reading.options import MOST_BYTES, MOST_CELLS
+from perio_dash.study.reading.workbooks import is_workbook, workbook_sheets
+
+Texts = NDArray[np.object_]
+INVISIBLE = re.compile(
+    "[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u200e\u200f\u2060\ufeff\ud800-\udfff\ufffe\uffff]"
+)
+KEPT_AS_TEXT = re.compile(r"""^'(?=[-=+@0-9'])|^="(.*)"$""")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's name and content."""
+
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`name` places it in messages; `title` is its own name or its file's.
+
+    `widths` is how many cells each row of a comma-separated file had. `merged` lists a workbook's
+    merged ranges as their first and last (row, column).
+    """
+
+    file: str
+    name: str
+    title: str
+    cells: Texts
+    widths: Ints | None = None
+    merged: Sequence[Any] = ()
+    hidden: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def tidy(text: str) -> str:
+    """Drop stray spaces, invisible characters, and the marks that keep a spreadsheet cell text."""
+    text = " ".join(INVISIBLE.sub("", unicodedata.normalize("NFC", text)).split())
+    return KEPT_AS_TEXT.sub(lambda found: found[1] or "", text).strip()
+
+
+def _require_size(name: str, size: int) -> None:
+    require(
+        size <= MOST_BYTES,
+        f"{name}: {size / 2**20:,.1f} MB is over the limit of {MOST_BYTES >> 20} MB. Delete unused columns, or split the study.",
+    )
+
+
+def load(path: str | os.PathLike[str]) -> Source:
+    """Read a file, unless it is too large."""
+    file = Path(path)
+    try:
+        _require_size(file.name, file.stat().st_size)
+        with file.open("rb") as opened:
+            return Source(file.name, opened.read(MOST_BYTES + 1))
+    except OSError as error:
+        raise InputError(f"Cannot read {file}: {error.strerror}. Check the file's name and place.") from None
+
+
+def _rectangle(name: str, rows: list[list[str]]) -> tuple[Texts, Ints]:
+    widths = np.array([len(row) for row in rows], dtype=np.int64)
+    width = int(widths.max(initial=0))
+    require(
+        len(rows) * width <= MOST_CELLS,
+        f"{name} spans more than {MOST_CELLS:,} cells, the limit. Delete stray cells outside the table.",
+    )
+    codes, distinct = pd.factorize(
+        np.fromiter(chain.from_iterable(rows), dtype=object, count=int(widths.sum()))
+    )
+    cells = np.full((len(rows), width), "", dtype=object)
+    cells[np.arange(width) < widths[:, None]] = np.array([tidy(text) for text in distinct], dtype=object)[
+        codes
+    ]
+    return cells, widths
+
+
+def _sheets(source: Source, name: str, encoding: str | None) -> list[Sheet]:
+    stem = tidy(Path(source.name).stem) or "Examiner"
+    if not is_workbook(source.data):
+        text, notes = delimited.decode(name, source.data, encoding)
+        rows, separator = delimited.split(name, text)
+        cells, widths = _rectangle(name, rows)
+        return [Sheet(name, name, stem, cells, widths if separator == "," else None, notes=tuple(notes))]
+    found = workbook_sheets(name, source.data)
+    return [
+        Sheet(
+            name,
+            f"{name}, sheet {sheet['name']}",
+            tidy(sheet["name"]) if sum(not each["hidden"] for each in found) > 1 else stem,
+            _rectangle(name, sheet["rows"])[0],
+            merged=sheet["merged"],
+            hidden=sheet["hidden"],
+        )
+        for sheet in found
+    ]
+
+
+def sheets_of(sources: Sequence[Source], encoding: str | None = None) -> list[Sheet]:
+    """Every sheet that holds anything."""
+    require(sources, "Give at least one file.")
+    names = [source.name for source in sources]
+    _require_size(", ".join(names), sum(len(source.data) for source in sources))
+    sheets = []
+    for k, source in enumerate(sources):
+        name = source.name if names.count(source.name) == 1 else f"{source.name} (file {k + 1})"
+        own = [sheet for sheet in _sheets(source, name, encoding) if (sheet.cells != "").any()]
+        require(own, f"{name} is empty. Choose a file with a header row and readings.")
+        sheets += own
+    return sheets

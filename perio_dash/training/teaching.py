@@ -1,0 +1,100 @@
+"""Named scenarios, and small demonstrations for a class."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from perio_dash.agreement.exact import reading_probabilities, true_agreement
+from perio_dash.agreement.observed import cochran
+from perio_dash.arrays import Floats
+from perio_dash.study.scale import Scale
+from perio_dash.study.scenario import Examiner, Scenario
+
+SITES_A_QUADRANT = 42
+DAYS = 400
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """A scenario, and what to look for in its results."""
+
+    scenario: Scenario
+    look_for: str
+
+
+def _team(b: Examiner, subjects: int = 9) -> Scenario:
+    return Scenario(subjects, (Examiner("A", 0.09), b, Examiner("C", 0.1), Examiner("S", 0.07)))
+
+
+LESSONS = {
+    "The paper's study": Lesson(
+        Scenario(),
+        "A is unbiased, B is noisy and misses deep pockets, and C reads too deep except at distolingual sites of lower "
+        "molars. See the cards name each fault, and find C's on the mouth map.",
+    ),
+    "A well-calibrated team": Lesson(
+        _team(Examiner("B", 0.09)),
+        "Nobody is biased, yet exact agreement stays far from 100%, because rounding splits close readings. On the "
+        "Comparison page a simple model is recommended, while DIC₃ still favours a flexible one.",
+    ),
+    "A constant bias": Lesson(
+        _team(Examiner("B", 0.09, bias=0.25)),
+        "B reads 28% too deep everywhere. B agrees well with B's own repeats and badly with everyone else: being "
+        "repeatable is not being right.",
+    ),
+    "Missed deep pockets": Lesson(
+        _team(Examiner("B", 0.09, deep_bias=-0.4)),
+        "B reads pockets of 4 mm or more a third too shallow. Most sites are shallow, so the percentages look fair. "
+        "Look at bias by depth, then fit Model 3 and see how much kinder its kappa for B is.",
+    ),
+    "Too few subjects": Lesson(
+        Scenario(subjects=2),
+        "The paper's examiners on two subjects. Cochran's intervals are missing or span nearly everything, and the "
+        "model's are wide and come with a warning.",
+    ),
+}
+
+
+def one_site(depth: float, noise: float, bias: float, scale: Scale) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """For one true depth: the density of what the examiner sees, and the chance of each record."""
+    centre, seen = math.log(depth) + bias, np.linspace(0.02, scale.maximum, 750)
+    density = np.exp(-0.5 * ((np.log(seen) - centre) / noise) ** 2) / (seen * noise * math.sqrt(2 * math.pi))
+    chances = reading_probabilities(scale, np.array([centre]), noise)[0]
+    recorded = pd.DataFrame({"depth": scale.depth(np.arange(scale.levels)), "chance": 100 * chances})
+    return pd.DataFrame({"depth": seen, "density": density}), recorded
+
+
+def _agreeing(shape: tuple[int, ...], sigma_b: float, noise: float, rng: np.random.Generator) -> Floats:
+    """How many of a quadrant's sites two unbiased examiners agree on, for mouths of this shape."""
+    depth = 1.0 + rng.normal(0, sigma_b, (*shape, 1)) + rng.normal(0, 0.3, (*shape, SITES_A_QUADRANT))
+    one, other = (Scale().record(np.exp(depth + rng.normal(0, noise, depth.shape))) for _ in range(2))
+    return np.asarray((one == other).sum(axis=-1), dtype=float)
+
+
+def clustered_mouths(sigma_b: float, noise: float, mouths: int = 60) -> tuple[pd.DataFrame, float]:
+    """Exact agreement mouth by mouth, beside what independent sites would give; and the design effect."""
+    rng = np.random.default_rng(1)
+    real = _agreeing((4000,), sigma_b, noise, rng)
+    share = real.mean() / SITES_A_QUADRANT
+    independent = rng.binomial(SITES_A_QUADRANT, share, mouths)
+    kinds = np.repeat(["Sites that share a mouth", "If sites were independent"], mouths)
+    table = pd.DataFrame({"kind": kinds, "exact": 100 * np.r_[real[:mouths], independent] / SITES_A_QUADRANT})
+    return table, float(real.var() / (SITES_A_QUADRANT * share * (1 - share)))
+
+
+def repeated_intervals(subjects: int, sigma_b: float, noise: float) -> tuple[pd.DataFrame, float]:
+    """Cochran's interval, and the one that ignores mouths, on simulated days; and the true agreement."""
+    scenario = Scenario(examiners=(Examiner("S", noise),), sigma_b=sigma_b)
+    truth = float(true_agreement(scenario).query("second == 'S' and index == 'exact'")["truth"].iloc[0])
+    sizes, rows = np.full(subjects, float(SITES_A_QUADRANT)), []
+    for day, hits in enumerate(_agreeing((DAYS, subjects), sigma_b, noise, np.random.default_rng(2)), 1):
+        share = 100 * hits.sum() / sizes.sum()
+        half = 1.96 * math.sqrt(share * (100 - share) / sizes.sum())
+        rows += [
+            ("Cochran's", day, share, *cochran(hits, sizes)[:2]),
+            ("Ignoring mouths", day, share, share - half, min(share + half, 100)),
+        ]
+    table = pd.DataFrame(rows, columns=["method", "day", "estimate", "lower", "upper"])
+    return table.assign(holds=(table["lower"] <= truth) & (truth <= table["upper"])), truth
