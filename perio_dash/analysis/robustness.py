@@ -16,15 +16,15 @@ NOTABLE_Z = 3.5  # among 30 quantities, chance alone passes this in about one ch
 
 
 def engine_gaps(compiled: pd.DataFrame, pymc: pd.DataFrame) -> pd.DataFrame:
-    """Two parameter tables' medians, and their gap in Monte Carlo standard errors."""
-    gap = compiled["estimate"] - pymc["estimate"]
+    """Two parameter tables' means, and their gap in Monte Carlo standard errors."""
+    gap = compiled["mean"] - pymc["mean"]
     return pd.DataFrame(
         {
             "parameter": compiled["parameter"],
-            "compiled": compiled["estimate"],
-            "pymc": pymc["estimate"],
+            "compiled": compiled["mean"],
+            "pymc": pymc["mean"],
             "gap_in_sd": gap / compiled["sd"],
-            "gap_in_mcse": gap / np.hypot(compiled["mcse"], pymc["mcse"]),
+            "gap_in_mcse": gap / np.hypot(compiled["mcse_mean"], pymc["mcse_mean"]),
         }
     )
 

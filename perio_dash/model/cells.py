@@ -33,7 +33,7 @@ class Readings(NamedTuple):
 
 
 class Cells(NamedTuple):
-    """Patterns; cells sorted by group; entries sorted by examiner."""
+    """Patterns; cells sorted by group; entries sorted by examiner, factor, pattern and group."""
 
     pattern_start: Ints
     pattern_factors: Ints
@@ -45,6 +45,8 @@ class Cells(NamedTuple):
     entry_cell: Ints
     entry_factor: Ints
     entry_sites: Floats
+    entry_group: Ints
+    entry_pattern: Ints
 
 
 class Slots(NamedTuple):
@@ -123,6 +125,8 @@ def terms_of(study: Study, structure: Structure) -> Terms:
 
     entries = np.unique(factor * len(keys) + cell_of_site[slots.site])
     entry_factor, entry_cell = np.divmod(entries, len(keys))
+    order = np.lexsort((cell_pattern[entry_cell], entry_factor))
+    entry_factor, entry_cell = entry_factor[order], entry_cell[order]
     cells = Cells(
         pattern_start,
         pattern_factors,
@@ -134,5 +138,7 @@ def terms_of(study: Study, structure: Structure) -> Terms:
         entry_cell,
         entry_factor,
         sites[entry_cell].astype(float),
+        group[entry_cell],
+        cell_pattern[entry_cell],
     )
     return Terms(readings, cells, slots)

@@ -14,6 +14,7 @@ import numpy as np
 
 from perio_dash.arrays import Floats
 from perio_dash.model.cells import BEYOND, Terms
+from perio_dash.model.lanes import LANES
 from perio_dash.model.likelihood import Grid, cell_log_likelihoods
 from perio_dash.model.structure import Structure
 
@@ -23,7 +24,6 @@ grid is made twice as fine and wider."""
 MOST_NODES = 1600
 MOST_NUMBERS = 30_000_000  # cells × nodes
 PANEL_NODES = 12
-LANES = 16  # vectorised loops take this many nodes at a time
 CHECKED_DRAWS = 48
 
 

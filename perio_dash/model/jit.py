@@ -20,7 +20,7 @@ def _source_digest() -> str:
     for folder in ("model", "engines/compiled", "posterior"):
         for path in sorted((package / folder).glob("*.py")):
             source = path.read_bytes()
-            if b"model.jit" in source or b"(NamedTuple)" in source:
+            if any(mark in source for mark in (b"model.jit", b"(NamedTuple)", b"import intrinsic")):
                 digest.update(source)
     return digest.hexdigest()[:16]
 

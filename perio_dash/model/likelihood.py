@@ -12,12 +12,12 @@ import numpy as np
 from perio_dash.arrays import Floats, Ints
 from perio_dash.model.cells import BEYOND, Cells, Readings, Terms
 from perio_dash.model.jit import entry, kernel
+from perio_dash.model.lanes import LANES, aligned_zeros, integrate
 from perio_dash.model.structure import Parameters
 from perio_dash.model.vector_math import (
     add_scaled,
     bell,
     copy,
-    dot,
     fill,
     limits,
     multiply,
@@ -59,14 +59,17 @@ def make_scratch(terms: Terms, grid: Grid) -> Scratch:
     """Allocate a `Scratch`."""
     rows, factors = terms.readings.row_start[-1], terms.readings.factor_start[-1]
     nodes = len(grid.nodes)
-    return Scratch(np.zeros(nodes), np.zeros(nodes), np.zeros((rows, nodes)), np.zeros((factors, nodes)))
+    return Scratch(
+        aligned_zeros(nodes), aligned_zeros(nodes), aligned_zeros(rows, nodes), aligned_zeros(factors, nodes)
+    )
 
 
 def make_tables(terms: Terms, grid: Grid) -> Tables:
     """Allocate a `Tables`."""
+    assert len(grid.nodes) % LANES == 0
     cells = terms.cells
     sizes = (len(cells.group_start) - 1, terms.readings.factor_start[-1], len(cells.pattern_start) - 1)
-    density, mixed, patterns = (np.zeros((size, len(grid.nodes))) for size in sizes)
+    density, mixed, patterns = (aligned_zeros(size, len(grid.nodes)) for size in sizes)
     return Tables(density, mixed, patterns, np.zeros(len(cells.sites)))
 
 
@@ -191,7 +194,7 @@ def group_log_likelihood(cells: Cells, group: int, density: Floats, patterns: Fl
     """One group's log-likelihood. Its cells' likelihoods are left in `cell`."""
     a, b = cells.group_start[group], cells.group_start[group + 1]
     for c in range(a, b):
-        cell[c] = dot(density, patterns[cells.pattern[c]])
+        cell[c] = integrate((density, patterns[cells.pattern[c]]))
     return sum_logs(cell[a:b], cells.sites[a:b])
 
 

@@ -14,7 +14,7 @@ from perio_dash.arrays import Floats, Ints
 from perio_dash.posterior.frame import evenly
 from perio_dash.posterior.intervals import ESTIMATE, estimate
 
-ALIKE = 0.6  # the overlap of two densities from which a merge is suggested
+ALIKE = 0.75  # the overlap of two densities from which a merge is suggested
 BINS = 160
 MOST_POOLED = 200  # sites
 COLUMNS = ["examiner", "class", "sites", "singleton", *ESTIMATE]
@@ -107,8 +107,8 @@ class ExaminerClasses:
         """The mean of the posterior densities of a class's sites."""
         return self.density(self._pooled(number))
 
-    def suggested_merge(self) -> tuple[Merge, float] | None:
-        """The two proper classes whose densities overlap most, if they are alike."""
+    def closest_pair(self) -> tuple[Merge, float] | None:
+        """The two proper classes whose densities overlap most, and that overlap from 0 to 1."""
         masses = {
             n: gaussian_filter1d(self.class_density(n), 4.0) * (self.axis[1] - self.axis[0])
             for n in self.proper
@@ -117,6 +117,4 @@ class ExaminerClasses:
             (a, b): float(np.minimum(masses[a], masses[b]).sum()) for a, b in combinations(sorted(masses), 2)
         }
         best = max(overlaps, key=lambda pair: overlaps[pair], default=None)
-        return (
-            None if best is None or overlaps[best] < ALIKE else (Merge(self.examiner, best), overlaps[best])
-        )
+        return None if best is None else (Merge(self.examiner, best), overlaps[best])

@@ -18,6 +18,11 @@ from perio_dash.posterior.site_kinds import site_kind_bias
 from perio_dash.progress import Progress, part
 from perio_dash.study.study import Study
 
+UNDERFLOW = (
+    "Some site's readings are too many, or too far apart, for their probability to be computed. Look for "
+    "typing errors, use a coarser step, or keep fewer repeats of a site."
+)
+
 
 def derive(study: Study, spec: ModelSpec, draws: Draws, seed: int, progress: Progress) -> Results:
     """Work out every result of a fit."""
@@ -37,7 +42,7 @@ def derive(study: Study, spec: ModelSpec, draws: Draws, seed: int, progress: Pro
     named = reported(frame.structure.view(draws.values), frame.structure, spec, study.examiners)
     return Results(
         values=draws.values,
-        faults=draws.faults,
+        faults=draws.faults + (UNDERFLOW,) * bool((latent.cell_likelihood < 1e-280).any()),
         kept=frame.kept,
         labels=latent.labels,
         classes=classes,

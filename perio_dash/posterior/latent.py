@@ -1,6 +1,5 @@
 """True depths and bias classes, drawn exactly for each kept draw after sampling."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +19,7 @@ from perio_dash.model.likelihood import (
     make_tables,
 )
 from perio_dash.model.structure import Parameters
-from perio_dash.model.vector_math import SMALLEST, add_scaled, copy, fill, multiply, pick
+from perio_dash.model.vector_math import SMALLEST, add_scaled, copy, fill, floored_log, multiply, pick
 from perio_dash.posterior.frame import Frame
 from perio_dash.progress import Progress
 
@@ -71,20 +70,32 @@ def _tabulate_classes(terms: Terms, grid: Grid, room: Room) -> None:
 
 
 @kernel
+def _draw_node(running: Floats, uniform: float) -> int:
+    target, node = uniform * running[-1], 0
+    for g in range(len(running) - 1):
+        node += running[g] <= target
+    return node
+
+
+@kernel
 def _draw_site(slots: Slots, site: int, d: int, room: Room, rng: Generator, out: Latent) -> None:
-    node, chances = pick(room.mass, rng.random()), room.chances
+    node, chances, together = _draw_node(room.mass, rng.random()), room.chances, 1.0
     for s in range(slots.site_start[site], slots.site_start[site + 1]):
-        own = range(slots.reading_start[s], slots.reading_start[s + 1])
-        for c in range(len(chances)):
-            chances[c] = room.at.weights[slots.examiner[s], c]
-            for k in own:
-                chances[c] *= room.rows[c, slots.row_of_reading[k], node]
-        label = pick(chances, rng.random()) if len(chances) > 1 else 0
+        first, end, e = slots.reading_start[s], slots.reading_start[s + 1], slots.examiner[s]
+        label = len(chances) - 1
+        if room.at.weights[e, label] < 1.0:
+            for c in range(len(chances)):
+                chance = room.at.weights[e, c]
+                for k in range(first, end):
+                    chance *= room.rows[c, slots.row_of_reading[k], node]
+                chances[c] = chance
+            label = pick(chances, rng.random())
         out.labels[d, s] = label
-        for k in own:
+        for k in range(first, end):
             density = room.rows[label, slots.row_of_reading[k], node]
             out.reading_density[k] += density
-            out.conditional[d] += math.log(max(density, SMALLEST))
+            together *= density
+    out.conditional[d] += floored_log(together)
 
 
 @entry
@@ -101,6 +112,10 @@ def _draw(
             copy(tables.density[cells.group[c]], room.mass)
             multiply(tables.patterns[cells.pattern[c]], room.mass)
             add_scaled(1.0 / max(tables.cell[c], SMALLEST), room.mass, out.node_mass[c])
+            running = 0.0
+            for g in range(len(room.mass)):
+                running += room.mass[g]
+                room.mass[g] = running
             for k in range(room.cell_start[c], room.cell_start[c + 1]):
                 _draw_site(terms.slots, room.sites[k], d, room, rng, out)
 

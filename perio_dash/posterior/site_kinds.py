@@ -125,7 +125,10 @@ def site_kind_bias(frame: Frame) -> tuple[pd.DataFrame, pd.DataFrame]:
         centres = np.median(mean_bias(at.atoms, at.weights), axis=0)
         curves, membership = _entry_curves(frame, centres), np.array([kind.matches(zones) for kind in KINDS])
         keys = cells.entry_factor * len(cells.sites) + cells.entry_cell
-        entry = np.searchsorted(keys, slots.factor * len(cells.sites) + slots.cell_of_site[slots.site])
+        order = np.argsort(keys)
+        entry = order[
+            np.searchsorted(keys[order], slots.factor * len(cells.sites) + slots.cell_of_site[slots.site])
+        ]
         for e in np.flatnonzero(frame.structure.biased):
             own, name = slots.examiner == e, study.examiners[e]
             zone = zone_of_site[slots.site[own]]

@@ -88,10 +88,10 @@ def _verdict(
             TOO_LITTLE,
             f"Only {count(int(seen['repeated']), 'site')} of theirs were read twice; a verdict takes at least {FEW_SITES}.",
         )
-    if table["estimate"].isna().any():
+    if table["estimate"].isna().any() or np.ptp(fit.study.codes.level) == 0:
         return (
             TOO_LITTLE,
-            "Depths vary too little for kappa to be defined. Use subjects with a range of depths.",
+            "Depths vary too little to judge by. Use subjects with a range of depths.",
         )
     verdict = verdict_of(probability, certainty)
     reason = f"The chance that their long-run agreement meets every pass mark is {chance(probability)}."

@@ -8,13 +8,13 @@ import math
 
 from numpy.random import Generator
 
-from perio_dash.arrays import Floats
 from perio_dash.engines.compiled.proposals import accepts, normal_log_kernel, within
 from perio_dash.engines.compiled.state import Candidate, Focus, Prior, Problem
 from perio_dash.model.jit import kernel
-from perio_dash.model.likelihood import NOWHERE, VARYING, Scratch, Tables, fill_class, fill_mixed
+from perio_dash.model.likelihood import Scratch, Tables, fill_class, fill_mixed
+from perio_dash.model.one_examiner import fill_entries, hold
 from perio_dash.model.structure import Parameters
-from perio_dash.model.vector_math import add_scaled, copy, dot, fill, limits, multiply, sum_logs
+from perio_dash.model.vector_math import add_scaled, copy, fill, limits, sum_logs
 
 
 @kernel
@@ -64,20 +64,6 @@ def _is_stale(now: Candidate, trial: Candidate, c: int) -> bool:
 
 
 @kernel
-def _fill_column(problem: Problem, e: int, c: int, focus: Focus, scratch: Scratch, column: Floats) -> None:
-    """The likelihood of each of the examiner's entries under class c of the trial."""
-    trial, factor = focus.trial, problem.cells.entry_factor[problem.cells.entry_start[e] :]
-    bias, sigma = trial.atoms[c], trial.sigma[0]
-    kind = fill_class(problem.readings, problem.grid, e, bias, sigma, trial.depth_bias, scratch)
-    if kind != VARYING:
-        fill(column, 0.0)
-    if kind != NOWHERE:
-        for n in range(len(column)):
-            if kind == VARYING or scratch.factors[factor[n], 0] > 0.0:
-                column[n] = dot(focus.rest[n], scratch.factors[factor[n]])
-
-
-@kernel
 def judge(problem: Problem, e: int, focus: Focus, scratch: Scratch, log_ratio: float, rng: Generator) -> bool:
     """Accept or reject the trial. `log_ratio` holds the Hastings ratio and any Jacobian."""
     now, trial, cells = focus.now, focus.trial, problem.cells
@@ -93,7 +79,9 @@ def judge(problem: Problem, e: int, focus: Focus, scratch: Scratch, log_ratio: f
             continue
         if _is_stale(now, trial, c):
             column = trial.by_class[c][:entries]
-            _fill_column(problem, e, c, focus, scratch, column)
+            bias, sigma = trial.atoms[c], trial.sigma[0]
+            kind = fill_class(problem.readings, problem.grid, e, bias, sigma, trial.depth_bias, scratch)
+            fill_entries(cells, e, focus.held, scratch, kind, column)
         add_scaled(trial.weights[c], column, mixture)
     density += sum_logs(mixture, cells.entry_sites[first : first + entries])
     if not accepts(density - now.log_density[0] + log_ratio, rng):
@@ -109,14 +97,7 @@ def judge(problem: Problem, e: int, focus: Focus, scratch: Scratch, log_ratio: f
 @kernel
 def enter(problem: Problem, e: int, at: Parameters, tables: Tables, focus: Focus) -> None:
     """Hold everything but examiner e. The caller's first `judge` accepts the present values."""
-    cells = problem.cells
-    for n in range(cells.entry_start[e], cells.entry_start[e + 1]):
-        cell, rest = cells.entry_cell[n], focus.rest[n - cells.entry_start[e]]
-        copy(tables.density[cells.group[cell]], rest)
-        pattern = cells.pattern[cell]
-        for k in range(cells.pattern_start[pattern], cells.pattern_start[pattern + 1]):
-            if cells.pattern_factors[k] != cells.entry_factor[n]:
-                multiply(tables.mixed[cells.pattern_factors[k]], rest)
+    hold(problem.cells, e, tables.mixed, focus.held)
     focus.trial.sigma[0] = at.sigma[e]
     copy(at.atoms[e], focus.trial.atoms)
     copy(at.weights[e], focus.trial.weights)

@@ -119,8 +119,8 @@ def make_chain(
 ) -> Chain:
     """Give a chain its working memory for this grid."""
     entries = int(np.diff(terms.cells.entry_start).max())
-    focus = make_focus(entries, len(grid.nodes), structure.atoms, len(structure.depth_steps) + 1)
     tables = make_tables(terms, grid)
+    focus = make_focus(entries, tables, structure.atoms, len(structure.depth_steps) + 1)
     spare = make_tables(terms, grid)._replace(patterns=tables.patterns)
     return Chain(at, structure.blank(), tables, spare, make_scratch(terms, grid), focus, tuning, learned)
 

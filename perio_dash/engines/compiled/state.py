@@ -7,6 +7,7 @@ import numpy as np
 from perio_dash.arrays import Bools, Floats, Ints
 from perio_dash.model.cells import Cells, Readings
 from perio_dash.model.likelihood import Grid, Scratch, Tables
+from perio_dash.model.one_examiner import Held, make_held
 from perio_dash.model.structure import Parameters
 
 
@@ -69,8 +70,9 @@ class Learned(NamedTuple):
     """What warm-up found out about each examiner, from all chains.
 
     `rounds` is how many rounds of class moves a sweep spends on them. The rest are directions in
-    which their depth term varies independently. The last axis is the bands and one more number. In `direction` that is the matching shift of the
-    classes; in `gauge`, which reads off the position along the direction, it is the constant.
+    which their depth term varies independently. The last axis is the bands and one more number. In
+    `direction` that is the matching shift of the classes; in `gauge`, which reads off the position
+    along the direction, it is the constant.
     """
 
     rounds: Ints
@@ -90,12 +92,9 @@ class Candidate(NamedTuple):
 
 
 class Focus(NamedTuple):
-    """Room for updating one examiner while everything else is held.
+    """Room for updating one examiner while everything else is held."""
 
-    `rest` is each entry's integrand without this examiner's factor.
-    """
-
-    rest: Floats
+    held: Held
     mixture: Floats
     chances: Floats
     counts: Floats
@@ -116,9 +115,8 @@ class Chain(NamedTuple):
     learned: Learned
 
 
-def make_focus(entries: int, nodes: int, atoms: int, bands: int) -> Focus:
+def make_focus(entries: int, tables: Tables, atoms: int, bands: int) -> Focus:
     """Allocate a `Focus` for examiners with up to this many entries."""
     shapes = [(1,), (atoms,), (atoms,), (bands,), (atoms, entries), (1,)]
     now, trial = (Candidate(*map(np.zeros, shapes)) for _ in range(2))
-    rest = np.zeros((entries, nodes))
-    return Focus(rest, np.zeros(entries), np.zeros(atoms), np.zeros(atoms), now, trial)
+    return Focus(make_held(tables), np.zeros(entries), np.zeros(atoms), np.zeros(atoms), now, trial)

@@ -1,0 +1,32 @@
+"""What the scripts share: options, spreading work over cores, and printing tables."""
+
+import argparse
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from joblib import Parallel, delayed
+
+REFERENCE = Path(__file__).parents[1] / "tests" / "reference"
+
+
+def options(description: str | None, runs: int) -> argparse.ArgumentParser:
+    """A parser with the options that every script has."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--runs", type=int, default=runs, help="simulated studies, or seeds")
+    parser.add_argument("--jobs", type=int, default=-1, help="joblib workers; all cores by default")
+    return parser
+
+
+def spread(work: Callable[..., Any], tasks: Iterable[tuple[Any, ...]], jobs: int) -> list[Any]:
+    """Run tasks with joblib. Inside `joblib.parallel_config`, any backend serves."""
+    return list(Parallel(n_jobs=jobs, verbose=2)(delayed(work)(*task) for task in tasks))
+
+
+def show(title: str, table: pd.DataFrame, digits: int = 3) -> None:
+    """Print a table as Markdown."""
+    table = table.reset_index(drop=not any(table.index.names))
+    cells = table.map(lambda v: "–" if pd.isna(v) else f"{v:.{digits}g}" if isinstance(v, float) else str(v))
+    rows = [list(map(str, table.columns)), ["---"] * table.shape[1], *cells.to_numpy().tolist()]
+    print(f"\n{title}\n", *("| " + " | ".join(row) + " |" for row in rows), sep="\n", flush=True)

@@ -1,0 +1,81 @@
+"""How often a card is wrong, beside the usual rule of comparing observed values with the marks.
+
+Each study has three trainees of random skill, many of them near the marks.
+"""
+
+import numpy as np
+import pandas as pd
+
+from perio_dash import Examiner, Scenario, fit, observed_agreement, simulate, true_agreement
+from perio_dash.posterior.marks import PassMarks
+from perio_dash.training.cards import NO_VERDICT, NOT_YET, READY, TOO_LITTLE, cards
+from validation.common import options, show, spread
+
+MARKS = PassMarks()
+
+
+def random_team(rng: np.random.Generator) -> Scenario:
+    """Noise from 0.08 to 0.28; each kind of bias with a chance of one in three."""
+
+    def perhaps(low: float, high: float) -> float:
+        return float(rng.uniform(low, high) * (rng.random() < 1 / 3))
+
+    trainees = [
+        Examiner(
+            name,
+            rng.uniform(0.08, 0.28),
+            perhaps(-0.35, 0.35),
+            perhaps(-0.6, -0.15),
+            site_bias=perhaps(-1.0, -0.4),
+        )
+        for name in "ABC"
+    ]
+    return Scenario(examiners=(*trainees, Examiner("S", 0.07)))
+
+
+def meets(table: pd.DataFrame, column: str, name: str) -> bool:
+    """Whether these values of agreement meet every mark."""
+    values = table.set_index(["first", "second", "index"])[column]
+    wanted = [
+        (other, *mark)
+        for other, marks in (("S", MARKS.standard), (name, MARKS.own))
+        for mark in marks.items()
+    ]
+    return all(values[name, other, index] >= mark for other, index, mark in wanted)
+
+
+def one_study(seed: int) -> list[tuple[str, str, str]]:
+    """For each trainee: the truth, the card of the recommended model, and the usual rule."""
+    scenario = random_team(np.random.default_rng(seed))
+    study = simulate(scenario, seed=seed)
+    truth, observed = true_agreement(scenario), observed_agreement(study)
+    return [
+        (
+            "truly passing" if meets(truth, "truth", card.examiner) else "truly failing",
+            card.verdict,
+            READY if meets(observed, "estimate", card.examiner) else NOT_YET,
+        )
+        for card in cards(fit(study, seed=seed, cache=False), MARKS, recommended=True)
+        if not card.is_standard
+    ]
+
+
+def main() -> None:
+    told = options(__doc__, 100).parse_args()
+    runs = spread(one_study, [(7000 + k,) for k in range(told.runs)], told.jobs)
+    table = pd.DataFrame([row for run in runs for row in run], columns=["truth", "card", "usual rule"])
+    rows = [
+        {
+            "examiners": truth,
+            "number": len(own),
+            "by": rule,
+            **{f"{v} %": 100 * (own[rule] == v).mean() for v in (READY, NOT_YET, TOO_LITTLE, NO_VERDICT)},
+        }
+        for truth, own in table.groupby("truth")
+        for rule in ("card", "usual rule")
+    ]
+    show("Verdicts under the marks of Andrade et al. (2012), at 95% certainty", pd.DataFrame(rows))
+
+
+if __name__ == "__main__":
+    main()
