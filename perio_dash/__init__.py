@@ -23,9 +23,22 @@ if TYPE_CHECKING:
     from perio_dash.study.teeth import SiteKind
 
 __all__ = [
-    "Cancelled", "Examiner", "InputError", "Priors", "Scale", "Scenario", "SiteKind", "__version__", "compare", "fit",
-    "observed_agreement", "pymc_model", "read_study", "simulate", "true_agreement",
-]  # fmt: skip
+    "Cancelled",
+    "Examiner",
+    "InputError",
+    "Priors",
+    "Scale",
+    "Scenario",
+    "SiteKind",
+    "__version__",
+    "compare",
+    "fit",
+    "observed_agreement",
+    "pymc_model",
+    "read_study",
+    "simulate",
+    "true_agreement",
+]
 
 _HOMES = {
     "agreement.exact": ("true_agreement",),

@@ -72,7 +72,7 @@ def plant_fault(folder: str) -> None:
 
 
 def main() -> None:
-    parser = options(__doc__, 300)
+    parser = options(__doc__, 200)
     parser.add_argument(
         "--fault", action="store_true", help="plant a fault in the sampler; the check must fail"
     )

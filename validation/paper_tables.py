@@ -65,7 +65,8 @@ def main() -> None:
     show("Classes", tables["classes"].groupby("examiner").mean())
     errors = predicted["mcse"] / predicted["index"].map({"kappa_w": 1, "exact": 100, "within_1": 100})
     print(
-        f"\nConverged: {predicted['converged'].mean():.0%}. Largest Monte Carlo error of a quantile: {errors.max():.4f}."
+        f"\nConverged: {predicted['converged'].mean():.0%}. Largest Monte Carlo error of a quantile: "
+        f"{errors.max():.4f}."
     )
 
 

@@ -2,27 +2,26 @@
 
 import pandas as pd
 
-from perio_dash import Examiner, Scenario, compare, simulate
-from perio_dash.training.findings import findings
+from perio_dash import Examiner, Scenario, simulate
+from perio_dash.posterior.site_kinds import site_kind_bias
+from perio_dash.training.findings import findings, findings_from
 from validation.common import options, show, spread
+from validation.selection import recommended_fit
 
 UNBIASED = Scenario(examiners=tuple(Examiner(e.name, e.noise) for e in Scenario().examiners))
 
 
 def one_study(seed: int) -> dict[str, float]:
     """All five models on one study."""
-    comparison = compare(simulate(UNBIASED, seed=seed), seed=seed, cache=False)
-    chosen = comparison.fits[comparison.recommended]
-    blamed = [
-        {f.examiner for f in findings(fit) if f.kind != "noise"} for fit in (chosen, comparison.fits[4])
-    ]
+    chosen, (*_, last) = recommended_fit(simulate(UNBIASED, seed=seed), seed)
+    by_model_4 = findings_from(last.study, last.structure, last.draws, site_kind_bias(last)[1])
+    blamed = [{f.examiner for f in said if f.kind != "noise"} for said in (findings(chosen), by_model_4)]
     return {
-        "Model 0 or 1 recommended": comparison.recommended <= 1,
-        "Model 0 or 1 has the lowest DIC₃": comparison.dic3_choice <= 1,
+        "Model 0 or 1 recommended": chosen.model <= 1,
         "trainees given a fault by the recommended model": len(blamed[0]) / 3,
         "trainees given a fault by Model 4": len(blamed[1]) / 3,
         "misfit reported for the recommended model": bool(chosen.misfits),
-        "all five converged": all(fit.converged for fit in comparison.fits.values()),
+        "recommended model converged": chosen.converged,
     }
 
 

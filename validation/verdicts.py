@@ -6,10 +6,11 @@ Each study has three trainees of random skill, many of them near the marks.
 import numpy as np
 import pandas as pd
 
-from perio_dash import Examiner, Scenario, fit, observed_agreement, simulate, true_agreement
+from perio_dash import Examiner, Scenario, observed_agreement, simulate, true_agreement
 from perio_dash.posterior.marks import PassMarks
 from perio_dash.training.cards import NO_VERDICT, NOT_YET, READY, TOO_LITTLE, cards
 from validation.common import options, show, spread
+from validation.selection import recommended_fit
 
 MARKS = PassMarks()
 
@@ -55,7 +56,7 @@ def one_study(seed: int) -> list[tuple[str, str, str]]:
             card.verdict,
             READY if meets(observed, "estimate", card.examiner) else NOT_YET,
         )
-        for card in cards(fit(study, seed=seed, cache=False), MARKS, recommended=True)
+        for card in cards(recommended_fit(study, seed)[0], MARKS, recommended=True)
         if not card.is_standard
     ]
 

@@ -31,6 +31,12 @@ def pair_label(first: str, second: str) -> str:
     return f"{first} – {second or 'true depth'}"
 
 
+def pair_order(first: str, second: str, standard: str | None) -> tuple[int, str, str]:
+    """Against the standard, then among trainees, then with self, then against true depth."""
+    kind = 3 if second == TRUE_DEPTH else 2 if first == second else 0 if standard in (first, second) else 1
+    return kind, first, second
+
+
 def pairing(study: Study, first: str, second: str) -> Pairing:
     """The pairs of readings of two examiners; empty when they never met."""
     own = [np.flatnonzero(study.codes.examiner == study.examiners.index(e)) for e in (first, second)]

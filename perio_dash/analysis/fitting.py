@@ -1,7 +1,7 @@
 """Fitting one model, or several."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -41,9 +41,13 @@ def run_fit(
 
 
 def run_fits(
-    study: Study, plans: Sequence[tuple[ModelSpec, Settings]], progress: Progress = silent, cache: bool = True
+    study: Study,
+    plans: Sequence[tuple[ModelSpec, Settings]],
+    progress: Progress = silent,
+    cache: bool = True,
+    each: Callable[[Fit], None] = lambda made: None,
 ) -> list[Fit]:
-    """Several fits under one progress report."""
+    """Several fits under one progress report. `each` is given every fit as it is done."""
     fits, done, total = [], 0.0, sum(EFFORT[spec.number] for spec, _ in plans)
     for k, (spec, settings) in enumerate(plans, 1):
         prefix = f"Fit {k} of {len(plans)}, Model {spec.number}. " * (len(plans) > 1)
@@ -56,6 +60,7 @@ def run_fits(
                 cache,
             )
         )
+        each(fits[-1])
         done += EFFORT[spec.number]
     return fits
 
@@ -116,3 +121,10 @@ def pymc_model(
     from perio_dash.engines.pymc.statement import build
 
     return build(study, ModelSpec(model, priors or Priors(), tooth_effect))
+
+
+def pymc_notice(models: Sequence[int]) -> str:
+    """How long the PyMC engine will take, for a study of the paper's size."""
+    if max(models) >= 3:
+        return "PyMC takes 5 to 20 minutes for each of Models 3 and 4, and longer on a large study."
+    return "PyMC takes a minute or two for each model, most of it to compile."

@@ -82,7 +82,9 @@ def tooth_effect_sentence(without: Fit, with_teeth: Fit) -> str:
     better, se = gain(with_teeth.results.elpd, without.results.elpd)
     spread = with_teeth.parameters.set_index("parameter").loc["sigma_tooth"]
     return (
-        f"With a tooth effect, Model {without.model}'s DIC₃ changes by {change:+.1f} (simulation error {error:.1f}; lower is better) "
-        f"and its leave-one-out score by {better:+.1f} (standard error {se:.1f}; higher is better). The spread between teeth "
+        f"With a tooth effect, Model {without.model}'s DIC₃ changes by {change:+.1f} (simulation error "
+        f"{error:.1f}; lower is better) "
+        f"and its leave-one-out score by {better:+.1f} (standard error {se:.1f}; higher is better). The "
+        "spread between teeth "
         f"is {spread['estimate']:.3f} ({spread['lower']:.3f} to {spread['upper']:.3f})."
     )

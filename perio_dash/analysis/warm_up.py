@@ -1,13 +1,13 @@
-"""Compiling the kernels ahead of the first fit."""
+"""Compiling the kernels ahead of the first fit. Run as a script, this module does the compiling."""
 
-import threading
+import subprocess
+import sys
+import time
 from functools import cache
+from pathlib import Path
 
-from perio_dash.analysis.fitting import run_fit
-from perio_dash.engines.contract import Settings
 from perio_dash.model.jit import COMPILED_FOLDER
-from perio_dash.model.spec import ModelSpec
-from perio_dash.study.simulator import simulate
+from perio_dash.progress import Progress
 
 WHY = "The sampler is being compiled for this computer. That takes about a minute, the first time only."
 
@@ -19,12 +19,33 @@ def is_compiled() -> bool:
 
 def compile_kernels() -> None:
     """A tiny fit that uses every kernel."""
-    run_fit(simulate(subjects=3), ModelSpec(2), Settings(chains=2, draws=20), cache=False)
+    from perio_dash import fit, simulate
+
+    fit(simulate(subjects=3), 2, chains=2, draws=20, cache=False)
 
 
 @cache
-def start_compiling() -> threading.Thread:
-    """Compile, or load the compiled code, in the background, once a process."""
-    thread = threading.Thread(target=compile_kernels, name="compile", daemon=True)
-    thread.start()
-    return thread
+def start_compiling() -> "subprocess.Popen[bytes] | None":
+    """Compile in another process, where it cannot slow the pages down. Only the first call acts."""
+    if is_compiled():
+        return None
+    return subprocess.Popen(
+        [sys.executable, "-m", __name__], cwd=Path(__file__).parents[2], stdin=subprocess.DEVNULL
+    )
+
+
+def is_compiling() -> bool:
+    """Whether that process is still at work."""
+    process = start_compiling()
+    return process is not None and process.poll() is None
+
+
+def wait_for_compiler(progress: Progress) -> None:
+    """Wait, and say why."""
+    while is_compiling():
+        progress(0.0, WHY)
+        time.sleep(0.2)
+
+
+if __name__ == "__main__":
+    compile_kernels()

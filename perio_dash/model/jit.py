@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -16,7 +17,10 @@ REORDER = {"reassoc", "contract", "arcp", "nsz"}
 
 
 def _source_digest() -> str:
-    package, digest = Path(__file__).parents[1], hashlib.sha256()
+    package, digest = (
+        Path(__file__).parents[1],
+        hashlib.sha256(f"{numba.__version__} {sys.version_info[:2]}".encode()),
+    )
     for folder in ("model", "engines/compiled", "posterior"):
         for path in sorted((package / folder).glob("*.py")):
             source = path.read_bytes()

@@ -74,5 +74,6 @@ def prior_cautions(spec: ModelSpec, parameters: pd.DataFrame) -> list[str]:
     if not pressed:
         return []
     return [
-        f"These reach a limit of their prior, so the prior and not the data bounds them: {'; '.join(pressed)}."
+        "These reach a limit of their prior, so the prior and not the data bounds them: "
+        f"{'; '.join(pressed)}."
     ]

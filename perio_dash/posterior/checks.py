@@ -117,8 +117,15 @@ def misfit_sentences(checks: pd.DataFrame) -> list[str]:
     """The worst misfit of each check, in words."""
     bad = checks[checks["misfit"]].sort_values("z", key=abs, ascending=False).drop_duplicates("check")
     forms = {
-        "readings": "{observed:.1f}% of {who}'s readings are {bin} mm, where the model expects {predicted:.1f}%.",
-        "differences": "{who}: {observed:.1f}% of differences are {bin} mm, where the model expects {predicted:.1f}%.",
-        "by_depth": "{who}: at depths of {bin} mm the mean difference is {observed:+.2f} mm, where the model expects {predicted:+.2f} mm.",
+        "readings": (
+            "{observed:.1f}% of {who}'s readings are {bin} mm, where the model expects {predicted:.1f}%."
+        ),
+        "differences": (
+            "{who}: {observed:.1f}% of differences are {bin} mm, where the model expects {predicted:.1f}%."
+        ),
+        "by_depth": (
+            "{who}: at depths of {bin} mm the mean difference is {observed:+.2f} mm, where the model "
+            "expects {predicted:+.2f} mm."
+        ),
     }
     return [forms[row["check"]].format_map(row) for row in bad.to_dict("records")]  # type: ignore[arg-type]

@@ -76,7 +76,8 @@ class Comparison:
         """What the comparison means, in words."""
         chosen, lowest = self.recommended, self.dic3_choice
         found = [
-            f"Model {chosen} is recommended: it is the simplest that no other clearly beats at predicting a site it has not seen."
+            f"Model {chosen} is recommended: it is the simplest that no other clearly beats at "
+            "predicting a site it has not seen."
         ]
         if lowest == chosen:
             return [*found, "The paper's measure, DIC₃, chooses the same model."]
@@ -84,9 +85,15 @@ class Comparison:
         if gap < 3 * np.hypot(*(self.fits[n].results.dic3_mcse for n in (chosen, lowest))):
             why = "a gap so small is within its own simulation error"
         elif lowest > chosen:
-            why = "it scores each reading with that site's own fitted depth and bias in hand, so it rewards flexibility even when nobody is biased"
+            why = (
+                "it scores each reading with that site's own fitted depth and bias in hand, so it rewards "
+                "flexibility even when nobody is biased"
+            )
         else:
-            why = "it scores readings with each site's own fitted depth in hand, so it favours whichever model puts the noise lowest"
+            why = (
+                "it scores readings with each site's own fitted depth in hand, so it favours whichever "
+                "model puts the noise lowest"
+            )
         return [*found, f"The paper's measure, DIC₃, prefers Model {lowest} by {gap:.0f}, but {why}."]
 
     @property
@@ -95,13 +102,15 @@ class Comparison:
         found = []
         if stuck := [f"Model {number}" for number, fit in self.fits.items() if not fit.converged]:
             found.append(
-                f"Not converged: {listed(stuck)}. Do not rely on those rows, nor on a choice that turns on them."
+                f"Not converged: {listed(stuck)}. Do not rely on those rows, nor on a choice that turns "
+                "on them."
             )
         shaky = {n: k for n, k in zip(self.fits, self.table["high_pareto_k"], strict=True) if k}
         if shaky:
             where = listed(f"{count(k, 'site')} in Model {number}" for number, k in shaky.items())
             found.append(
-                f"Pareto k is above {WORST_K} for {where}. Such a site sways the fit so much that its score is too kind; look for typing errors."
+                f"Pareto k is above {WORST_K} for {where}. Such a site sways the fit so much that its "
+                "score is too kind; look for typing errors."
             )
         return found
 

@@ -96,7 +96,8 @@ class Fit:
             else "Ask for more draws, or try a simpler model or narrower priors"
         )
         return [
-            f"The chains do not agree yet (R-hat up to {rhat:.3f}, where {MOST_RHAT} is allowed; as few as {ess:.0f} "
+            f"The chains do not agree yet (R-hat up to {rhat:.3f}, where {MOST_RHAT} is allowed; as few "
+            f"as {ess:.0f} "
             f"effective draws, where {LEAST_ESS} are needed). {remedy}.",
             *self.results.faults,
         ]

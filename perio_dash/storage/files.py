@@ -42,7 +42,8 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
         Path(partial).replace(target)
     except OSError as error:
         raise InputError(
-            f"Cannot write {path}: {error.strerror}. Nothing was overwritten. Free some space, or choose another place."
+            f"Cannot write {path}: {error.strerror}. Nothing was overwritten. Free some space, or "
+            "choose another place."
         ) from None
     finally:
         if partial:

@@ -5,6 +5,7 @@ import json
 import os
 import zipfile
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
@@ -56,11 +57,25 @@ class Project:
 
     def comparison(self) -> Comparison | None:
         """The comparison under the present choices, once all its models are fitted."""
+        return self._comparison
+
+    @cached_property
+    def _comparison(self) -> Comparison | None:
         found = {
             n: self.find(self.choices.spec(n), self.choices.settings) for n in sorted(self.choices.compared)
         }
         fits = {n: fit for n, fit in found.items() if fit is not None}
         return Comparison(fits) if len(fits) == len(found) else None
+
+    def unfitted(self, compare: bool = False) -> list[tuple[ModelSpec, Settings]]:
+        """What must be fitted before there is a current fit, or a comparison."""
+        choices = self.choices
+        models = choices.compared if compare or choices.model is None else (choices.model,)
+        return [
+            (choices.spec(n), choices.settings)
+            for n in models
+            if not self.find(choices.spec(n), choices.settings)
+        ]
 
     def current(self) -> Fit | None:
         """The fit that answers the present choices. A fit made under others is never current."""
@@ -97,7 +112,8 @@ def to_bytes(project: Project) -> bytes:
 
 def _damaged(name: str) -> InputError:
     return InputError(
-        f"{name} is damaged, or is not a Perio Dash file. Open another copy, or load the readings and fit them again."
+        f"{name} is damaged, or is not a Perio Dash file. Open another copy, or load the readings and "
+        "fit them again."
     )
 
 
@@ -114,7 +130,8 @@ def read_manifest(file: Path | IO[bytes], name: str) -> dict[str, Any]:
         raise _damaged(name)
     require(
         not newer,
-        f"{name} was saved by a newer version of Perio Dash (file format {manifest['version']}). Upgrade to open it.",
+        f"{name} was saved by a newer version of Perio Dash (file format {manifest['version']}). "
+        "Upgrade to open it.",
     )
     return manifest
 

@@ -21,8 +21,8 @@ class Recent:
     """A saved study as listed. `fault` says why it cannot be opened."""
 
     id: str
-    saved: datetime
-    name: str
+    saved: datetime = datetime.min
+    name: str = ""
     size: str = ""
     models: tuple[int, ...] = ()
     digest: str = ""

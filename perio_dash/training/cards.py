@@ -86,7 +86,8 @@ def _verdict(
     if seen["repeated"] < FEW_SITES:
         return (
             TOO_LITTLE,
-            f"Only {count(int(seen['repeated']), 'site')} of theirs were read twice; a verdict takes at least {FEW_SITES}.",
+            f"Only {count(int(seen['repeated']), 'site')} of theirs were read twice; a verdict takes at "
+            f"least {FEW_SITES}.",
         )
     if table["estimate"].isna().any() or np.ptp(fit.study.codes.level) == 0:
         return (
@@ -96,12 +97,15 @@ def _verdict(
     verdict = verdict_of(probability, certainty)
     reason = f"The chance that their long-run agreement meets every pass mark is {chance(probability)}."
     if verdict == TOO_LITTLE:
-        reason += f" Ready takes {certainty:.0%} or more, and not yet {1 - certainty:.0%} or less; more subjects would help to settle it."
+        reason += (
+            f" Ready takes {certainty:.0%} or more, and not yet {1 - certainty:.0%} or less; more subjects "
+            "would help to settle it."
+        )
     return verdict, reason
 
 
 def _cautions(fit: Fit, name: str, table: pd.DataFrame, recommended: bool) -> list[str]:
-    labels, (site, owner) = index_labels(fit.study.scale), fit.slots
+    labels, owner = index_labels(fit.study.scale), fit.slots[1]
     found = [
         f"The model does not fit the readings well, so treat this card with care. {text}"
         for text in fit.misfits[:1]
@@ -117,8 +121,10 @@ def _cautions(fit: Fit, name: str, table: pd.DataFrame, recommended: bool) -> li
         )
     for row in table[table["mark"] > table["standard_own"]].to_dict("records"):
         found.append(
-            f"{labels[row['index']]}: the mark of {row['mark']:g} {AGAINST[row['against']]} is beyond the standard examiner's "
-            f"agreement with their own repeat ({row['standard_own']:.{2 if row['index'] == 'kappa_w' else 0}f})."
+            f"{labels[row['index']]}: the mark of {row['mark']:g} {AGAINST[row['against']]} is beyond "
+            "the standard examiner's "
+            "agreement with their own repeat "
+            f"({row['standard_own']:.{2 if row['index'] == 'kappa_w' else 0}f})."
         )
     e = fit.study.examiners.index(name)
     if (table["against"] == "own").any() and (owner == e).sum() == (fit.study.codes.examiner == e).sum():
@@ -162,3 +168,14 @@ def headline(all_cards: list[Card]) -> str:
         for v in (READY, NOT_YET, TOO_LITTLE, NO_VERDICT)
     }
     return " ".join(f"{verdict.capitalize()}: {listed(who)}." for verdict, who in names.items() if who)
+
+
+def summary_table(all_cards: list[Card]) -> pd.DataFrame:
+    """One row for each examiner and pass mark."""
+    tables = [
+        card.marks.assign(examiner=card.examiner, verdict=card.verdict)
+        for card in all_cards
+        if len(card.marks)
+    ]
+    columns = ["examiner", "verdict", *all_cards[0].marks]
+    return pd.concat(tables)[columns] if tables else pd.DataFrame(columns=columns)

@@ -20,9 +20,16 @@ LEAST_CONTRAST = 0.1
 NOISIER = 1.5  # times the standard's noise
 
 ADVICE = {
-    "noise": "This is noise, not bias: practise steady force, angle and reading of the probe on repeated sites.",
-    "constant": "This is bias, not noise: compare probing force and the reading of the markings with the standard.",
-    "depth": "This is bias, not noise: probe such pockets beside the standard, and check that the probe reaches the base.",
+    "noise": (
+        "This is noise, not bias: practise steady force, angle and reading of the probe on repeated sites."
+    ),
+    "constant": (
+        "This is bias, not noise: compare probing force and the reading of the markings with the standard."
+    ),
+    "depth": (
+        "This is bias, not noise: probe such pockets beside the standard, and check that the probe reaches "
+        "the base."
+    ),
     "site": "This is bias, not noise: practise access, angle and sight of the probe at these sites.",
 }
 
@@ -65,7 +72,10 @@ def _noise(study: Study, at: Parameters, name: str) -> list[Finding]:
     if lower < NOISIER or np.quantile(own, 0.025) < LEAST_BIAS:
         return []
     depth, (noise, least, most) = typical_depth(study), quantiles(own)
-    sentence = f"Readings scatter by about ±{depth * noise:.1f} mm in a {depth:g} mm pocket, {ratio:.1f} times as much as the standard's."
+    sentence = (
+        f"Readings scatter by about ±{depth * noise:.1f} mm in a {depth:g} mm pocket, {ratio:.1f} times as "
+        "much as the standard's."
+    )
     evidence = (
         f"Noise σ {noise:.2f} ({least:.2f} to {most:.2f}); {_span(lower, upper, '.1f')} times the standard's."
     )
@@ -104,7 +114,10 @@ def _constant(
     (size, lower, upper), depth = quantiles(bias), typical_depth(study)
     if not _is_clear(bias, LEAST_BIAS) or (elsewhere[-1:] * np.sign(size) < LEAST_BIAS).any():
         return []
-    sentence = f"Reads about {abs(percent_bias(size)):.0f}% {_way(size)} on average: {abs(depth * np.expm1(size)):.1f} mm in a {depth:g} mm pocket."
+    sentence = (
+        f"Reads about {abs(percent_bias(size)):.0f}% {_way(size)} on average: "
+        f"{abs(depth * np.expm1(size)):.1f} mm in a {depth:g} mm pocket."
+    )
     return [
         Finding(
             name,
@@ -121,10 +134,15 @@ def _by_site(name: str, faults: pd.DataFrame) -> list[Finding]:
     for row in faults.to_dict("records"):
         kind, size = SiteKind(*(row[part] or None for part in ("sites", "arch", "teeth"))), row["estimate"]
         if abs(size) >= LEAST_CONTRAST and row["lower"] * row["upper"] > 0:
-            sentence = f"Reads {kind} about {abs(percent_bias(size)):.0f}% {'deeper' if size > 0 else 'shallower'} than their other sites."
+            sentence = (
+                f"Reads {kind} about {abs(percent_bias(size)):.0f}% {'deeper' if size > 0 else 'shallower'} "
+                "than their other sites."
+            )
             evidence = (
-                f"{_span(percent_bias(row['lower']), percent_bias(row['upper']), '.0f')}%, from {count(row['size'], 'site')}. "
-                f"Against true depth these sites are about {abs(percent_bias(row['inside'])):.0f}% {_way(row['inside'])}."
+                f"{_span(percent_bias(row['lower']), percent_bias(row['upper']), '.0f')}%, from "
+                f"{count(row['size'], 'site')}. "
+                f"Against true depth these sites are about {abs(percent_bias(row['inside'])):.0f}% "
+                f"{_way(row['inside'])}."
             )
             found.append(Finding(name, "site", sentence, evidence, size, site_kind=kind))
     return found

@@ -40,7 +40,8 @@ def compare_rounds(before: Fit, after: Fit) -> pd.DataFrame:
     require(before.study.digest != after.study.digest, "These are the same readings. Choose another round.")
     require(
         before.study.standard == after.study.standard,
-        f"The rounds have different standards, {before.study.standard} and {after.study.standard}. Choose the same one on the Data page.",
+        f"The rounds have different standards, {before.study.standard} and {after.study.standard}. "
+        "Choose the same one on the Data page.",
     )
     anchored = [
         set(seen.index[np.isfinite(seen["links"])])
@@ -91,7 +92,9 @@ def round_sentences(changes: pd.DataFrame, certainty: float) -> list[str]:
             "improved" if p >= certainty else "got worse" if 1 - p >= certainty else "shows no clear change"
         )
         found.append(
-            f"{row['examiner']} {word}: kappa with the standard went from {row['before']:.2f} to {row['after']:.2f} (change "
-            f"{row['estimate']:+.2f}, 95% interval {row['lower']:+.2f} to {row['upper']:+.2f}; chance of a real gain {chance(p)})."
+            f"{row['examiner']} {word}: kappa with the standard went from {row['before']:.2f} to "
+            f"{row['after']:.2f} (change "
+            f"{row['estimate']:+.2f}, 95% interval {row['lower']:+.2f} to {row['upper']:+.2f}; chance "
+            f"of a real gain {chance(p)})."
         )
     return found

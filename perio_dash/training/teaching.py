@@ -31,27 +31,32 @@ def _team(b: Examiner, subjects: int = 9) -> Scenario:
 LESSONS = {
     "The paper's study": Lesson(
         Scenario(),
-        "A is unbiased, B is noisy and misses deep pockets, and C reads too deep except at distolingual sites of lower "
+        "A is unbiased, B is noisy and misses deep pockets, and C reads too deep except at "
+        "distolingual sites of lower "
         "molars. See the cards name each fault, and find C's on the mouth map.",
     ),
     "A well-calibrated team": Lesson(
         _team(Examiner("B", 0.09)),
-        "Nobody is biased, yet exact agreement stays far from 100%, because rounding splits close readings. On the "
+        "Nobody is biased, yet exact agreement stays far from 100%, because rounding splits close "
+        "readings. On the "
         "Comparison page a simple model is recommended, while DIC₃ still favours a flexible one.",
     ),
     "A constant bias": Lesson(
         _team(Examiner("B", 0.09, bias=0.25)),
-        "B reads 28% too deep everywhere. B agrees well with B's own repeats and badly with everyone else: being "
+        "B reads 28% too deep everywhere. B agrees well with B's own repeats and badly with everyone "
+        "else: being "
         "repeatable is not being right.",
     ),
     "Missed deep pockets": Lesson(
         _team(Examiner("B", 0.09, deep_bias=-0.4)),
-        "B reads pockets of 4 mm or more a third too shallow. Most sites are shallow, so the percentages look fair. "
+        "B reads pockets of 4 mm or more a third too shallow. Most sites are shallow, so the "
+        "percentages look fair. "
         "Look at bias by depth, then fit Model 3 and see how much kinder its kappa for B is.",
     ),
     "Too few subjects": Lesson(
         Scenario(subjects=2),
-        "The paper's examiners on two subjects. Cochran's intervals are missing or span nearly everything, and the "
+        "The paper's examiners on two subjects. Cochran's intervals are missing or span nearly "
+        "everything, and the "
         "model's are wide and come with a warning.",
     ),
 }

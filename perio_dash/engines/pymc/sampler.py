@@ -74,6 +74,11 @@ class Run:
             blocking=False,
         )
 
+    def length(self, trace: Any) -> int:
+        """How many draws the shortest chain has."""
+        made = np.isfinite(trace["posterior"]["mu"].values).sum(axis=1)
+        return int(made.min()) if len(made) == self.chains else 0
+
     def reach(self, draws: int) -> Any:
         """The trace, once every chain has this many draws."""
         done = 0
@@ -93,8 +98,7 @@ class Run:
                     trace = self.sampler.inspect()
             except ValueError:  # no chain has a draw yet
                 continue
-            made = np.isfinite(trace["posterior"]["mu"].values).sum(axis=1)
-            if (done := int(made.min()) if len(made) == self.chains else 0) >= draws:
+            if (done := self.length(trace)) >= draws:
                 return trace
 
     def stop(self) -> None:
@@ -112,10 +116,7 @@ def _sample_on_grid(
     run, trace = Run(build(study, spec, fineness), settings, lengths[-1], progress), None
     try:
         for draws in lengths:
-            if (
-                trace is None
-                or not np.isfinite(trace["posterior"]["mu"].values[:, draws - 1 : draws]).sum() == run.chains
-            ):
+            if trace is None or run.length(trace) < draws:
                 trace = run.reach(draws)
             values = _flatten(trace["posterior"], structure, draws)
             error = grid_error(study, structure, values, fineness)
@@ -137,6 +138,7 @@ def sample(study: Study, spec: ModelSpec, settings: Settings, progress: Progress
     faults = [grid_fault(error)] * (error > GRID_TOLERANCE)
     if divergent > MOST_DIVERGENT:
         faults.append(
-            f"{divergent:.0%} of nutpie's transitions diverged, so its draws may be biased. Use the compiled engine."
+            f"{divergent:.0%} of nutpie's transitions diverged, so its draws may be biased. Use the "
+            "compiled engine."
         )
     return Draws(values, tuple(faults))

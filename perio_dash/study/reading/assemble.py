@@ -53,7 +53,8 @@ def _settle_depths(ledger: Ledger, options: ReadOptions) -> None:
         ledger.notes.append(f"{count(skipped, 'reading')} with a missing-value code ({used}) skipped")
     if rounded := int(np.array([depth.rounded for depth in judged], dtype=bool)[codes].sum()):
         ledger.notes.append(
-            f"{count(rounded, 'depth')} rounded ({options.scale.rounding}) to a step of {options.scale.step:g}"
+            f"{count(rounded, 'depth')} rounded ({options.scale.rounding}) to a step of "
+            f"{options.scale.step:g}"
         )
     ledger.keep(level != CODE)
 
@@ -65,7 +66,8 @@ def _settle_names(ledger: Ledger, field: str) -> None:
     spelled = {text: usual.setdefault(fold(text), text) for text in map(str, counts.index)}
     if changed := [f"{text!r} as {name!r}" for text, name in spelled.items() if text != name]:
         ledger.notes.append(
-            f"Letter case was ignored in {count(len(changed), field + ' name')}, reading {listed(changed[:3])}"
+            f"Letter case was ignored in {count(len(changed), field + ' name')}, reading "
+            f"{listed(changed[:3])}"
         )
         ledger.entries[field] = ledger.convert(field, spelled.get)
 
@@ -95,12 +97,15 @@ def _settle_replicates(ledger: Ledger) -> None:
             order.max() <= MOST_UNLABELLED_REPEATS
             or (entries["site"] != "").all()
             and (entries["tooth"] != "").all(),
-            f"One examiner has up to {order.max():,} readings of what seems to be one site, and nothing tells them apart. "
-            "If they are different sites or examiners, name those columns (--column tooth=HEADER, site=HEADER, "
+            f"One examiner has up to {order.max():,} readings of what seems to be one site, and nothing "
+            "tells them apart. "
+            "If they are different sites or examiners, name those columns (--column tooth=HEADER, "
+            "site=HEADER, "
             "examiner=HEADER). If they are repeats, add a replicate column.",
         )
         ledger.notes.append(
-            f"There is no replicate column, so {count(int((order > 1).sum()), 'further reading')} of a site by the same "
+            f"There is no replicate column, so {count(int((order > 1).sum()), 'further reading')} of a "
+            "site by the same "
             "examiner counted as repeats, in file order"
         )
 
@@ -148,7 +153,8 @@ def assemble(understanding: Understanding, options: ReadOptions) -> Study:
     examiners = list(ledger.entries["examiner"].unique())
     require(
         len(examiners) <= MOST_EXAMINERS,
-        f"There are {len(examiners):,} examiners; the limit is {MOST_EXAMINERS}. Check the examiner column (--column examiner=HEADER).",
+        f"There are {len(examiners):,} examiners; the limit is {MOST_EXAMINERS}. Check the examiner "
+        "column (--column examiner=HEADER).",
     )
     numbering = settle_teeth(ledger, options.numbering)
     settle_sites(ledger)
@@ -164,12 +170,14 @@ def assemble(understanding: Understanding, options: ReadOptions) -> Study:
     sizes = entries.groupby(PLACE, sort=False).size().to_numpy()
     require(
         (sizes * (sizes - 1) // 2).sum() <= MOST_PAIRS,
-        f"A site has {sizes.max():,} readings, and the study more than {MOST_PAIRS:,} pairs of readings, the limit. "
+        f"A site has {sizes.max():,} readings, and the study more than {MOST_PAIRS:,} pairs of "
+        "readings, the limit. "
         "Check that the subject, tooth and site columns tell the sites apart.",
     )
     if 0 < (alone := int((sizes == 1).sum())) < len(sizes):
         ledger.notes.append(
-            f"{count(alone, 'site')} read only once: no part of observed agreement, though the models use them"
+            f"{count(alone, 'site')} read only once: no part of observed agreement, though the models "
+            "use them"
         )
     readings = entries[READER].assign(
         replicate=entries["number"], depth=options.scale.depth(entries["level"].to_numpy())

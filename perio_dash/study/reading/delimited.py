@@ -44,7 +44,8 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, list[str]
         text = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
         text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1").translate(text)
         notes = [
-            f"{name} is not UTF-8 and was read as Windows-1252. If names look wrong, give its encoding (--encoding)."
+            f"{name} is not UTF-8 and was read as Windows-1252. If names look wrong, give its encoding "
+            "(--encoding)."
         ]
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     require("\x00" not in text, f"{name} is not a table. Use a CSV, TSV, XLSX, XLS or ODS file.")
@@ -67,7 +68,8 @@ def split(name: str, text: str) -> tuple[list[list[str]], str]:
     """The rows and the separator. A `sep=` line stays as an empty row, so that row numbers hold."""
     require(
         max(text.count("\n"), text.count("\r")) <= MOST_LINES,
-        f"{name} has more than {MOST_LINES:,} rows; the limit is {MOST_READINGS:,} readings. Split the study.",
+        f"{name} has more than {MOST_LINES:,} rows; the limit is {MOST_READINGS:,} readings. Split the "
+        "study.",
     )
     if declared := re.match(r'"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n])', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]

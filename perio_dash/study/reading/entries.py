@@ -37,7 +37,8 @@ def _unmerge(layout: Layout, notes: list[str]) -> Texts:
         ):
             body[:, c] = body[np.maximum.accumulate(np.arange(len(body)) * ~blank), c]
             notes.append(
-                f"{table.sheet.name}: {count(int(blank.sum()), 'empty cell')} under {table.headers[c]!r} took the value above"
+                f"{table.sheet.name}: {count(int(blank.sum()), 'empty cell')} under "
+                f"{table.headers[c]!r} took the value above"
             )
     return body
 

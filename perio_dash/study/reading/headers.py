@@ -19,7 +19,8 @@ USUAL = {
     "quadrant": ("quadrant quad",),
     "examiner": (
         "examiner",
-        "hygienist rater observer obs operator clinician assessor reader dentist trainee student provider prov examinedby",
+        "hygienist rater observer obs operator clinician assessor reader dentist trainee student "
+        "provider prov examinedby",
         "meth method initials",
     ),
     "replicate": (
@@ -50,59 +51,11 @@ FILLERS = {
     "initials",
     "identifier",
 }
-OTHER_THINGS = set(
-    [
-        "age",
-        "sex",
-        "gender",
-        "date",
-        "time",
-        "year",
-        "day",
-        "bop",
-        "bleeding",
-        "bleed",
-        "cal",
-        "al",
-        "la",
-        "attachment",
-        "recession",
-        "rec",
-        "gm",
-        "cj",
-        "cej",
-        "margin",
-        "plaque",
-        "pi",
-        "gi",
-        "calculus",
-        "mobility",
-        "furcation",
-        "suppuration",
-        "notes",
-        "note",
-        "comment",
-        "comments",
-        "remarks",
-        "smoker",
-        "bmi",
-        "row",
-        "index",
-        "unnamed",
-        "clinic",
-        "group",
-        "arch",
-        "jaw",
-        "diff",
-        "difference",
-        "mean",
-        "average",
-        "total",
-        "agree",
-        "agreement",
-        "weight",
-        "height",
-    ]
+OTHER_THINGS = re.compile(
+    "age|sex|gender|date|time|year|day|bop|bleeding|bleed|cal|al|la|attachment|recession|rec|gm|cj|cej|"
+    "margin|plaque|pi|gi|calculus|mobility|furcation|suppuration|notes|note|comment|comments|remarks|"
+    "smoker|bmi|row|index|unnamed|clinic|group|arch|jaw|diff|difference|mean|average|total|agree|"
+    "agreement|weight|height"
 )
 DEPTH_WORDS = {"pd", "ppd", "depth", "probing", "pocket", "value", "mm", "site"}
 ORDINALS = {"first": 1, "1st": 1, "second": 2, "2nd": 2, "third": 3, "3rd": 3}
@@ -169,7 +122,7 @@ def role_of(header: str) -> tuple[str, int] | None:
 def names_something_else(header: str) -> bool:
     """Whether a header is blank or names a usual extra column. Two capitals are taken for initials."""
     initials = len(header) == 2 and header.isalpha()
-    return not header or header == "#" or (not initials and bool(OTHER_THINGS & set(words(header))))
+    return not header or header == "#" or (not initials and any(map(OTHER_THINGS.fullmatch, words(header))))
 
 
 def site_header(header: str) -> SiteHeader | None:

@@ -77,7 +77,8 @@ def _site_depths(roles: Roles) -> tuple[str, list[DepthColumn]]:
     if roles.columns("examiner"):
         if len({depth.examiner for depth in depths}) > 1:
             roles.questions.append(
-                "The site columns hold several measures. Name those with probing depths (--column site_depth=HEADER)."
+                "The site columns hold several measures. Name those with probing depths (--column "
+                "site_depth=HEADER)."
             )
         depths = [replace(depth, examiner="") for depth in depths]
     return "Open Dental" if open_dental.is_measures(roles.table) else name, depths
@@ -116,7 +117,8 @@ def layout_of(table: Table, options: ReadOptions, several: bool) -> Layout:
         )
     if not roles.columns("subject") and (roles.free() or (name not in ONE_SITE_A_ROW and not several)):
         roles.questions.append(
-            f"No column is headed like a subject. Add one, or say which it is (--column subject=HEADER): {choices}."
+            "No column is headed like a subject. Add one, or say which it is (--column "
+            f"subject=HEADER): {choices}."
         )
     if (
         name == "paired"

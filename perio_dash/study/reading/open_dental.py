@@ -49,7 +49,8 @@ def _exams(tables: list[Table]) -> tuple[pd.DataFrame, list[str]]:
     notes = []
     if "examdate" in exams and (apart := int((exams.groupby("patnum")["examdate"].nunique() > 1).sum())):
         notes = [
-            f"{count(apart, 'patient')} had exams on different dates; any real change between them counts as disagreement"
+            f"{count(apart, 'patient')} had exams on different dates; any real change between them "
+            "counts as disagreement"
         ]
     return exams.set_index("perioexamnum"), notes
 

@@ -35,7 +35,8 @@ def settle_sites(ledger: Ledger) -> None:
         )
     elif unknown.any():
         ledger.notes.append(
-            f"Sites such as {_examples(entries['site'][unknown])} are not DB, B, MB, DL, L or ML. They count for "
+            f"Sites such as {_examples(entries['site'][unknown])} are not DB, B, MB, DL, L or ML. They "
+            "count for "
             "agreement, but cannot be placed in the mouth"
         )
     entries["site"] = np.where(named != "", named, ledger.convert("site", fold))
@@ -78,12 +79,14 @@ def settle_teeth(ledger: Ledger, told: str | None) -> str | None:
         systems = []
     if outside.any():
         ledger.notes.append(
-            f"Teeth such as {_examples(teeth[outside])} are not permanent teeth in FDI or Universal numbering. They "
+            f"Teeth such as {_examples(teeth[outside])} are not permanent teeth in FDI or Universal "
+            "numbering. They "
             "count for agreement, but cannot be placed in the mouth"
         )
     if len(systems) > 1:
         ledger.notes.append(
-            "Are the teeth in FDI or Universal numbering? These numbers exist in both. Agreement does not depend on "
+            "Are the teeth in FDI or Universal numbering? These numbers exist in both. Agreement does "
+            "not depend on "
             "it, but the mouth map does: say which (--numbering)"
         )
     entries["tooth"] = teeth

@@ -70,7 +70,8 @@ class Roles:
             best = [c for c in best if self._sample(c)] or best[:1]
             if len(best) > 1:
                 self.questions.append(
-                    f"{self.quoted(best)} could each be the {ROLES.get(role, role).lower()}. Say which (--column {role}=HEADER)."
+                    f"{self.quoted(best)} could each be the {ROLES.get(role, role).lower()}. Say which "
+                    f"(--column {role}=HEADER)."
                 )
             self.role[best[0]] = role
         for _, c in ranked.get("depth", []):  # "reading" beside "depth" numbers the readings
@@ -142,7 +143,9 @@ class Roles:
         odd = (~varies | binary) & (frame.count().to_numpy() >= 24)
         if odd.any() and not odd.all() and (varies & ~binary).any():
             self.questions.append(
-                f"{self.quoted([c for c, no in zip(columns, odd, strict=True) if no])}: the numbers do not vary like an "
-                "examiner's depths. Leave such a column out (--column ignore=HEADER), or name every examiner's "
+                f"{self.quoted([c for c, no in zip(columns, odd, strict=True) if no])}: the numbers do "
+                "not vary like an "
+                "examiner's depths. Leave such a column out (--column ignore=HEADER), or name every "
+                "examiner's "
                 "column (--column examiner_depth=HEADER)."
             )

@@ -61,7 +61,8 @@ def tidy(text: str) -> str:
 def _require_size(name: str, size: int) -> None:
     require(
         size <= MOST_BYTES,
-        f"{name}: {size / 2**20:,.1f} MB is over the limit of {MOST_BYTES >> 20} MB. Delete unused columns, or split the study.",
+        f"{name}: {size / 2**20:,.1f} MB is over the limit of {MOST_BYTES >> 20} MB. Delete unused "
+        "columns, or split the study.",
     )
 
 

@@ -38,7 +38,8 @@ def understand(sheets: list[Sheet], options: ReadOptions) -> Understanding:
     for role, header in options.columns:
         require(
             key(header) in headers,
-            f"There is no column {header!r} to be the {role}. The headers are {listed(map(repr, list(headers.values())[:30]))}.",
+            f"There is no column {header!r} to be the {role}. The headers are "
+            f"{listed(map(repr, list(headers.values())[:30]))}.",
         )
     layouts = [layout_of(table, options, len(tables) > 1) for table in tables]
     readable = {layout.table.sheet.file for layout in layouts if not layout.questions}

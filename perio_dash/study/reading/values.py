@@ -17,7 +17,10 @@ SITE_WORDS = re.compile(
 )
 SITE_LETTERS = {"m": "M", "d": "D", "b": "B", "f": "B", "v": "B", "l": "L", "p": "L"}
 PALMER = {"ur": "1", "ul": "2", "ll": "3", "lr": "4"}
-TOOTH = r"(?:tooth|t|no\.?)?\s*#?\s*(?:(?P<q>[1-8])[.,](?P<t>[1-8])|0*(?P<n>[0-9]{1,2})(?:[.,]0+)?|(?P<p>[ul][rl]) ?(?P<k>[1-8]))"
+TOOTH = (
+    r"(?:tooth|t|no\.?)?\s*#?\s*"
+    r"(?:(?P<q>[1-8])[.,](?P<t>[1-8])|0*(?P<n>[0-9]{1,2})(?:[.,]0+)?|(?P<p>[ul][rl]) ?(?P<k>[1-8]))"
+)
 NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,3})?")
 MISSING_WORDS = frozenset(
     [

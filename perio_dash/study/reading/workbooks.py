@@ -33,7 +33,8 @@ def workbook_sheets(name: str, data: bytes) -> list[dict[str, Any]]:
             raise unreadable from None
         require(
             unpacked <= MOST_UNPACKED,
-            f"{name} unpacks to {unpacked >> 20:,} MB; the limit is {MOST_UNPACKED >> 20} MB. Save the readings alone as CSV.",
+            f"{name} unpacks to {unpacked >> 20:,} MB; the limit is {MOST_UNPACKED >> 20} MB. Save the "
+            "readings alone as CSV.",
         )
     command = [sys.executable, "-P", workbook_worker.__file__, str(MOST_CELLS)]
     try:
@@ -42,7 +43,8 @@ def workbook_sheets(name: str, data: bytes) -> list[dict[str, Any]]:
         raise unreadable from None
     require(
         done.returncode != workbook_worker.TOO_LARGE,
-        f"{name} spans more than {MOST_CELLS:,} cells, the limit. Delete stray cells outside the table, or split the study.",
+        f"{name} spans more than {MOST_CELLS:,} cells, the limit. Delete stray cells outside the table, "
+        "or split the study.",
     )
     if done.returncode:
         raise unreadable

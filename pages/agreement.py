@@ -1,0 +1,11 @@
+"""How well the examiners agree."""
+
+from perio_dash.ui import agreement, further, gates, shell, widgets
+
+shell.begin("Agreement")
+work = gates.study()
+view, tab = widgets.tabs(
+    "agreement view", {"overview": "Overview", "pair": "One pair up close", "other": "Other figures"}
+)
+with tab:
+    {"overview": agreement.overview, "pair": further.one_pair, "other": further.other_figures}[view](work)

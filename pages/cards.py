@@ -1,0 +1,15 @@
+"""Who is ready."""
+
+from perio_dash.ui import cards, gates, rounds, shell, widgets
+
+shell.begin("Report cards")
+work = gates.study()
+fit = gates.fit(work, "who is ready and what to retrain")
+view, tab = widgets.tabs("cards view", {"cards": "Cards", "marks": "Pass marks", "rounds": "Two rounds"})
+with tab:
+    if view == "marks":
+        cards.pass_marks(work)
+    elif view == "rounds":
+        rounds.two_rounds(work, fit)
+    else:
+        cards.report_cards(work, fit)

@@ -1,0 +1,16 @@
+"""Which model to believe."""
+
+from perio_dash.ui import comparison, gates, shell, widgets
+
+shell.begin("Comparison")
+work = gates.study()
+view, tab = widgets.tabs(
+    "comparison view", {"models": "Models", "alpha": "Sensitivity to α", "tooth": "Tooth effect"}
+)
+with tab:
+    if view == "alpha":
+        comparison.alpha(work, gates.fit(work, "whether α matters"))
+    elif view == "tooth":
+        comparison.tooth_effect(work, gates.fit(work, "whether a tooth effect matters"))
+    else:
+        comparison.models(work)

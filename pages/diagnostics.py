@@ -1,0 +1,17 @@
+"""Whether the fit can be trusted."""
+
+from perio_dash.ui import diagnostics, gates, shell, widgets
+
+shell.begin("Diagnostics")
+work = gates.study()
+fit = gates.fit(work, "its parameters and whether it can be trusted")
+view, tab = widgets.tabs(
+    "diagnostics view", {"chains": "Convergence", "fit": "Does the model fit?", "engines": "Cross-check"}
+)
+with tab:
+    if view == "fit":
+        diagnostics.model_fit(fit)
+    elif view == "engines":
+        diagnostics.cross_check(work, fit)
+    else:
+        diagnostics.convergence(fit)

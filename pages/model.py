@@ -1,0 +1,10 @@
+"""The model, its priors, and sampling."""
+
+from perio_dash.ui import gates, model, shell, widgets
+
+shell.begin("Model")
+work = gates.study()
+model.fit_or_results(work)
+view, tab = widgets.tabs("model view", {"model": "Model", "priors": "Priors", "sampling": "Sampling"})
+with tab:
+    {"model": model.choose_model, "priors": model.edit_priors, "sampling": model.edit_sampling}[view](work)

@@ -1,0 +1,12 @@
+"""For a class."""
+
+from perio_dash.ui import shell, teaching, widgets
+
+shell.begin("Teaching")
+view, tab = widgets.tabs("teaching view", {"lesson": "The ideas", "scenarios": "Scenarios"})
+with tab:
+    if view == "scenarios":
+        teaching.scenarios()
+    else:
+        teaching.three_depths()
+        teaching.mouths_and_intervals()

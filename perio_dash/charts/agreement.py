@@ -1,0 +1,134 @@
+"""Agreement by pair, and one pair up close."""
+
+import altair as alt
+import pandas as pd
+
+from perio_dash.agreement.pairs import pair_label, pair_order
+from perio_dash.charts.style import NEUTRAL, Chart, Colours, by, interval_tips, rule, tip
+
+MODEL, OBSERVED, TRUTH = "Model", "Observed", "Truth"
+KEY = {
+    MODEL: "● model, with its 95% interval",
+    OBSERVED: "◇ observed, with Cochran's interval",
+    TRUTH: "┃ the simulation's truth",
+}
+ROW = 30
+
+
+def _long(sources: dict[str, pd.DataFrame], standard: str | None) -> tuple[pd.DataFrame, list[str]]:
+    columns = ["first", "second", "index", "estimate", "lower", "upper"]
+    table = pd.concat(
+        [
+            t.rename(columns={"truth": "estimate"}).reindex(columns=columns).assign(source=name)
+            for name, t in sources.items()
+        ]
+    )
+    shown = table if list(sources) == [TRUTH] else table[table["source"] != TRUTH]
+    pairs = sorted(
+        set(zip(shown["first"], shown["second"], strict=True)), key=lambda pair: pair_order(*pair, standard)
+    )
+    about = [(a, b, pair_label(a, b), b if a == standard and b else a) for a, b in pairs]
+    table = table.merge(pd.DataFrame(about, columns=["first", "second", "pair", "examiner"]))
+    return table.drop(columns=["first", "second"]), [row[2] for row in about]
+
+
+def _panel(table: pd.DataFrame, order: list[str], title: str, colours: Colours, labelled: bool) -> Chart:
+    sources, kappa = set(table["source"]), "kappa" in title
+    axis = alt.Axis(title=None, labels=labelled, ticks=False, domain=False, labelLimit=130)
+    x = alt.X(
+        "estimate:Q",
+        title=title,
+        scale=alt.Scale(zero=False, padding=8, nice=False),
+        axis=alt.Axis(tickCount=4, grid=True),
+    )
+    base = alt.Chart(table).encode(
+        y=alt.Y("pair:N", scale=alt.Scale(domain=order), axis=axis),
+        color=by("examiner", colours, shown=False),
+        tooltip=[tip("pair", "Pair"), tip("source", "Source"), *interval_tips(".3f" if kappa else ".1f")],
+    )
+    layers, apart = [], 5 * ({MODEL, OBSERVED} <= sources)
+    if TRUTH in sources:
+        ticks = base.transform_filter(alt.datum.source == TRUTH).mark_tick(
+            thickness=2, size=ROW - 6, opacity=0.9
+        )
+        layers.append(ticks.encode(x, color=alt.value(NEUTRAL)) if len(sources) > 1 else ticks.encode(x))
+    for source, offset, width, point in (
+        (MODEL, -apart, 3, {"filled": True}),
+        (OBSERVED, apart, 1, {"shape": "diamond"}),
+    ):
+        if source in sources:
+            own = base.transform_filter(alt.datum.source == source)
+            layers.append(
+                own.mark_rule(strokeWidth=width, yOffset=offset).encode(
+                    x=alt.X("lower:Q", title=title), x2="upper:Q"
+                )
+            )
+            layers.append(
+                own.mark_point(size=60, opacity=1, strokeWidth=1.5, yOffset=offset, **point).encode(x)
+            )  # type: ignore[arg-type]
+    return alt.layer(*layers).properties(height=ROW * len(order) + 55)
+
+
+def agreement_panels(
+    sources: dict[str, pd.DataFrame], labels: dict[str, str], colours: Colours, standard: str | None
+) -> list[Chart]:
+    """A panel for each index, to be set side by side. `sources` is keyed by MODEL, OBSERVED and TRUTH."""
+    table, order = _long(sources, standard)
+    return [
+        _panel(table[table["index"] == index], order, title, colours, k == 0)
+        for k, (index, title) in enumerate(labels.items())
+    ]
+
+
+def joint_heat_map(table: pd.DataFrame, first: str, second: str) -> Chart:
+    """How often each two readings came together."""
+    depths = sorted({*table["one"].tolist(), *table["other"].tolist()})
+    base = alt.Chart(table).encode(
+        x=alt.X(
+            "one:O",
+            title=f"{first}'s reading (mm)",
+            scale=alt.Scale(domain=depths),
+            axis=alt.Axis(labelAngle=0),
+        ),
+        y=alt.Y(
+            "other:O",
+            title=f"{second}'s {'repeat' if first == second else 'reading'} (mm)",
+            scale=alt.Scale(domain=depths[::-1]),
+        ),
+        tooltip=[tip("one", "Across", "g"), tip("other", "Up", "g"), tip("count", "Pairs of readings", ",d")],
+    )
+    shade = alt.Color("count:Q", title="Pairs", scale=alt.Scale(range=["#e3eef8", "#14538a"], type="sqrt"))
+    ink = (
+        alt.when(alt.datum.count > 0.35 * table["count"].max())
+        .then(alt.value("white"))
+        .otherwise(alt.value("#1b1f24"))
+    )
+    return (base.mark_rect().encode(shade) + base.mark_text().encode(text="count:Q", color=ink)).properties(
+        height=360
+    )
+
+
+def grouped_agreement(table: pd.DataFrame, column: str, title: str, group: str, colour: str) -> Chart:
+    """One measure of a pair's agreement in each group of sites."""
+    bars = alt.Chart(table).mark_bar(color=colour)
+    bars = bars.encode(
+        x=alt.X("group:N", sort=None, title=group, axis=alt.Axis(labelAngle=0, labelOverlap=True)),
+        y=alt.Y(f"{column}:Q", title=title),
+        tooltip=[tip("group", group), tip(column, title, ".2f"), tip("pairs", "Pairs of readings", ",d")],
+    )
+    return (bars + rule(False, y=0)).properties(height=260)
+
+
+def reading_histogram(table: pd.DataFrame, colours: Colours) -> Chart:
+    """Each examiner's share of readings at each depth."""
+    lines = alt.Chart(table).mark_line(point=True)
+    return lines.encode(
+        x=alt.X("depth:Q", title="Recorded depth (mm)"),
+        y=alt.Y("share:Q", title="Share of readings (%)"),
+        color=by("examiner", colours, "Examiner"),
+        tooltip=[
+            tip("examiner", "Examiner"),
+            tip("depth", "Depth (mm)", "g"),
+            tip("share", "Share (%)", ".1f"),
+        ],
+    ).properties(height=280)

@@ -1,0 +1,168 @@
+"""Priors, model comparison, model checks and the chains."""
+
+import altair as alt
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from perio_dash.arrays import Floats
+from perio_dash.charts.style import CLASS_COLOURS, NEUTRAL, PAIR_OF_TONES, Chart, by, legend, rule, tip
+from perio_dash.model.spec import MODELS, Priors
+from perio_dash.posterior.frame import evenly
+
+RANK_BINS = 20
+CHECK_AXES = {
+    "readings": ("Recorded depth (mm)", "Share of readings (%)"),
+    "differences": ("First less second reading (mm)", "Share of pairs (%)"),
+    "by_depth": ("Depth (mm): the standard's reading, else the mean", "Mean of first less second (mm)"),
+}
+
+
+def prior_chart(priors: Priors, name: str) -> Chart:
+    """One prior: "mu", "bias", "depth", "weights", or a standard deviation's name."""
+    if name == "weights":
+        keep = (priors.alpha / (1 + priors.alpha)) ** np.arange(priors.atoms)
+        table = pd.DataFrame(
+            {"class": np.arange(1, priors.atoms + 1), "share": -100 * np.diff(keep, append=0)}
+        )
+        bars = alt.Chart(table).mark_bar(color=PAIR_OF_TONES[0])
+        return bars.encode(
+            alt.X("class:O", title="Atom", axis=alt.Axis(labelAngle=0)),
+            alt.Y("share:Q", title="Expected weight (%)"),
+        ).properties(height=170)
+    if name.startswith("sigma"):
+        low, high = getattr(priors, name)
+        x, y = np.array([0, low, low, high, high, 1.15 * high]), np.array([0, 0, 1, 1, 0, 0]) / (high - low)
+    else:
+        laws = {
+            "mu": stats.norm(priors.mu_mean, priors.mu_sd),
+            "bias": stats.norm(priors.bias_mean, priors.bias_sd),
+        }
+        law = laws.get(name) or stats.t(priors.depth_df, scale=priors.depth_scale)
+        x = law.median() + np.linspace(-1, 1, 81) * (
+            6 * priors.depth_scale if name == "depth" else 3.5 * law.std()
+        )
+        y = law.pdf(x)
+    area = alt.Chart(pd.DataFrame({"x": x, "y": y})).mark_area(color=PAIR_OF_TONES[0], opacity=0.5)
+    return area.encode(
+        alt.X("x:Q", title="Value (log scale)"),
+        alt.Y("y:Q", title="Density", stack=None, axis=alt.Axis(labels=False)),
+    ).properties(height=170)
+
+
+def comparison_chart(table: pd.DataFrame, recommended: int, measure: str) -> Chart:
+    """How far each model is behind the best, by "loo" (with two standard errors) or "dic3"."""
+    loo = measure == "loo"
+    gap, error = (-table["elpd_diff"], 2 * table["elpd_diff_se"]) if loo else (table["dic3_diff"], 0)
+    shown = pd.DataFrame(
+        {
+            "name": [f"{n}: {MODELS[n][0]}" for n in table["model"]],
+            "gap": gap,
+            "lower": gap - error,
+            "upper": gap + error,
+        }
+    )
+    shown["role"] = np.where(table["model"] == recommended, "Recommended", "Other models")
+    title = "Leave-one-out score behind the best" if loo else "DIC₃ above the lowest"
+    base = alt.Chart(shown).encode(
+        y=alt.Y("name:N", title=None, axis=alt.Axis(labelLimit=160)),
+        color=by("role", {"Recommended": PAIR_OF_TONES[0], "Other models": NEUTRAL}),
+        tooltip=[tip("name", "Model"), tip("gap", title, ".1f")],
+    )
+    limits = base.mark_rule(strokeWidth=2).encode(
+        alt.X("lower:Q", title=title, scale=alt.Scale(padding=10, nice=False)), x2="upper:Q"
+    )
+    return alt.layer(
+        rule(x=0), limits, base.mark_point(filled=True, size=110, opacity=1).encode(x="gap:Q")
+    ).properties(height=110 + 34 * len(table))
+
+
+def check_chart(table: pd.DataFrame, check: str) -> Chart:
+    """Observed points on the model's 95% ranges, for one examiner or pair."""
+    across, up = CHECK_AXES[check]
+    table = table.assign(
+        kind=np.where(table["misfit"], "Observed: misfit", "Observed"), model="Model's 95% range"
+    )
+    colours = {
+        "Model's 95% range": CLASS_COLOURS[0],
+        "Observed": PAIR_OF_TONES[0],
+        "Observed: misfit": CLASS_COLOURS[1],
+    }
+    base = alt.Chart(table).encode(
+        x=alt.X(
+            "bin:N",
+            scale=alt.Scale(domain=table["bin"].tolist()),
+            title=across,
+            axis=alt.Axis(labelAngle=0, labelOverlap=True),
+        ),
+        tooltip=[
+            tip("bin", across),
+            tip("observed", "Observed", ".2f"),
+            tip("predicted", "Predicted", ".2f"),
+        ],
+    )
+    ranges = base.mark_rule(strokeWidth=16).encode(
+        alt.Y("lower:Q", title=up), y2="upper:Q", color=by("model", colours)
+    )
+    return (
+        ranges
+        + base.mark_point(filled=True, size=80, opacity=1).encode(y="observed:Q", color=by("kind", colours))
+    ).properties(height=280)
+
+
+def _chain_colour() -> alt.Color:
+    return alt.Color("chain:N", scale=alt.Scale(scheme="viridis"), legend=legend("Chain"))
+
+
+def trace_chart(draws: Floats, title: str) -> Chart:
+    """The chains over time, thinned for drawing."""
+    kept = evenly(draws.shape[1], 1600 // len(draws))
+    table = pd.DataFrame(
+        {
+            "chain": np.repeat(np.arange(len(draws)) + 1, len(kept)),
+            "draw": np.tile(kept, len(draws)),
+            "value": draws[:, kept].ravel(),
+        }
+    )
+    lines = alt.Chart(table).mark_line(strokeWidth=0.8, opacity=0.8)
+    return lines.encode(
+        alt.X("draw:Q", title="Draw"),
+        alt.Y("value:Q", title=title, scale=alt.Scale(zero=False)),
+        _chain_colour(),
+    ).properties(height=280)
+
+
+def rank_chart(draws: Floats) -> Chart:
+    """Each chain's share of the pooled ranks; flat lines mean that the chains agree."""
+    bins = (
+        ((stats.rankdata(draws, method="ordinal") - 1) * RANK_BINS // draws.size)
+        .reshape(draws.shape)
+        .astype(int)
+    )
+    rows = [
+        (c + 1, 100 * (b + 0.5) / RANK_BINS, int(n))
+        for c, own in enumerate(bins)
+        for b, n in enumerate(np.bincount(own, minlength=RANK_BINS))
+    ]
+    lines = alt.Chart(pd.DataFrame(rows, columns=["chain", "rank", "draws"])).mark_line(interpolate="step")
+    lines = lines.encode(
+        alt.X("rank:Q", title="Rank among all draws (%)"), alt.Y("draws:Q", title="Draws"), _chain_colour()
+    )
+    return (lines + rule(y=draws.shape[1] / RANK_BINS)).properties(height=280)
+
+
+def engine_gap_chart(table: pd.DataFrame, notable: float) -> Chart:
+    """The gap between the engines for each quantity."""
+    points = alt.Chart(table).mark_point(filled=True, size=70, color=PAIR_OF_TONES[0], opacity=1)
+    points = points.encode(
+        alt.X("gap_in_mcse:Q", title="Compiled less PyMC (Monte Carlo standard errors)"),
+        alt.Y("parameter:N", sort=None, title=None, axis=alt.Axis(labelLimit=220)),
+        tooltip=[
+            tip("parameter", "Quantity"),
+            tip("compiled", "Compiled", ".4f"),
+            tip("pymc", "PyMC", ".4f"),
+        ],
+    )
+    return alt.layer(points, rule(x=-notable), rule(False, x=0), rule(x=notable)).properties(
+        height=60 + 20 * len(table)
+    )

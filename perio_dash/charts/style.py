@@ -1,0 +1,64 @@
+"""Colours that are safe for colour-blind readers and show on light and dark pages."""
+
+from collections.abc import Iterable
+from itertools import cycle
+from typing import Any
+
+import altair as alt
+
+Chart = Any  # Altair's layered, concatenated and plain charts share no useful type
+Colours = dict[str, str]
+
+NEUTRAL = "#8a8f98"
+EXAMINER_COLOURS = ("#1f83c9", "#ee7733", "#009988", "#ee3377", "#33bbee", "#cc3311", "#a05fc0", "#999933")
+CLASS_COLOURS = ("#8fbbe0", "#d55e00", "#ddaa33", "#2e9e6b", "#7a6fd0", "#8c564b")
+SINGLETON_COLOUR = "#c2479c"
+PAIR_OF_TONES = ("#7a6fd0", "#c9961a")  # two series that are not examiners
+
+
+def examiner_colours(examiners: Iterable[str], standard: str | None) -> Colours:
+    """One colour for each examiner; the standard is grey."""
+    colours = dict(zip(sorted(set(examiners) - {standard}), cycle(EXAMINER_COLOURS), strict=False))
+    return colours if standard is None else {**colours, standard: NEUTRAL}
+
+
+def class_colour(number: int) -> str:
+    """A class's colour."""
+    return CLASS_COLOURS[0 if number == 1 else 1 + (number - 2) % (len(CLASS_COLOURS) - 1)]
+
+
+def legend(title: str | None = None) -> alt.Legend:
+    """A legend above the chart."""
+    return alt.Legend(title=title, orient="top", titleOrient="left", labelLimit=320, symbolOpacity=1)
+
+
+def by(field: str, colours: Colours, title: str | None = None, shown: bool = True) -> alt.Color:
+    """Colour a field's values."""
+    scale = alt.Scale(domain=list(colours), range=list(colours.values()))
+    return alt.Color(f"{field}:N", scale=scale, legend=legend(title) if shown else None)
+
+
+def rule(dash: bool = True, **at: float) -> Chart:
+    """A reference line at x=… or y=…."""
+    line = alt.Chart(alt.InlineData(values=[{}])).mark_rule(
+        color=NEUTRAL, strokeDash=[4, 3] if dash else [1, 0]
+    )
+    return line.encode(**{axis: alt.datum(value) for axis, value in at.items()})
+
+
+def tip(field: str, title: str, form: str | None = None) -> alt.Tooltip:
+    """A line of a tooltip: a number when it has a format, else text."""
+    return (
+        alt.Tooltip(f"{field}:Q", title=title, format=form)
+        if form
+        else alt.Tooltip(f"{field}:N", title=title)
+    )
+
+
+def interval_tips(form: str) -> list[alt.Tooltip]:
+    """An estimate and its limits."""
+    return [
+        tip("estimate", "Estimate", form),
+        tip("lower", "Lower 95% limit", form),
+        tip("upper", "Upper 95% limit", form),
+    ]

@@ -1,0 +1,165 @@
+"""The commands and their options."""
+
+import argparse
+from typing import Any
+
+from perio_dash.version import __version__
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} has no equals sign; write it like depth=PPD")
+    return name.strip().lower(), value
+
+
+def _protocol(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("reading a study").add_argument
+    add("--standard", metavar="NAME", help="the standard examiner (default: S or standard)")
+    add(
+        "--column",
+        metavar="ROLE=HEADER",
+        type=_pair,
+        action="append",
+        default=[],
+        help="say what a column holds, such as depth=PPD; repeatable",
+    )
+    add(
+        "--rounding",
+        choices=["down", "nearest", "up"],
+        default="down",
+        help="how depths were rounded (default: down)",
+    )
+    add("--step", type=float, default=1.0, metavar="X", help="the step between readings (default: 1)")
+    add("--max", type=float, default=15.0, metavar="X", help="the deepest reading (default: 15)")
+    add("--tolerance", type=float, default=1.0, metavar="X", help="what counts as within (default: 1)")
+    add(
+        "--numbering",
+        choices=["fdi", "universal"],
+        type=str.lower,
+        help="tooth numbering, when the file does not settle it",
+    )
+    add(
+        "--missing",
+        metavar="CODE",
+        action="append",
+        default=[],
+        help="a further missing-value code; repeatable",
+    )
+    add("--round-values", action="store_true", help="round depths that fall between steps")
+    add("--encoding", help="of a text file that is not UTF-8 or UTF-16")
+
+
+def _sampling(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("fitting").add_argument
+    add(
+        "--engine",
+        choices=["compiled", "pymc"],
+        default="compiled",
+        help="pymc is a second opinion and takes minutes",
+    )
+    add("--seed", type=int, default=1, metavar="N", help="default: 1")
+    add("--chains", type=int, default=4, metavar="N", help="default: 4")
+    add("--draws", type=int, metavar="N", help="draws a chain (default: until converged)")
+    add(
+        "--prior",
+        metavar="NAME=VALUE",
+        type=_pair,
+        action="append",
+        default=[],
+        help="such as alpha=4 or sigma=0,1; repeatable",
+    )
+    add("--tooth-effect", action="store_true", help="add a random effect for each tooth")
+    add("--no-cache", action="store_true", help="neither read nor write the cache of fits")
+
+
+def parser() -> argparse.ArgumentParser:
+    """The whole command line."""
+    top = argparse.ArgumentParser(
+        prog="perio-dash",
+        allow_abbrev=False,
+        description="Examiner agreement on probing depth. Without a command, start the dashboard.",
+    )
+    top.add_argument("--version", action="version", version=f"perio-dash {__version__}")
+    top.add_argument(
+        "--port", type=int, metavar="N", help="the dashboard's port (default: the first free from 8501)"
+    )
+    top.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    commands = top.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, about: str, study: bool = False, fits: bool = False, json: bool = False) -> Any:
+        made = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+        if study:
+            made.add_argument(
+                "files",
+                nargs="+",
+                metavar="FILE",
+                help="CSV, TSV, XLSX, XLS, ODS or .perio; - is standard input",
+            )
+        if study or name == "simulate":
+            _protocol(made)
+        if fits:
+            _sampling(made)
+        if json:
+            made.add_argument("--json", action="store_true", help="print JSON")
+        return made.add_argument
+
+    model: dict[str, Any] = {
+        "type": int,
+        "choices": range(5),
+        "metavar": "N",
+        "help": "0 to 4 (default: the recommended one)",
+    }
+    add = command("simulate", "write a simulated study of the paper's design")
+    add("--seed", type=int, default=1, metavar="N")
+    add("--subjects", type=int, default=9, metavar="N")
+    add("--mouths", nargs="+", metavar="FILE", help="take the true depths from this file's mouths")
+    add("-o", "--output", required=True, metavar="FILE", help=".csv, .xlsx, or .perio to keep the truth")
+
+    add = command("agreement", "observed agreement; no sampling", study=True, json=True)
+    add(
+        "--more",
+        action="store_true",
+        help="add other kappas, AC2, the ICC, differences and deep-site agreement",
+    )
+
+    add = command("fit", "fit a model", study=True, fits=True, json=True)
+    add("--model", **model)
+    add("--save", metavar="FILE", help="save the study and the fit as a .perio file")
+
+    command("show", "print a saved fit, without sampling", json=True)("saved", metavar="SAVED")
+
+    add = command("compare", "compare models", study=True, fits=True, json=True)
+    add(
+        "--models",
+        type=int,
+        choices=range(5),
+        nargs="+",
+        default=list(range(5)),
+        metavar="N",
+        help="default: 0 1 2 3 4",
+    )
+
+    add = command("report", "write report cards, charts and tables", study=True, fits=True)
+    add("--model", **model)
+    add("--examiner", metavar="NAME", help="report on this examiner alone")
+    add("--marks", choices=["andrade", "fitzgerald"], help="published pass marks (default: andrade)")
+    add(
+        "--mark",
+        metavar="AGAINST.INDEX=X",
+        type=_pair,
+        action="append",
+        default=[],
+        help="your own marks instead, such as standard.kappa_w=0.7 or own.within_1=95",
+    )
+    add("--certainty", type=float, metavar="P", help="needed for a verdict (default: 0.95)")
+    add("-o", "--output", required=True, metavar="OUT", help=".html, .pdf or .xlsx")
+
+    add = command("plan", "write a randomised schedule")
+    add("--subjects", type=int, default=9, metavar="N")
+    add("--examiners", nargs="+", default=["S", "A", "B", "C"], metavar="NAME")
+    add("--standard", metavar="NAME", help="default: S or standard, else the first named")
+    add("--numbering", choices=["fdi", "universal"], type=str.lower, default="fdi")
+    add("--seed", type=int, default=1, metavar="N")
+    add("-o", "--output", required=True, metavar="SHEET", help=".xlsx or .csv to fill in, .pdf to print")
+    return top

@@ -1,0 +1,204 @@
+"""Tables as people read them: the same in the dashboard, the reports and the terminal."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from perio_dash.agreement import observed as cochran
+from perio_dash.agreement.indices import index_labels
+from perio_dash.agreement.pairs import pair_label, pair_order
+from perio_dash.model.spec import model_label
+from perio_dash.posterior.comparison import Comparison
+from perio_dash.posterior.depth_bias import typical_depth
+from perio_dash.posterior.fit import Fit
+from perio_dash.posterior.parameters import meaning, true_parameters
+from perio_dash.study.study import Study
+from perio_dash.training.cards import AGAINST, Card
+from perio_dash.words import chance, percent_bias
+
+MARKS = {
+    cochran.CUT_AT_0: "a",
+    cochran.CUT_AT_100: "b",
+    cochran.ONE_SUBJECT: "c",
+    cochran.EQUAL_SUBJECTS: "d",
+}
+RAISED = str.maketrans("abcdefgh", "ᵃᵇᶜᵈᵉᶠᵍʰ")
+BEYOND_THE_SCALE = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """A table of text for reading, its footnotes, and the numbers behind it for download."""
+
+    text: pd.DataFrame
+    numbers: pd.DataFrame
+    footnotes: list[str] = field(default_factory=list)
+
+
+def figure(value: float, form: str) -> str:
+    """A number, or a dash when there is none."""
+    if not math.isfinite(value):
+        return "–"
+    text = f"{value:{form}}"
+    return text.lstrip("+-") if float(text.replace(",", "")) == 0 else text.replace("-", "−")
+
+
+def with_limits(row: Mapping[Any, Any], form: str) -> str:
+    """'0.87 (0.80, 0.92)'."""
+    estimate, lower, upper = (figure(row.get(name, np.nan), form) for name in ("estimate", "lower", "upper"))
+    return estimate if lower == "–" else f"{estimate} ({lower}, {upper})"
+
+
+def form_of(index: str) -> str:
+    """How to print an index."""
+    return ".2f" if index == "kappa_w" else ".1f"
+
+
+def agreement_shown(study: Study, sources: dict[str, pd.DataFrame]) -> Shown:
+    """The paper's Table 3: a row for each pair and source. A source named Truth has no limits."""
+    labels, marks = index_labels(study.scale), dict(MARKS)
+    tables = [
+        table.rename(columns={"truth": "estimate"}).assign(source=name) for name, table in sources.items()
+    ]
+    numbers = pd.concat(tables, ignore_index=True).fillna({"note": ""})
+    shown = set(numbers[numbers["source"] != "Truth"][["first", "second"]].itertuples(index=False, name=None))
+    numbers = numbers[[pair in shown for pair in zip(numbers["first"], numbers["second"], strict=True)]]
+    rows: dict[tuple[str, str, str], dict[str, str]] = {}
+    used = set()
+    for row in sorted(
+        numbers.to_dict("records"), key=lambda r: pair_order(r["first"], r["second"], study.standard)
+    ):
+        sizes = {
+            name.capitalize(): figure(row.get(name, np.nan), ",.0f").strip("–")
+            for name in ("subjects", "sites")
+        }
+        line = rows.setdefault(
+            (row["first"], row["second"], row["source"]),
+            {"Pair": pair_label(row["first"], row["second"]), "Source": row["source"], **sizes},
+        )
+        note = row.get("note", "").replace(cochran.NO_KAPPA_INTERVAL, "")
+        notes = [known for known in MARKS if known in note] or [note] * bool(note)
+        for text in notes:
+            used.add(marks.setdefault(text, chr(ord("a") + len(marks))) + " " + text)
+        line[labels[row["index"]]] = (
+            f"{with_limits(row, form_of(row['index']))} {''.join(marks[n] for n in notes).translate(RAISED)}"
+        ).strip()
+    text_table = pd.DataFrame(rows.values())
+    text_table = text_table.loc[:, (text_table != "").any()]
+    numbers = numbers.assign(second=numbers["second"].replace("", "true depth"))
+    return Shown(text_table, numbers, [note[0].translate(RAISED) + note[1:] for note in sorted(used)])
+
+
+def parameters_shown(fit: Fit) -> Shown:
+    """The paper's Table 2, with the convergence statistics."""
+    truth = true_parameters(fit.study)
+    numbers = fit.parameters.assign(truth=fit.parameters["parameter"].map(truth)) if truth else fit.parameters
+    rows = [
+        {
+            "Quantity": meaning(row["parameter"]),
+            "Median (95% interval)": with_limits(
+                row, ".1f" if row["parameter"] == "log_likelihood" else ".3f"
+            ),
+            **({"Truth": figure(row["truth"], ".3g").strip("–")} if truth else {}),
+            "R-hat": figure(row["rhat"], ".3f"),
+            "ESS": figure(row["ess"], ",.0f"),
+            "MCSE": figure(row["mcse"], ".4f"),
+        }
+        for row in numbers.to_dict("records")
+    ]
+    return Shown(
+        pd.DataFrame(rows),
+        numbers,
+        ["All on the log scale: a noise of 0.1 is about ±10% of the depth. MCSE is that of the median."],
+    )
+
+
+def classes_shown(fit: Fit, classes: pd.DataFrame) -> Shown:
+    """Each class's bias as β, in percent and in millimetres."""
+    depth, rows = typical_depth(fit.study), []
+    for row in classes.to_dict("records"):
+        percent = {
+            name: percent_bias(min(row[name], BEYOND_THE_SCALE)) for name in ("estimate", "lower", "upper")
+        }
+        rows.append(
+            {
+                "Examiner": row["examiner"],
+                "Class": f"{row['class']}" + " (singleton)" * row["singleton"],
+                "Sites": f"{row['sites']:,}",
+                "Bias (%)": with_limits(percent, "+.0f"),
+                f"At {depth:g} mm (mm)": with_limits(
+                    {name: value * depth / 100 for name, value in percent.items()}, "+.1f"
+                ),
+                "β (log scale)": with_limits(row, "+.2f"),
+            }
+        )
+    notes = ["Medians with 95% intervals. A class's bias is the median over its sites."]
+    if (classes["lower"] < -BEYOND_THE_SCALE).any() or (classes["upper"] > BEYOND_THE_SCALE).any():
+        notes.append(
+            "A β far beyond ±3 means readings at an end of the scale, such as 0, which set no limit on "
+            "the bias. Percentages stop at β = 3."
+        )
+    if fit.model == 4:
+        notes.append(
+            f"Model 4's classes give the bias at depths of {fit.structure.band_labels()[1]}; the "
+            "depth term adds to it."
+        )
+    return Shown(pd.DataFrame(rows), classes, notes)
+
+
+def comparison_shown(comparison: Comparison) -> Shown:
+    """Both measures for every model."""
+    rows = [
+        {
+            "Model": model_label(row["model"]).removeprefix("Model ")
+            + " ★" * (row["model"] == comparison.recommended)
+            + " (not converged)" * (not row["converged"]),
+            "LOO score": figure(row["elpd_loo"], ".1f"),
+            "Behind best (SE)": f"{abs(row['elpd_diff']):.1f} ({row['elpd_diff_se']:.1f})",
+            "DIC₃": figure(row["dic3"], ".0f"),
+            "Above lowest": figure(row["dic3_diff"], ".0f"),
+            "Per-site DIC₃": figure(row["marginal_dic3"], ".0f"),
+            "High k": str(row["high_pareto_k"]),
+        }
+        for row in comparison.table.to_dict("records")
+    ]
+    notes = [
+        "★ recommended. A higher leave-one-out (LOO) score is better, and a lower DIC₃.",
+        f"DIC₃ has a simulation error of up to {comparison.table['dic3_mcse'].max():.0f}. Per-site DIC₃ "
+        "has depth and classes "
+        "integrated out. High k counts sites whose Pareto k is above 0.7.",
+    ]
+    return Shown(pd.DataFrame(rows), comparison.table, notes)
+
+
+def marks_shown(study: Study, card: Card, converged: bool) -> Shown:
+    """A card's pass marks."""
+    labels = index_labels(study.scale)
+    rows = [
+        {
+            "Measure": f"{labels[row['index']]} {AGAINST[row['against']]}",
+            "Pass mark": f"{row['mark']:g}",
+            "Long run (95% interval)": with_limits(row, form_of(row["index"])),
+            "Chance of meeting it": chance(row["probability"]) if converged else "not converged",
+        }
+        for row in card.marks.to_dict("records")
+    ]
+    return Shown(pd.DataFrame(rows), card.marks.assign(examiner=card.examiner))
+
+
+def plain_shown(table: pd.DataFrame, columns: Mapping[str, tuple[str, str]], *footnotes: str) -> Shown:
+    """Chosen columns, each with a heading and a format ("" for text). "pair" is made from first and second."""
+    full = (
+        table.assign(pair=[pair_label(a, b) for a, b in zip(table["first"], table["second"], strict=True)])
+        if "pair" in columns
+        else table
+    )
+    text = {
+        heading: [figure(value, form) if form else str(value) for value in full[name]]
+        for name, (heading, form) in columns.items()
+    }
+    return Shown(pd.DataFrame(text), table, list(footnotes))

@@ -1,0 +1,123 @@
+"""What a page needs before it can show anything, and the button that gets it."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from perio_dash.analysis.fitting import pymc_notice
+from perio_dash.engines.contract import Settings
+from perio_dash.model.spec import ModelSpec, model_label
+from perio_dash.posterior.fit import Fit
+from perio_dash.storage import recent
+from perio_dash.storage.project import Project
+from perio_dash.study.simulator import simulate
+from perio_dash.ui.help import HELP
+from perio_dash.ui.session import open_project, session
+from perio_dash.ui.widgets import link, md
+from perio_dash.ui.workspace import Workspace
+
+
+def load_example() -> None:
+    """Open the paper's simulation and start fitting it."""
+    open_project(Project(replace(simulate(), name="Example (simulated)")), analyse=True)
+
+
+def _last_study() -> recent.Recent | None:
+    try:
+        return next((entry for entry in recent.recent() if not entry.fault), None)
+    except OSError:  # the Start page explains an unusable data folder
+        return None
+
+
+def study() -> Workspace:
+    """The open study; without one, offer the ways to get one and stop."""
+    work = session().work
+    if work is None:
+        st.info("No study is open yet. Load your readings, or try the simulated example.")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button("Try the example", type="primary", on_click=load_example)
+            if (last := _last_study()) and st.button(f"Reopen {md(last.name)}"):
+                session().work = Workspace.reopen(last.id)
+                st.rerun()
+            link("data", "Load your readings")
+        st.stop()
+    if not work.study.has_repeats:
+        st.info(
+            "Each site was read only once, so this file cannot show agreement. Its mouths can serve as "
+            "true depths for simulated examiners."
+        )
+        link("data", "Simulate examiners on these mouths", view="simulate")
+        st.stop()
+    return work
+
+
+def change_study(work: Workspace, **changes: str | None) -> None:
+    """Change the standard or the numbering. Fits of the study as it was stay saved with it."""
+    open_project(Project(replace(work.study, **changes), work.project.choices, marks=work.project.marks))
+    if not work.project.fits:
+        Workspace.delete(recent.Recent(work.id))
+
+
+def ask_for_standard(work: Workspace) -> None:
+    """A model needs a standard examiner."""
+    chosen = st.selectbox(
+        "Who is the standard examiner?",
+        work.study.examiners,
+        index=None,
+        help=HELP["standard"],
+        key=f"standard {work.id}",
+    )
+    if chosen:
+        change_study(work, standard=chosen)
+        st.rerun()
+
+
+def pymc_warning(plans: list[tuple[ModelSpec, Settings]]) -> None:
+    """Say beforehand when fits will take minutes."""
+    if slow := [spec.number for spec, settings in plans if settings.engine == "pymc"]:
+        st.warning(pymc_notice(slow))
+
+
+def fit_button(work: Workspace, compare: bool = False, label: str = "") -> None:
+    """Fit what the present choices still lack."""
+    plans, choices = work.project.unfitted(compare), work.project.choices
+    if work.study.standard is None:
+        ask_for_standard(work)
+    elif work.busy:
+        st.caption("Results appear here when the work above is done. You can look at other pages meanwhile.")
+    else:
+        pymc_warning(plans)
+        label = label or ("Analyse" if choices.model is None else f"Fit Model {choices.model}")
+        st.button(label, type="primary", on_click=work.start_fits, args=(plans,))
+
+
+def current_fit(work: Workspace, purpose: str) -> Fit | None:
+    """The current fit under its warnings; or None, after offering to make it."""
+    fit = work.project.current() if work.project.fits else None
+    if fit is None:
+        if not work.busy:
+            stale = "The earlier fits were made under other settings, so they are not shown. " * bool(
+                work.project.fits
+            )
+            st.info(f"{stale}Fit a model to see {purpose}.")
+        fit_button(work)
+        return None
+    chosen = ", recommended" * (work.project.choices.model is None)
+    st.caption(md(f"{model_label(fit.model)}{chosen}." + " Simulated data." * (work.study.truth is not None)))
+    if fit.failures:
+        st.error(md("Not converged: do not rely on these numbers. " + " ".join(fit.failures)))
+    if fit.misfits:
+        st.warning(
+            md(f"The model does not fit the readings well. {fit.misfits[0]} The Diagnostics page shows more.")
+        )
+    if fit.cautions:
+        st.warning(md("\n".join(fit.cautions)))
+    return fit
+
+
+def fit(work: Workspace, purpose: str) -> Fit:
+    """The current fit; without one, stop."""
+    found = current_fit(work, purpose)
+    if found is None:
+        st.stop()
+    return found

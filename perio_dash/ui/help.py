@@ -1,0 +1,85 @@
+"""The help on every control, in one place."""
+
+HELP = {
+    # Reading
+    "files": (
+        "CSV, TSV, XLSX, XLS or ODS, up to 50 MB in all. Choose several files if each examiner has their own."
+    ),
+    "paste": (
+        "Copy the cells with their header row from a spreadsheet, paste them here, and click outside the box."
+    ),
+    "saved": "A .perio file holds a study with its settings, fits and merges.",
+    "template": "Any of these layouts is read as it is. The long layout is the simplest.",
+    "rounding": "What the examiners did with a depth between two marks of the probe. The paper rounds down.",
+    "step": "The distance between possible readings: 1 for whole millimetres.",
+    "maximum": "The deepest reading that can be recorded. Deeper pockets are recorded as this.",
+    "tolerance": "Two readings this close count as agreeing within tolerance.",
+    "missing": (
+        "Codes that mean no reading, separated by spaces. NA, 99, 999 and their like are known already."
+    ),
+    "round_values": "Otherwise a depth between two steps, such as 3.5, is an error.",
+    "encoding": "Change this only if names look garbled.",
+    "header_row": "The row that holds the column names, if it was not found.",
+    "role": "What this column holds.",
+    "standard": (
+        "The experienced examiner whom the others should match. The models take this examiner to be unbiased."
+    ),
+    "numbering": (
+        "FDI calls the upper right first molar 16; Universal calls it 3. Only the mouth map and the "
+        "findings by site depend on it."
+    ),
+    # Simulating
+    "subjects": "Patients probed on the day. Each has 168 sites, and each site is probed twice.",
+    "typical": "The median true depth over all sites.",
+    "sigma_b": "How much whole mouths differ in depth: 0.2 is about ±20%.",
+    "sigma_eps": "How much sites within one mouth differ: 0.3 is about ±30%.",
+    "missing_teeth": "The chance that any one tooth is missing.",
+    "name": "The examiner's name.",
+    "noise": "Random scatter of readings, in percent of the depth: 100 times the noise σ.",
+    "bias": "How much too deep (+) or too shallow (−) every site is read.",
+    "deep_bias": "A further bias in deep pockets.",
+    "deep_from": "The true depth from which a pocket counts as deep.",
+    "deep_ramp": "0 for a sudden step; otherwise the bias builds up over this many millimetres.",
+    "site_bias": "A further bias at one kind of site.",
+    "site_kind": "Where the bias by site applies.",
+    "mouths": "Use the open file's depths as the true depths, in place of the distribution above.",
+    "seed": "The same seed gives the same random numbers, and so the same result.",
+    # Fitting
+    "model": "If in doubt, leave it at the recommended one: all five are fitted and compared.",
+    "tooth_effect": (
+        "Lets the six sites of a tooth be more alike than other sites. It rarely changes a conclusion."
+    ),
+    "mean": "The centre of the normal prior, on the log scale.",
+    "sd": "The width of the normal prior. The paper's 31.6 says nearly nothing.",
+    "limit": "Values between the two limits are equally likely beforehand; others are impossible.",
+    "atoms": "The most classes that one examiner can have.",
+    "alpha": "The concentration of the stick-breaking prior. The paper chose 8.",
+    "depth_scale": "The usual size of a change in bias from one millimetre of depth to the next: 0.06 is 6%.",
+    "depth_df": "Fewer degrees of freedom allow an occasional large step.",
+    "engine": "Both give the same answer from separate code. The compiled one takes seconds, PyMC minutes.",
+    "chains": "Independent runs of the sampler. Their agreement is the evidence of convergence.",
+    "draws": "Leave this empty to sample until the chains converge.",
+    # Results
+    "pairs": "Which pairs to show.",
+    "pair": "Two examiners who read the same sites, or one who read sites twice.",
+    "grouping": "How to divide the pair's sites.",
+    "measure": "Which measure of agreement to draw.",
+    "examiner": "Whose results to show.",
+    "class": "Class 1 is the largest: the examiner's usual behaviour.",
+    "site": "See one site's own density beside its class's.",
+    "merge": "Classes whose curves look alike describe the same habit, and can be treated as one.",
+    "subject": "One mouth, or all mouths together.",
+    "check": "Three views of the readings, each compared with what the model would produce.",
+    "parameter": "The quantity whose chains are drawn.",
+    "preset": "There is no universal pass mark. These two are published; change any mark below.",
+    "mark": "The least long-run agreement that passes. Leave it empty for no mark.",
+    "certainty": "How sure the model must be before it says ready or not yet.",
+    "report": "One examiner's report shows no other trainee's results.",
+    "round": "A study that you analysed before, with the same names for the examiners.",
+    # Planning and teaching
+    "team": "Everyone who probes, the standard included, separated by commas.",
+    "sizes": "The numbers of subjects to try.",
+    "days": "More simulated days give smoother curves and take longer.",
+    "oversample": "Also try patients with deeper pockets, and giving each examiner all of their weak sites.",
+    "true_depth": "The real depth of the pocket, which nobody observes.",
+}

@@ -1,0 +1,56 @@
+"""What one browser tab remembers."""
+
+from dataclasses import dataclass, field
+
+import streamlit as st
+
+from perio_dash.errors import InputError
+from perio_dash.storage.project import Project
+from perio_dash.study.scenario import Scenario
+from perio_dash.ui.draft import Draft
+from perio_dash.ui.jobs import Job
+from perio_dash.ui.workspace import Workspace
+
+
+@dataclass
+class Session:
+    """`complaint` is shown once, on the next run. `scenarios` holds each scenario editor's last valid value."""
+
+    work: Workspace | None = None
+    draft: Draft = field(default_factory=Draft)
+    planning: Job | None = None
+    scenarios: dict[str, Scenario] = field(default_factory=dict)
+    complaint: str = ""
+    navigating: bool = False
+
+
+def session() -> Session:
+    """This tab's session."""
+    if "session" not in st.session_state:
+        st.session_state["session"] = Session()
+    found: Session = st.session_state["session"]
+    return found
+
+
+def follow_address() -> None:
+    """Keep the open study's id in the address, so that a refresh or a restart reopens it."""
+    own, wanted = session(), st.query_params.get("study")
+    if own.work is not None and own.work.deleted:
+        own.work = None
+    elif own.work is None and wanted:
+        try:
+            own.work = Workspace.reopen(wanted)
+        except InputError as error:
+            own.complaint = str(error)
+    if own.work is None:
+        st.query_params.pop("study", None)
+    elif wanted != own.work.id:
+        st.query_params["study"] = own.work.id
+
+
+def open_project(project: Project, analyse: bool = False) -> Workspace:
+    """Make a project the open one, and perhaps start fitting it."""
+    work = session().work = Workspace.create(project)
+    if analyse and project.study.has_repeats and project.study.standard:
+        work.start_fits(project.unfitted())
+    return work

@@ -1,0 +1,110 @@
+"""The frame around every page: navigation, progress, and errors in plain words."""
+
+import logging
+
+import streamlit as st
+
+from perio_dash.analysis.warm_up import start_compiling
+from perio_dash.errors import InputError
+from perio_dash.storage.project import to_bytes
+from perio_dash.ui.jobs import Job
+from perio_dash.ui.launch import ROOT, stay_local
+from perio_dash.ui.session import follow_address, session
+from perio_dash.ui.widgets import download, link, md, without_flags
+
+PAGES = {
+    "For trainers": {
+        "start": ("Start", "home"),
+        "data": ("Data", "table"),
+        "agreement": ("Agreement", "handshake"),
+        "cards": ("Report cards", "assignment_turned_in"),
+        "bias": ("Bias", "dentistry"),
+        "plan": ("Plan a day", "event_note"),
+    },
+    "The statistics": {
+        "model": ("Model", "tune"),
+        "comparison": ("Comparison", "balance"),
+        "diagnostics": ("Diagnostics", "monitor_heart"),
+    },
+    "For a class": {"teaching": ("Teaching", "school")},
+}
+STYLE = "<style>.stMainBlockContainer {padding: 3.5rem 2.2rem 4rem; max-width: 1120px}</style>"
+FAULT = "Perio Dash could not draw this page; the terminal has the details. Your work is saved."
+
+
+@st.fragment(run_every=0.5)
+def _progress(job: Job) -> None:
+    if not job.running:
+        st.rerun()
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        st.progress(job.share, md(f"{job.title}. {job.message}"))
+        st.button("Cancel", key=f"cancel {id(job)}", on_click=job.cancel)
+
+
+def _status() -> None:
+    own = session()
+    if own.complaint:
+        st.error(md(without_flags(own.complaint)))
+        own.complaint = ""
+    for job in (own.work and own.work.job, own.planning):
+        if job and job.running:
+            _progress(job)
+        elif job and job.error:
+            st.error(md(without_flags(job.error)))
+            job.error = ""
+    if own.work and own.work.unsaved:
+        st.warning(md(f"This work is not saved. {own.work.unsaved} You can download it from the side bar."))
+
+
+def _sidebar() -> None:
+    if work := session().work:
+        st.sidebar.caption(f"**{md(work.study.name)}**  \n{md(work.study.describe())}")
+        with st.sidebar:
+            download(
+                "Save as a file",
+                lambda: to_bytes(work.project),
+                "study.perio",
+                help="The study, its settings, fits and merges in one .perio file.",
+            )
+
+
+def run_dashboard() -> None:
+    """Draw the page that the address names."""
+    stay_local()
+    start_compiling()
+    st.set_page_config(page_title="Perio Dash", page_icon="🦷", layout="wide", initial_sidebar_state=220)
+    groups = {
+        group: [
+            st.Page(
+                ROOT / "pages" / f"{name}.py", title=title, icon=f":material/{icon}:", default=name == "start"
+            )
+            for name, (title, icon) in pages.items()
+        ]
+        for group, pages in PAGES.items()
+    }
+    page = st.navigation(groups, expanded=True)
+    follow_address()
+    st.html(STYLE)
+    _sidebar()
+    with st.container():
+        _status()
+    own = session()
+    own.navigating = True
+    try:
+        page.run()
+    except InputError as error:
+        st.error(md(without_flags(error)))
+    except Exception:
+        logging.getLogger("perio_dash").exception("Drawing %s failed", page.title)
+        st.error(FAULT)
+        link("start", "Back to the start")
+    finally:
+        own.navigating = False
+
+
+def begin(title: str) -> None:
+    """Every page's first call. A link to a just-started server runs the page without app.py."""
+    if not session().navigating:
+        run_dashboard()
+        st.stop()
+    st.header(title, anchor=False)

@@ -1,0 +1,122 @@
+"""Small pieces that every page uses."""
+
+import re
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import streamlit as st
+
+from perio_dash.charts.style import Chart
+from perio_dash.errors import InputError
+from perio_dash.report.tables import Shown
+from perio_dash.spreadsheets import to_csv
+from perio_dash.ui.session import session
+
+JOINER = "\u2060"
+ROW_HEIGHT, MOST_ROWS = 32, 16
+
+
+def md(text: object) -> str:
+    """Text that Markdown leaves as it is. The joiner breaks up what would become a link, emoji or arrow."""
+    apart = re.sub(
+        r"(:(?=\S)|(?<=www)(?=\.)|(?=@)|[-<>~](?=[->=]))", rf"\1{JOINER}", str(text), flags=re.IGNORECASE
+    )
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", apart).replace("\n", "  \n")
+
+
+def without_flags(text: object) -> str:
+    """A message without its hints for the command line."""
+    return re.sub(r" \(--[a-z][^)]*\)", "", str(text)).replace("with --standard NAME, or on", "on")
+
+
+def lead(text: str) -> None:
+    """The page's answer."""
+    st.markdown(f"**{md(text)}**")
+
+
+def link(page: str, label: str, **query: str) -> None:
+    """A link to a page of the open study."""
+    work = session().work
+    st.page_link(
+        f"pages/{page}.py",
+        label=label,
+        icon=":material/arrow_forward:",
+        query_params={**query, **({"study": work.id} if work else {})},
+    )
+
+
+def tabs(key: str, labels: Mapping[str, str]) -> tuple[str, Any]:
+    """Tabs of which only the open one is drawn: its name and its container. A link may name it as `view`."""
+    if (wanted := st.query_params.pop("view", None)) in labels:
+        st.session_state[key] = labels[str(wanted)]
+    made = st.tabs(list(labels.values()), key=key, on_change="rerun")
+    return next(
+        ((name, tab) for name, tab in zip(labels, made, strict=True) if tab.open),
+        (next(iter(labels)), made[0]),
+    )
+
+
+def _remembered(key: Hashable | None, make: Callable[[], Any]) -> Any:
+    work = session().work
+    return make() if key is None or work is None else work.memo(key, make)
+
+
+def _spec(chart: Chart) -> dict[str, Any]:
+    spec = chart.to_dict(validate=False)
+    spec.pop("config", None)
+    spec["datasets"] = {
+        name: pa.Table.from_pandas(pd.DataFrame(rows or None), preserve_index=False)
+        for name, rows in spec.get("datasets", {}).items()
+    }
+    return dict(spec)
+
+
+def chart(make: Callable[[], Chart], key: Hashable | None = None) -> None:
+    """Draw an Altair chart. With a key it is built once for the open study, since Altair is slow."""
+    st.vega_lite_chart(spec=_remembered(key and ("chart", key), lambda: _spec(make())), width="stretch")
+
+
+def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
+    """A button that makes its file when clicked."""
+    st.download_button(label, make, name, on_click="ignore", icon=":material/download:", **options)
+
+
+def table(make: Callable[[], Shown], name: str, key: Hashable | None = None, converged: bool = True) -> None:
+    """Draw a table with its footnotes, and offer its numbers as `name`.csv."""
+
+    def prepare() -> tuple[Shown, pa.Table, str]:
+        made = make()
+        return made, pa.Table.from_pandas(made.text, preserve_index=False), md("\n".join(made.footnotes))
+
+    shown, cells, footnotes = _remembered(key and ("table", name, key), prepare)
+    height = ROW_HEIGHT * min(len(shown.text), MOST_ROWS) + 38
+    st.dataframe(cells, hide_index=True, row_height=ROW_HEIGHT, height=height)
+    if footnotes:
+        st.caption(footnotes)
+    numbers = shown.numbers if converged else shown.numbers.assign(warning="not converged")
+    download(
+        "Download this table", lambda: to_csv(numbers), f"{name}.csv", type="tertiary", key=f"download {name}"
+    )
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    value: Any,
+    apply: Callable[[Any], None],
+    key: str = "",
+    **options: Any,
+) -> None:
+    """A widget that shows a stored value and changes it. A refused change is explained and undone."""
+    key = key or label
+
+    def changed() -> None:
+        try:
+            apply(st.session_state[key])
+        except InputError as error:
+            session().complaint = str(error)
+
+    st.session_state[key] = value
+    widget(label, key=key, on_change=changed, **options)

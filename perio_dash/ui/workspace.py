@@ -1,0 +1,121 @@
+"""The open study: its project, saved at every change, and the work running on it.
+
+Browser tabs that open the same saved study share one workspace; different studies share nothing.
+"""
+
+import threading
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar, cast
+from weakref import WeakValueDictionary
+
+from perio_dash.analysis.fitting import run_fits
+from perio_dash.charts.style import Colours, examiner_colours
+from perio_dash.engines.contract import Settings
+from perio_dash.errors import InputError
+from perio_dash.model.spec import ModelSpec
+from perio_dash.posterior.classes import Merge
+from perio_dash.posterior.fit import Fit
+from perio_dash.storage import recent
+from perio_dash.storage.project import Project
+from perio_dash.study.study import Study
+from perio_dash.ui.jobs import Job
+
+Value = TypeVar("Value")
+MOST_MEMOS = 300
+_OPEN: "WeakValueDictionary[str, Workspace]" = WeakValueDictionary()
+_OPENING = threading.Lock()
+
+
+class Workspace:
+    """`unsaved` says why the last save failed, if it did."""
+
+    def __init__(self, id: str, project: Project, stamp: recent.Stamp | None = None) -> None:
+        self.id, self.project, self.stamp = id, project, stamp
+        self.job: Job | None = None
+        self.unsaved, self.deleted = "", False
+        self.results: dict[Hashable, Any] = {}
+        self._memos: dict[Hashable, Any] = {}
+        self._lock = threading.RLock()
+        _OPEN[id] = self
+
+    @classmethod
+    def create(cls, project: Project) -> "Workspace":
+        """Start work on a study."""
+        made = cls(recent.new_id(), project)
+        made.change()
+        return made
+
+    @classmethod
+    def reopen(cls, id: str) -> "Workspace":
+        """The workspace of a saved study."""
+        with _OPENING:
+            return _OPEN.get(id) or cls(id, *recent.reopen(id))
+
+    @staticmethod
+    def delete(entry: recent.Recent) -> None:
+        """Delete a saved study, and close it in every tab."""
+        if (work := _OPEN.pop(entry.id, None)) is not None:
+            with work._lock:
+                work.deleted = True
+                if work.job:
+                    work.job.cancel()
+        recent.delete(entry)
+
+    @property
+    def study(self) -> Study:
+        """The study."""
+        return self.project.study
+
+    @property
+    def colours(self) -> Colours:
+        """Each examiner's colour."""
+        return examiner_colours(self.study.examiners, self.study.standard)
+
+    @property
+    def busy(self) -> bool:
+        """Whether a job is running."""
+        return self.job is not None and self.job.running
+
+    def change(self, **changes: Any) -> None:
+        """Change the project and save it."""
+        with self._lock:
+            self.project = replace(self.project, **changes)
+            if not self.deleted:
+                try:
+                    self.id, self.stamp = recent.keep(self.id, self.project, self.stamp)
+                    self.unsaved, _OPEN[self.id] = "", self
+                except InputError as error:
+                    self.unsaved = str(error)
+
+    def choose(self, **changes: Any) -> None:
+        """Change what is to be fitted."""
+        self.change(choices=replace(self.project.choices, **changes))
+
+    def merges(self, fit: Fit) -> tuple[Merge, ...]:
+        """The user's merges of a fit's classes."""
+        return self.project.merges.get(fit.key, ())
+
+    def set_merges(self, fit: Fit, merges: Sequence[Merge]) -> None:
+        """Replace them."""
+        self.change(merges={**self.project.merges, fit.key: tuple(merges)})
+
+    def start_fits(self, plans: Sequence[tuple[ModelSpec, Settings]], title: str = "Fitting") -> None:
+        """Fit in the background. Each fit is kept as soon as it is done."""
+
+        def keep(fit: Fit) -> None:
+            with self._lock:
+                self.change(fits=(*(old for old in self.project.fits if old.key != fit.key), fit))
+
+        if plans and not self.busy:
+            self.job = Job(title, lambda progress: run_fits(self.study, plans, progress, each=keep))
+
+    def memo(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        """Make a value once. The key must hold all that the value depends on, but for the study."""
+        try:
+            return cast(Value, self._memos[key])
+        except KeyError:
+            if len(self._memos) > MOST_MEMOS:
+                self._memos.clear()
+            value = self._memos[key] = make()
+            return value
