@@ -2,11 +2,22 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
-from perio_dash import Examiner, Scenario, fit, simulate
+from perio_dash import Examiner, Scenario, engines, simulate
+from perio_dash.engines import statistics
+from perio_dash.engines.contract import Settings
+from perio_dash.model.spec import ModelSpec
+from perio_dash.model.summaries import reported
+from perio_dash.posterior.frame import frame_of
+from perio_dash.posterior.intervals import agreement_table, shortest
+from perio_dash.posterior.latent import draw_latent
+from perio_dash.posterior.long_run import long_run_draws, long_run_pairs
+from perio_dash.posterior.site_kinds import site_kind_bias
+from perio_dash.progress import silent
 from perio_dash.study.teeth import DISTOLINGUAL_LOWER_MOLAR
-from perio_dash.training.findings import findings
+from perio_dash.training.findings import findings_from
 from validation.common import options, show, spread
 from validation.paper_tables import score, with_truth
 
@@ -23,9 +34,15 @@ SHAPES = {
 
 
 def one_study(shape: str, seed: int) -> tuple[pd.DataFrame, dict[str, bool]]:
-    """Long-run agreement with the standard, and what the cards would say."""
-    made = fit(simulate(SHAPES[shape], seed=seed), 4, seed=seed, cache=False)
-    bias = [finding for finding in findings(made) if finding.kind != "noise"]
+    """Long-run agreement with the standard, and what the cards would say. The steps are `derive`'s."""
+    study, spec, rng = simulate(SHAPES[shape], seed=seed), ModelSpec(4), np.random.default_rng(seed)
+    draws = engines.sample(study, spec, Settings(seed=seed))
+    frame = frame_of(study, spec, draws.values)
+    long_run = long_run_draws(frame, draw_latent(frame, rng, silent).labels, rng, silent)
+    table = agreement_table(long_run_pairs(study.examiners), long_run, shortest)
+    named = reported(frame.structure.view(draws.values), frame.structure, spec, study.examiners)
+    found = findings_from(study, frame.structure, frame.draws, site_kind_bias(frame)[1])
+    bias = [finding for finding in found if finding.kind != "noise"]
     deep = [
         f
         for f in bias
@@ -33,7 +50,7 @@ def one_study(shape: str, seed: int) -> tuple[pd.DataFrame, dict[str, bool]]:
     ]
     site = [f for f in bias if f.examiner == "C" and f.kind == "site" and f.size < 0]
     said = {
-        "converged": made.converged,
+        "converged": not draws.faults and statistics.shortfall(np.array(list(named.values()))) <= 1,
         "B's deep-pocket fault found": bool(deep),
         "… from 4 mm": any(f.deep_from == 4 for f in deep),
         "C's site fault found": bool(site),
@@ -41,9 +58,8 @@ def one_study(shape: str, seed: int) -> tuple[pd.DataFrame, dict[str, bool]]:
         "unbiased A given a fault": any(f.examiner == "A" for f in bias),
         "B given a site fault": any(f.examiner == "B" and f.kind == "site" for f in bias),
         "C given a depth fault": any(f.examiner == "C" and f.kind == "depth" for f in bias),
-        "misfit reported": bool(made.misfits),
     }
-    return made.long_run.query("second == 'S' and first != 'S'"), said
+    return table.query("second == 'S' and first != 'S'"), said
 
 
 def main() -> None:
@@ -54,7 +70,7 @@ def main() -> None:
     told, faults = parser.parse_args(), {}
     for k in told.shapes:
         shape = list(SHAPES)[k]
-        runs = spread(one_study, [(shape, 2000 + 1000 * k + n) for n in range(told.runs)], told.jobs)
+        runs = spread(one_study, [(shape, 10_000 + 1000 * k + n) for n in range(told.runs)], told.jobs)
         table = with_truth(pd.concat([run[0] for run in runs]), SHAPES[shape])
         table["what"] = table["pair"] + ", " + table["index"]
         show(f"Long-run agreement: {shape}", score(table, "what").drop(columns="none %").round(3))

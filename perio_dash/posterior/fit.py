@@ -21,7 +21,7 @@ from perio_dash.posterior import classes
 from perio_dash.posterior.cautions import prior_cautions, study_cautions
 from perio_dash.posterior.checks import misfit_sentences
 from perio_dash.posterior.classes import ExaminerClasses, Merge
-from perio_dash.posterior.intervals import agreement_table
+from perio_dash.posterior.intervals import agreement_table, shortest
 from perio_dash.posterior.long_run import long_run_pairs
 from perio_dash.posterior.results import Results
 from perio_dash.study.study import Study
@@ -77,7 +77,7 @@ class Fit:
     @cached_property
     def long_run(self) -> pd.DataFrame:
         """Agreement over endlessly many sites. `second` is empty for true depth."""
-        return agreement_table(long_run_pairs(self.study.examiners), self.results.long_run_draws)
+        return agreement_table(long_run_pairs(self.study.examiners), self.results.long_run_draws, shortest)
 
     @property
     def dic3(self) -> float:

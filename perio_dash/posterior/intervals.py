@@ -1,5 +1,7 @@
 """Medians and 95% limits of draws."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -21,17 +23,36 @@ def quantiles(draws: Floats) -> Floats:
     return np.moveaxis(np.where(mostly, np.nan, found), 0, -1)
 
 
-def estimate(draws: Floats, prefix: str = "") -> dict[str, float]:
+def shortest(draws: Floats) -> Floats:
+    """Like `quantiles`, but the limits are those of the shortest interval that holds 95%.
+
+    Long-run agreement can pile up against 100%, where equal tails would cut off the likeliest values.
+    """
+    found = quantiles(draws)
+    for place in np.ndindex(draws.shape[1:]):
+        if not np.isnan(found[place][0]):
+            ordered = np.sort(draws[:, *place])
+            ordered = ordered[~np.isnan(ordered)]
+            outside = int(0.05 * len(ordered))
+            lows, highs = ordered[: outside + 1], ordered[len(ordered) - outside - 1 :]
+            best = np.argmin(highs - lows)
+            found[place][1:] = lows[best], highs[best]
+    return found
+
+
+def estimate(draws: Floats) -> dict[str, float]:
     """One quantity's median and limits, by name."""
-    return {prefix + name: float(value) for name, value in zip(ESTIMATE, quantiles(draws), strict=True)}
+    return {name: float(value) for name, value in zip(ESTIMATE, quantiles(draws), strict=True)}
 
 
-def agreement_table(pairs: list[tuple[str, str]], draws: Floats) -> pd.DataFrame:
+def agreement_table(
+    pairs: list[tuple[str, str]], draws: Floats, limits: Callable[[Floats], Floats]
+) -> pd.DataFrame:
     """Summarise draws × pairs × indices, one row for each pair and index."""
     table = pd.DataFrame(
         [(*pair, index) for pair in pairs for index in INDICES], columns=["first", "second", "index"]
     )
-    table[ESTIMATE] = quantiles(draws).reshape(-1, 3).astype(float)
+    table[ESTIMATE] = limits(draws).reshape(-1, 3).astype(float)
     undefined = np.isnan(draws).mean(axis=0).ravel()
     table["note"] = [
         UNDEFINED

@@ -82,4 +82,6 @@ def predicted_agreement(frame: Frame, labels: Ints, rng: Generator, progress: Pr
     draws = np.concatenate(parts)
     by_batch = quantiles(draws.reshape(BATCHES, -1, *draws.shape[1:]).swapaxes(0, 1))
     mcse = by_batch.std(axis=0, ddof=1).max(axis=-1) / np.sqrt(BATCHES)
-    return agreement_table([(pair.first, pair.second) for pair in pairs], draws).assign(mcse=mcse.ravel())
+    return agreement_table([(pair.first, pair.second) for pair in pairs], draws, quantiles).assign(
+        mcse=mcse.ravel()
+    )

@@ -31,10 +31,7 @@ def simulate(
     rng = np.random.default_rng(seed)
     names = [examiner.name for examiner in scenario.examiners]
     plan = schedule(scenario.subjects, names, scenario.standard, rng)
-    if mouths is None:
-        sites = lognormal_mouths(plan, scenario, rng)
-    else:
-        sites = _borrowed_mouths(plan, mouths, rng)
+    sites = lognormal_mouths(plan, scenario, rng) if mouths is None else _borrowed_mouths(plan, mouths, rng)
     return probe(sites, scenario, rng, f"Simulated study (seed {seed})", mouths is not None)
 
 

@@ -9,7 +9,7 @@ from perio_dash.agreement.indices import INDICES, index_labels
 from perio_dash.arrays import Floats
 from perio_dash.posterior.cautions import FEW_SITES, evidence
 from perio_dash.posterior.fit import Fit
-from perio_dash.posterior.intervals import estimate
+from perio_dash.posterior.intervals import estimate, shortest
 from perio_dash.posterior.long_run import long_run_pairs
 from perio_dash.posterior.marks import PassMarks
 from perio_dash.study.study import Study
@@ -59,9 +59,7 @@ def judge(study: Study, long_run: Floats, name: str, marks: PassMarks) -> tuple[
             draws = pair_draws(study, long_run, name, other)[:, INDICES.index(index)]
             meets_all &= draws >= mark
             own_best = estimate(best[:, INDICES.index(index)])["estimate"]
-            rows.append(
-                (against, index, mark, *estimate(draws).values(), float(np.mean(draws >= mark)), own_best)
-            )
+            rows.append((against, index, mark, *shortest(draws), float(np.mean(draws >= mark)), own_best))
     columns = ["against", "index", "mark", "estimate", "lower", "upper", "probability", "standard_own"]
     return pd.DataFrame(rows, columns=columns), float(meets_all.mean())
 

@@ -19,7 +19,7 @@ from perio_dash.model.spec import ModelSpec
 from perio_dash.posterior.depth_bias import over_bands
 from perio_dash.posterior.fit import Fit
 from perio_dash.posterior.frame import Frame, frame_of
-from perio_dash.posterior.intervals import quantiles
+from perio_dash.posterior.intervals import quantiles, shortest
 from perio_dash.posterior.latent import draw_latent
 from perio_dash.posterior.long_run import long_run_draws
 from perio_dash.posterior.marks import PassMarks
@@ -120,7 +120,7 @@ def _agreement_measures(
             "clear verdict",
             100.0 * (verdict_of(judge(study, long_run, name, marks)[1], marks.certainty) != TOO_LITTLE),
         )
-        limits = quantiles(pair_draws(study, long_run, name, str(study.standard)))
+        limits = shortest(pair_draws(study, long_run, name, str(study.standard)))
         first, second = sorted([name, str(study.standard)])
         own = observed[(observed["first"] == first) & (observed["second"] == second)].set_index("index")
         for k, index in enumerate(INDICES):

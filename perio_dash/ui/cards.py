@@ -43,7 +43,9 @@ def _markdown_table(shown: Shown) -> str:
 
 def _card_text(work: Workspace, fit: Fit, card: Card) -> str:
     badge = BADGES.get(card.verdict, "gray-badge[:material/help:")
-    title = f'#### :color[■]{{foreground="{work.colours[card.examiner]}"}} {md(card.examiner)}{" (standard)" * card.is_standard} &nbsp; :{badge} {card.verdict.capitalize()}]'
+    swatch = f':color[■]{{foreground="{work.colours[card.examiner]}"}}'
+    name = md(card.examiner) + " (standard)" * card.is_standard
+    title = f"#### {swatch} {name} &nbsp; :{badge} {card.verdict.capitalize()}]"
     clean = NO_FINDINGS * (not card.findings and not card.is_standard and card.verdict != NO_VERDICT)
     marks = _markdown_table(marks_shown(work.study, card, fit.converged)) if len(card.marks) else ""
     return f"{title}\n\n{md(card.reason)} {clean}\n\n{marks}"

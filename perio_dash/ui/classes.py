@@ -48,9 +48,15 @@ def _browse(fit: Fit, own: ExaminerClasses, sites: pd.DataFrame, key: Key) -> No
     members = [] if number is None else own.members(number).tolist()
     places = sites[["subject", "tooth", "site", "readings"]].to_numpy() if members else np.empty((0, 4))
     position = right.selectbox(
-        "One site", members, index=None, placeholder="Choose a class first" if number is None else "None", disabled=number is None,
-        format_func=lambda p: f"{' '.join(places[p, :3]).strip()}: {places[p, 3]}", help=HELP["site"], key=f"site {hash(key)} {number}",
-    )  # fmt: skip
+        "One site",
+        members,
+        index=None,
+        placeholder="Choose a class first" if number is None else "None",
+        disabled=number is None,
+        format_func=lambda p: f"{' '.join(places[p, :3]).strip()}: {places[p, 3]}",
+        help=HELP["site"],
+        key=f"site {hash(key)} {number}",
+    )
     widgets.chart(
         lambda: class_density_chart(own, own.proper if number is None else [number], position),
         ("density", key, number, position),

@@ -14,7 +14,7 @@ from perio_dash.ui.workspace import Workspace
 
 @dataclass
 class Session:
-    """`complaint` is shown once, on the next run. `scenarios` holds each scenario editor's last valid value."""
+    """`complaint` is shown once, on the next run. `scenarios` holds each editor's last valid value."""
 
     work: Workspace | None = None
     draft: Draft = field(default_factory=Draft)
