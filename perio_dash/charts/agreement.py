@@ -34,7 +34,9 @@ def _long(sources: dict[str, pd.DataFrame], standard: str | None) -> tuple[pd.Da
 
 def _panel(table: pd.DataFrame, order: list[str], title: str, colours: Colours, labelled: bool) -> Chart:
     sources, kappa = set(table["source"]), "kappa" in title
-    axis = alt.Axis(title=None, labels=labelled, ticks=False, domain=False, labelLimit=130)
+    axis = alt.Axis(
+        title=None, labels=labelled, ticks=False, domain=False, labelLimit=130, grid=True, tickBand="extent"
+    )
     x = alt.X(
         "estimate:Q",
         title=title,

@@ -5,6 +5,7 @@ from itertools import cycle
 from typing import Any
 
 import altair as alt
+import pandas as pd
 
 Chart = Any  # Altair's layered, concatenated and plain charts share no useful type
 Colours = dict[str, str]
@@ -40,7 +41,7 @@ def by(field: str, colours: Colours, title: str | None = None, shown: bool = Tru
 
 def rule(dash: bool = True, **at: float) -> Chart:
     """A reference line at x=… or y=…."""
-    line = alt.Chart(alt.InlineData(values=[{}])).mark_rule(
+    line = alt.Chart(pd.DataFrame({"row": [0]})).mark_rule(
         color=NEUTRAL, strokeDash=[4, 3] if dash else [1, 0]
     )
     return line.encode(**{axis: alt.datum(value) for axis, value in at.items()})

@@ -37,14 +37,14 @@ def exact_bars(table: pd.DataFrame, title: str, top: float, colours: Colours) ->
             "truth:Q",
             title=title,
             scale=alt.Scale(domain=[0, 1.15 * top], clamp=True, nice=False),
-            axis=alt.Axis(values=[0, top / 4, top / 2, 3 * top / 4, top], format="~g"),
+            axis=alt.Axis(values=[0, top / 4, top / 2, 3 * top / 4, top], format="~f"),
         ),
-        y=alt.Y("pair:N", sort=None, title=None, axis=alt.Axis(labelLimit=220)),
+        y=alt.Y("pair:N", sort=None, title=None, axis=alt.Axis(labelLimit=220, labelOverlap=False)),
     )
     text = base.mark_text(align="left", dx=4, color=NEUTRAL, fontWeight="bold").encode(
         text=alt.Text("truth:Q", format=".2f" if top == 1 else ".1f")
     )
-    return (base.mark_bar().encode(by("examiner", colours, shown=False)) + text).properties(height=150)
+    return (base.mark_bar().encode(by("examiner", colours, shown=False)) + text).properties(height=170)
 
 
 def size_curves(

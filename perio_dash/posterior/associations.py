@@ -19,9 +19,12 @@ TRAITS = {
     "Lingual (%)": SiteKind("lingual"),
 }
 LEAST_SUBJECTS = 3
-SEPARATED = "All or none of one class's sites are like this, so no test applies; go by the proportions."
-TOO_FEW = f"No test: the class occurs in fewer than {LEAST_SUBJECTS} subjects."
-UNSTABLE = "No test: the difference rests on one subject."
+SEPARATED, TOO_FEW, UNSTABLE = "Separation", "Few subjects", "Unstable"
+NO_TEST = {
+    SEPARATED: "all or none of one class's sites are like this, so no test applies; go by the proportions.",
+    TOO_FEW: f"there is no test, since the class occurs in fewer than {LEAST_SUBJECTS} subjects.",
+    UNSTABLE: "there is no test, since the difference rests on one subject.",
+}
 COLUMNS = ["examiner", "class", "sites", "trait", "in_class", "in_main", "p", "note"]
 
 

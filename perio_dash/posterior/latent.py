@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from perio_dash.arrays import Floats, Ints
-from perio_dash.model.cells import Slots, Terms, starts
+from perio_dash.model.cells import Cells, Slots, Terms, starts
 from perio_dash.model.jit import entry, kernel
 from perio_dash.model.likelihood import (
     NOWHERE,
@@ -40,7 +40,10 @@ class Latent(NamedTuple):
 
 
 class Room(NamedTuple):
-    """Working memory. `rows` is classes × rows × nodes; `sites` lists the sites cell by cell."""
+    """Working memory. `rows` is classes × rows × nodes; `sites` lists the sites cell by cell.
+
+    `node` is each site's drawn depth, and `density` each reading's probability there.
+    """
 
     at: Parameters
     scratch: Scratch
@@ -50,6 +53,8 @@ class Room(NamedTuple):
     chances: Floats
     sites: Ints
     cell_start: Ints
+    node: Ints
+    density: Floats
 
 
 @kernel
@@ -70,54 +75,55 @@ def _tabulate_classes(terms: Terms, grid: Grid, room: Room) -> None:
 
 
 @kernel
-def _draw_node(running: Floats, uniform: float) -> int:
-    target, node = uniform * running[-1], 0
-    for g in range(len(running) - 1):
-        node += running[g] <= target
-    return node
+def _draw_depths(cells: Cells, room: Room, rng: Generator, node_mass: Floats) -> None:
+    tables, mass = room.tables, room.mass
+    for c in range(len(cells.sites)):
+        copy(tables.density[cells.group[c]], mass)
+        multiply(tables.patterns[cells.pattern[c]], mass)
+        add_scaled(1.0 / max(tables.cell[c], SMALLEST), mass, node_mass[c])
+        for k in range(room.cell_start[c], room.cell_start[c + 1]):
+            room.node[room.sites[k]] = pick(mass, rng.random())
 
 
 @kernel
-def _draw_site(slots: Slots, site: int, d: int, room: Room, rng: Generator, out: Latent) -> None:
-    node, chances, together = _draw_node(room.mass, rng.random()), room.chances, 1.0
-    for s in range(slots.site_start[site], slots.site_start[site + 1]):
-        first, end, e = slots.reading_start[s], slots.reading_start[s + 1], slots.examiner[s]
-        label = len(chances) - 1
-        if room.at.weights[e, label] < 1.0:
+def _draw_classes(slots: Slots, room: Room, rng: Generator, labels: Ints) -> None:
+    weights, chances = room.at.weights, room.chances
+    for s in range(len(labels)):
+        e, node = slots.examiner[s], room.node[slots.site[s]]
+        labels[s] = len(chances) - 1
+        if weights[e, len(chances) - 1] < 1.0:
             for c in range(len(chances)):
-                chance = room.at.weights[e, c]
-                for k in range(first, end):
-                    chance *= room.rows[c, slots.row_of_reading[k], node]
-                chances[c] = chance
-            label = pick(chances, rng.random())
-        out.labels[d, s] = label
-        for k in range(first, end):
-            density = room.rows[label, slots.row_of_reading[k], node]
-            out.reading_density[k] += density
-            together *= density
-    out.conditional[d] += floored_log(together)
+                chances[c] = weights[e, c]
+            for k in range(slots.reading_start[s], slots.reading_start[s + 1]):
+                for c in range(len(chances)):
+                    chances[c] *= room.rows[c, slots.row_of_reading[k], node]
+            labels[s] = pick(chances, rng.random())
+
+
+@kernel
+def _score_readings(slots: Slots, room: Room, labels: Ints, reading_density: Floats) -> float:
+    total = 0.0
+    for s in range(len(labels)):
+        for k in range(slots.reading_start[s], slots.reading_start[s + 1]):
+            room.density[k] = room.rows[labels[s], slots.row_of_reading[k], room.node[slots.site[s]]]
+    for k in range(len(reading_density)):
+        total += floored_log(room.density[k])
+    add_scaled(1.0, room.density, reading_density)
+    return total
 
 
 @entry
 def _draw(
     terms: Terms, grid: Grid, draws: Floats, first: int, room: Room, rng: Generator, out: Latent
 ) -> None:
-    cells, tables = terms.cells, room.tables
     for d in range(first, first + len(draws)):
         copy(draws[d - first], room.at.flat)
-        evaluate(terms.readings, cells, grid, room.at, room.scratch, tables)
-        copy(tables.cell, out.cell_likelihood[d])
+        evaluate(terms.readings, terms.cells, grid, room.at, room.scratch, room.tables)
+        copy(room.tables.cell, out.cell_likelihood[d])
         _tabulate_classes(terms, grid, room)
-        for c in range(len(cells.sites)):
-            copy(tables.density[cells.group[c]], room.mass)
-            multiply(tables.patterns[cells.pattern[c]], room.mass)
-            add_scaled(1.0 / max(tables.cell[c], SMALLEST), room.mass, out.node_mass[c])
-            running = 0.0
-            for g in range(len(room.mass)):
-                running += room.mass[g]
-                room.mass[g] = running
-            for k in range(room.cell_start[c], room.cell_start[c + 1]):
-                _draw_site(terms.slots, room.sites[k], d, room, rng, out)
+        _draw_depths(terms.cells, room, rng, out.node_mass)
+        _draw_classes(terms.slots, room, rng, out.labels[d])
+        out.conditional[d] = _score_readings(terms.slots, room, out.labels[d], out.reading_density)
 
 
 def draw_latent(frame: Frame, rng: Generator, progress: Progress) -> Latent:
@@ -135,6 +141,8 @@ def draw_latent(frame: Frame, rng: Generator, progress: Progress) -> Latent:
         np.zeros(atoms),
         order,
         starts(terms.slots.cell_of_site[order], cells),
+        np.zeros_like(order),
+        np.zeros(len(frame.study.readings)),
     )
     shapes = [(draws, cells), (draws,), (len(frame.study.readings),), (cells, nodes)]
     out = Latent(np.zeros((draws, slots), dtype=np.int8), *map(np.zeros, shapes))

@@ -16,7 +16,7 @@ MEANINGS = {
     "sigma": "Noise σ",
     "beta": "Bias β",
     "mean_bias": "Mean bias β",
-    "share_biased": "Share of sites biased by about 20% or more",
+    "share_biased": "Share of sites over 20% off",
     "depth_bias": "Further bias at depth",
     "log_likelihood": "Log-likelihood",
 }

@@ -191,7 +191,7 @@ def marks_shown(study: Study, card: Card, converged: bool) -> Shown:
 
 
 def plain_shown(table: pd.DataFrame, columns: Mapping[str, tuple[str, str]], *footnotes: str) -> Shown:
-    """Chosen columns, each with a heading and a format ("" for text). "pair" is made from first and second."""
+    """Chosen columns, each with a heading and a format ("" for text). "pair" joins first and second."""
     full = (
         table.assign(pair=[pair_label(a, b) for a, b in zip(table["first"], table["second"], strict=True)])
         if "pair" in columns

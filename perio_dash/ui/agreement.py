@@ -98,7 +98,7 @@ def overview(work: Workspace) -> None:
         lambda: agreement_panels(sources, index_labels(study.scale), work.colours, study.standard),
     )
     st.caption(" &emsp; ".join(KEY[name] for name in (MODEL, OBSERVED, TRUTH) if name in sources))
-    for k, column in enumerate(st.columns([1.45, 1, 1], gap="xsmall")):
+    for k, column in enumerate(st.columns([1.45, 1, 1], gap="small")):
         with column:
             widgets.chart(lambda k=k: panels[k], ("panel", k, key))  # type: ignore[misc]
     st.caption(GLOSSARY)

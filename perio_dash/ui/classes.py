@@ -5,7 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from perio_dash.charts.bias import class_density_chart
-from perio_dash.posterior.associations import DEPTH, associations, class_recovery
+from perio_dash.posterior.associations import DEPTH, NO_TEST, associations, class_recovery
 from perio_dash.posterior.classes import ALIKE, ExaminerClasses, Merge
 from perio_dash.posterior.depth_bias import typical_depth
 from perio_dash.posterior.fit import Fit
@@ -186,6 +186,7 @@ def in_common(work: Workspace, fit: Fit) -> None:
             "comparisons. Depth is the mean of the sites' posterior medians. The classes come from the "
             "same readings, so read p as a guide."
         ]
+        notes += [f"{note}: {why}" for note, why in NO_TEST.items() if note in set(table["note"])]
         sensitivity, specificity = class_recovery(fit, own)
         if np.isfinite(sensitivity):
             notes.append(

@@ -28,7 +28,7 @@ PAGES = {
     },
     "For a class": {"teaching": ("Teaching", "school")},
 }
-STYLE = "<style>.stMainBlockContainer {padding: 3.5rem 2.2rem 4rem; max-width: 1120px}</style>"
+STYLE = "<style>.stMainBlockContainer {padding: 4rem 2.2rem 4rem; max-width: 1120px}</style>"
 FAULT = "Perio Dash could not draw this page; the terminal has the details. Your work is saved."
 
 
