@@ -29,7 +29,7 @@ from perio_dash.threads import usable_cores
 
 DATA_SETS = 10_000
 BATCHES = 20
-READINGS_A_JOB = 1_000_000
+READINGS_A_JOB = 300_000
 
 
 @entry

@@ -19,21 +19,13 @@ from perio_dash.posterior.frame import Frame
 
 
 class Layout(NamedTuple):
-    """The design and the protocol. With `new_mouths`, subjects' and teeth's means are new too."""
+    """The design. With `new_mouths`, subjects' and teeth's means are new too."""
 
     slots: Slots
     group_of_site: Ints
     subject_of_group: Ints
     log_steps: Floats
-    step: float
-    offset: float
-    top: float
     new_mouths: bool
-
-
-@kernel
-def _level(layout: Layout, log_depth: float) -> int:
-    return int(min(math.exp(log_depth) / layout.step + layout.offset, layout.top))
 
 
 @kernel
@@ -48,7 +40,7 @@ def _draw_mouths(layout: Layout, at: Parameters, rng: Generator) -> None:
 
 @entry
 def _fill_sets(
-    layout: Layout, draws: Floats, labels: Ints, which: Ints, at: Parameters, rng: Generator, out: Ints
+    layout: Layout, draws: Floats, labels: Ints, which: Ints, at: Parameters, rng: Generator, out: Floats
 ) -> None:
     slots, readings = layout.slots, len(layout.slots.row_of_reading)
     for n in range(len(which)):
@@ -57,14 +49,14 @@ def _fill_sets(
             _draw_mouths(layout, at, rng)
         for site in range(len(layout.group_of_site)):
             depth = at.group_mean[layout.group_of_site[site]] + at.sigma_eps[0] * rng.standard_normal()
-            out[n, readings + site], band = _level(layout, depth), 0
+            out[n, readings + site], band = depth, 0
             for step in layout.log_steps:
                 band += depth > step
             for s in range(slots.site_start[site], slots.site_start[site + 1]):
                 e = slots.examiner[s]
                 centre = depth + at.atoms[e, labels[which[n], s]] + at.depth_bias[e, band]
                 for k in range(slots.reading_start[s], slots.reading_start[s + 1]):
-                    out[n, k] = _level(layout, centre + at.sigma[e] * rng.standard_normal())
+                    out[n, k] = centre + at.sigma[e] * rng.standard_normal()
 
 
 def replicate(frame: Frame, labels: Ints, which: Ints, new_mouths: bool, rng: Generator) -> Ints:
@@ -75,11 +67,11 @@ def replicate(frame: Frame, labels: Ints, which: Ints, new_mouths: bool, rng: Ge
         np.array(structure.group_of_site),
         np.array(structure.subject_of_group),
         np.log(structure.depth_steps),
-        scale.step,
-        scale.offset,
-        scale.levels - 1.0,
         new_mouths,
     )
-    out = np.empty((len(which), len(frame.study.readings) + len(structure.group_of_site)), dtype=np.int32)
+    out = np.empty((len(which), len(frame.study.readings) + len(structure.group_of_site)))
     _fill_sets(layout, frame.draws, labels, which, structure.blank(), rng, out)
-    return out
+    np.exp(np.minimum(out, math.log(scale.maximum + scale.step), out=out), out=out)
+    out *= 1 / scale.step
+    out += scale.offset
+    return np.minimum(out.astype(np.int32), scale.levels - 1)
