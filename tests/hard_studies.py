@@ -56,7 +56,7 @@ HARD = {
     "perfect agreement": perfect_agreement,
     "constant readings": lambda: with_readings(base(4), base(4).readings.assign(depth=3.0)),
     "all zero": lambda: with_readings(base(4), base(4).readings.assign(depth=0.0)),
-    "a third zero": lambda: base(mu=0.3, sigma_eps=0.6, sigma_b=0.1),
+    "a third zero": lambda: base(mu=0.17, sigma_eps=0.6, sigma_b=0.1),
     "many at 15": lambda: base(mu=2.4, sigma_eps=0.4, sigma_b=0.1),
     "six sites": six_sites,
 }

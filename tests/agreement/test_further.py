@@ -1,0 +1,65 @@
+"""The values for B with S on the reference study come from R; each test names its package."""
+
+import numpy as np
+import pytest
+
+from perio_dash.agreement import further
+from perio_dash.agreement.breakdown import agreement_by, joint_table
+from perio_dash.agreement.pairs import pairing
+from tests.helpers import two_raters
+
+
+@pytest.fixture(scope="module")
+def figures(study):
+    return further.further_figures(study).set_index(["first", "second"]).loc["B", "S"]
+
+
+def test_kappas_match_psych_cohen_kappa(figures):
+    assert [figures["kappa_unweighted"], figures["kappa_linear"]] == pytest.approx(
+        [0.2325603958, 0.3352979699]
+    )
+
+
+def test_icc_matches_psych_icc2(figures):
+    assert figures["icc"] == pytest.approx(0.4502789474)
+
+
+def test_kappa_interval_matches_survey_jk1_replicates(figures):
+    assert [figures["kappa_lower"], figures["kappa_upper"]] == pytest.approx([0.40472378802, 0.49347163348])
+    assert figures["note"] == further.FEW
+
+
+def test_limits_of_agreement_match_base_r(figures):
+    assert figures[["mean_difference", "limit_lower", "limit_upper"]].tolist() == pytest.approx(
+        [-0.04285714286, -2.06568741173, 1.97997312601]
+    )
+
+
+def test_ac2_matches_irrcac():
+    """The example table cont3x3abstractors of R's irrCAC; the value is from its Python port, 0.4.4."""
+    counts = np.array([13, 0, 0, 0, 20, 7, 0, 4, 56])
+    one, other = (np.repeat(side.ravel(), counts).astype(float) for side in np.indices((3, 3)))
+    assert further.gwet_ac2(one, other) == pytest.approx(0.94024, abs=5e-6)
+
+
+def test_thresholds_match_base_r_tables_and_psych(study):
+    table = further.threshold_agreement(study).query("first == 'B' and second == 'S'")
+    expected = [
+        [86.6666666667, 0.1042047532, 16.6666666667, 93.2291666667],
+        [95.2380952381, -0.0233918129, 0, 97.0873786408],
+    ]
+    np.testing.assert_allclose(
+        table[["agreement", "kappa", "sensitivity", "specificity"]][:2], expected, atol=1e-8
+    )
+
+
+def test_breakdowns_go_by_the_standards_reading():
+    study = two_raters([2, 2, 3, 3], [2, 2, 2, 5])
+    pair = pairing(study, "A", "S")
+    assert sorted(joint_table(study, pair).to_numpy().tolist()) == [[2, 2, 2], [3, 2, 1], [3, 5, 1]]
+    table = agreement_by(study, pair, "depth")
+    assert table[["group", "pairs", "mean_difference"]].to_numpy().tolist() == [
+        ["2 mm", 3, pytest.approx(1 / 3)],
+        ["5 mm", 1, -2],
+    ]
+    assert agreement_by(study, pair, "site").empty

@@ -1,0 +1,128 @@
+import io
+import re
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from perio_dash import read_study
+from perio_dash.ui.shell import PAGES
+from tests.browser.driving import Server
+from tests.helpers import REFERENCE
+
+pytestmark = pytest.mark.browser
+STUDY = (REFERENCE / "study.csv").read_bytes()
+
+
+@pytest.fixture
+def tab(server, open_tab):
+    tab = open_tab(server)
+    tab.load("study.csv", STUDY)
+    tab.sees("highest for A (kappa 0.8")
+    tab.finish_work()
+    return tab
+
+
+def test_upload_fit_and_read_every_result(tab, fitted):
+    tab.sees("Model 4: bias by depth (our extension), recommended", "10,000 predictive data sets")
+    table = pd.read_csv(io.BytesIO(tab.download("Download this table")))
+    assert table.query("source == 'Model'")["estimate"].tolist() == pytest.approx(
+        fitted(4).predicted["estimate"].tolist()
+    )
+    expect(tab.marks(".mark-symbol path")).to_have_count(3 * (14 + 10))
+    tab.go("Bias")
+    tab.sees("B reads pockets of 4 mm or more about 1.", "C reads distolingual sites of lower molars")
+    tab.go("Comparison")
+    tab.sees("Model 4 is recommended", f"{fitted(3).dic3:.0f}")
+    for title in [title for pages in PAGES.values() for title, _ in pages.values()]:
+        tab.go(title)
+        for name in tab.page.get_by_role("tab").all_inner_texts()[1:]:
+            tab.view(name)
+
+
+def test_merging_and_the_mouth_map(tab, fitted):
+    sizes = fitted(4).classes_of("C").sizes
+    tab.go("Report cards")
+    tab.main.locator("a[href*='view=sites']").click()
+    expect(tab.marks("[aria-label*='Teeth: lower molars'][aria-label*='Site: DL']").first).to_be_visible()
+    tab.view("Classes")
+    tab.sees(f"Class 2 ({sizes[2]} sites)")
+    tab.main.get_by_role("combobox", name="Classes to merge").click()
+    tab.page.keyboard.press("Backspace"), tab.page.keyboard.press("Backspace")
+    for number in (1, 2):
+        tab.page.get_by_role("option", name=f"Class {number}").click()
+    tab.page.keyboard.press("Escape")
+    tab.main.get_by_role("button", name="Merge", exact=True).click()
+    tab.sees(f"Class 1 ({sizes[1] + sizes[2]} sites)", "Merged so far: classes 1 and 2")
+    tab.view("Mouth map")
+    tab.sees(f"{588 - sizes[1] - sizes[2]} of 588 sites lie outside")
+    tab.view("Classes")
+    tab.click("Undo the last merge")
+    tab.view("Mouth map")
+    tab.sees(f"{588 - sizes[1]} of 588 sites lie outside")
+    tab.pick("Examiner", "A")
+    tab.pick("Subject", "P01")
+    tab.pick("Tooth numbers", "Universal")
+    tab.marks("[aria-label*='Tooth: 8;'][aria-label*='Site: DB'][aria-label*='Readings']").last.hover()
+    expect(tab.page.locator("#vg-tooltip-element")).to_contain_text("A 3, B 3")
+    expect(tab.marks("[aria-label*='Not examined']").first).to_be_visible()
+
+
+def test_changed_priors_hide_the_old_result_and_a_fit_can_be_cancelled(tab):
+    tab.go("Model")
+    tab.view("Priors")
+    tab.type("Concentration α", "0")
+    tab.sees("Set alpha between")
+    tab.type("Concentration α", "3")
+    tab.view("Sampling")
+    tab.type("Draws a chain", "50000")
+    tab.go("Report cards")
+    tab.sees("made under other settings")
+    tab.click("Analyse")
+    tab.go("Teaching")
+    tab.click("Cancel")
+    tab.go("Model")
+    tab.choose("Model 2")
+    tab.view("Sampling")
+    tab.type("Draws a chain", "20")
+    tab.click("Fit Model 2")
+    tab.finish_work()
+    for title in ("Agreement", "Report cards", "Bias", "Diagnostics"):
+        tab.go(title)
+        tab.sees("Not converged")
+
+
+def test_work_survives_a_restart_and_can_be_deleted(home, open_tab):
+    server = Server(home)
+    with server:
+        tab = open_tab(server)
+        tab.upload("old.perio", (REFERENCE / "version1.perio").read_bytes())
+        tab.sees("Model 4")
+        tab.settle()
+        address = re.search(r"\?study=\w+", tab.page.url)[0]
+        assert tab.download("Save as a file").startswith(b"PK")
+        tab.page.close()
+    with server:
+        tab = open_tab(server, f"/diagnostics{address}")  # the first request to this process
+        tab.sees("4 chains of 25 draws")
+        tab.go("Start")
+        tab.click("Delete")
+        tab.click("Delete this study")
+        tab.go("Bias")
+        tab.sees("No study is open")
+    assert not list((home / "studies").glob("*.perio"))
+
+
+def test_two_tabs_keep_their_own_studies(tab, server, open_tab):
+    other = open_tab(server)
+    other.load(
+        "cases.csv",
+        read_study(REFERENCE / "cochran_cases.csv")
+        .readings.query("examiner != 'S'")
+        .to_csv(index=False)
+        .encode(),
+    )
+    other.sees("Who is the standard examiner?", "with self (kappa")
+    tab.page.reload()
+    tab.sees("highest for A (kappa 0.8", "recommended")
+    expect(other.main).not_to_contain_text("recommended")

@@ -1,0 +1,92 @@
+import math
+from dataclasses import replace
+
+import pytest
+
+from perio_dash import Examiner, InputError, Scenario, SiteKind, fit, simulate
+from perio_dash.posterior.marks import PRESETS, PassMarks
+from perio_dash.study.teeth import DISTOLINGUAL_LOWER_MOLAR
+from perio_dash.training.cards import NO_VERDICT, NOT_YET, READY, TOO_LITTLE, cards, headline
+from perio_dash.training.findings import findings
+from perio_dash.training.planner import scenario_from_fit
+from perio_dash.training.rounds import compare_rounds, round_sentences
+from tests.helpers import small_study
+
+
+def test_the_reference_study_gives_the_true_verdicts_and_faults(fitted):
+    made = cards(fitted(4), PassMarks(), recommended=True)
+    assert headline(made).startswith("Ready: A. Not yet: B.")
+    assert [[finding.kind for finding in card.findings] for card in made] == [
+        [],
+        ["depth", "noise"],
+        ["constant", "site", "noise"],
+        [],
+    ]
+    deep, constant, site = made[1].findings[0], *made[2].findings[:2]
+    assert deep.sentence.startswith("Reads pockets of 4 mm or more about 1.") and deep.sentence.endswith(
+        "mm too shallow."
+    )
+    assert [deep.size, constant.size, site.size] == pytest.approx([-0.5, 0.23, -1], rel=0.15)
+    assert site.site_kind == DISTOLINGUAL_LOWER_MOLAR
+    assert not any(card.cautions for card in made)
+
+
+@pytest.mark.parametrize(
+    ("limit", "shift", "verdict"),
+    [("lower", -0.02, READY), ("estimate", 0, TOO_LITTLE), ("upper", 0.02, NOT_YET)],
+)
+def test_verdicts_follow_the_interval(fitted, limit, shift, verdict):
+    kappa = fitted(4).long_run.query("first == 'B' and second == 'S' and index == 'kappa_w'")[limit].item()
+    card = cards(fitted(4), PassMarks({"kappa_w": kappa + shift}, {}))[1]
+    assert card.verdict == verdict
+    assert limit != "estimate" or card.probability == pytest.approx(0.5, abs=0.01)
+
+
+def test_a_mark_beyond_the_standard_is_shown(fitted):
+    assert "beyond the standard examiner's" in cards(fitted(4), PRESETS["fitzgerald"][1])[0].cautions[0]
+
+
+def test_a_misfit_and_a_blind_spot_are_on_the_card(fitted):
+    cautions = " ".join(cards(fitted(3), PassMarks())[1].cautions)
+    assert "does not fit" in cautions and "can flatter" in cautions
+
+
+def test_nothing_rests_on_an_unconverged_fit():
+    made = cards(fit(small_study(), 2, draws=20), PassMarks())
+    assert {(card.verdict, len(card.findings)) for card in made} == {(NO_VERDICT, 0)}
+
+
+def test_a_broad_site_fault_is_named_and_not_called_constant():
+    team = (Examiner("A", 0.12, site_bias=0.3, site_kind=SiteKind("lingual")), Examiner("S", 0.08))
+    (finding,) = [f for f in findings(fit(simulate(Scenario(5, team)), 3, cache=False)) if f.kind != "noise"]
+    assert (finding.site_kind, finding.size) == (SiteKind("lingual"), pytest.approx(0.3, abs=0.06))
+
+
+def test_the_last_fit_becomes_a_scenario(fitted):
+    scenario = scenario_from_fit(fitted(4))
+    for found, true in zip(scenario.examiners, Scenario().examiners, strict=True):
+        names = ("noise", "bias", "deep_bias", "deep_from", "site_bias")
+        assert [getattr(found, n) for n in names] == pytest.approx(
+            [getattr(true, n) for n in names], abs=0.025, rel=0.15
+        )
+
+
+def test_rounds_credit_skill_and_not_easier_patients():
+    first = Scenario(
+        8, (Examiner("A", 0.12), Examiner("B", 0.15, bias=0.3), Examiner("S", 0.08)), mu=math.log(4.5)
+    )
+    second = replace(
+        first, examiners=(first.examiners[0], Examiner("B", 0.12), first.examiners[2]), mu=math.log(2.2)
+    )
+    before, after = (
+        fit(simulate(scenario, seed=seed), 2, cache=False) for seed, scenario in enumerate((first, second))
+    )
+    changes = compare_rounds(before, after)
+    exact = changes.query("against == 'standard' and index == 'exact'").set_index("examiner")
+    assert exact["lower"]["A"] < 0 < exact["upper"]["A"] and exact["lower"]["B"] > 15
+    assert [sentence.split(":")[0] for sentence in round_sentences(changes, 0.99)] == [
+        "A shows no clear change",
+        "B improved",
+    ]
+    with pytest.raises(InputError, match="same readings"):
+        compare_rounds(after, after)
