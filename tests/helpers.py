@@ -4,7 +4,7 @@ from pathlib import Path
 import pandas as pd
 
 from perio_dash import Examiner, Scenario, simulate
-from perio_dash.study.reading.assemble import assemble
+from perio_dash.study.reading.assembly import assemble
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.sheets import Source, sheets_of
 from perio_dash.study.reading.understanding import understand
@@ -58,7 +58,9 @@ def workbook(sheets, form="xlsx", merged=()):
     else:
         with pd.ExcelWriter(target, engine={"xlsx": "openpyxl", "ods": "odf"}[form]) as writer:
             for name, rows in sheets.items():
-                pd.DataFrame(rows).to_excel(writer, sheet_name=name, header=False, index=False)
+                pd.DataFrame(dict(enumerate(map(pd.Series, rows)))).T.to_excel(
+                    writer, sheet_name=name, header=False, index=False
+                )
                 for cells in merged:
                     writer.sheets[name].merge_cells(cells)
     return target.getvalue()

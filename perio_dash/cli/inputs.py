@@ -11,7 +11,7 @@ from perio_dash.engines.contract import Settings
 from perio_dash.errors import InputError, require
 from perio_dash.model.spec import Priors
 from perio_dash.posterior.marks import PRESETS, PassMarks
-from perio_dash.study.reading.assemble import assemble
+from perio_dash.study.reading.assembly import assemble
 from perio_dash.study.reading.options import MOST_BYTES, ReadOptions
 from perio_dash.study.reading.sheets import Source, load, sheets_of
 from perio_dash.study.reading.understanding import understand

@@ -19,8 +19,8 @@ from perio_dash.model.likelihood import Grid, cell_log_likelihoods
 from perio_dash.model.structure import Structure
 
 TOLERANCE = 0.03
-"""The most that the whole study's log-likelihood may move (root mean square over draws) when the
-grid is made twice as fine and wider."""
+"""The most that the study's log-likelihood, or any one site's, may move (root mean square over draws)
+when the grid is made twice as fine and wider."""
 MOST_NODES = 1600
 MOST_NUMBERS = 30_000_000  # cells × nodes
 PANEL_NODES = 12
@@ -94,7 +94,8 @@ def grid_error(extent: Extent, terms: Terms, structure: Structure, draws: Floats
         cell_log_likelihoods(terms, grid_for(each, terms, structure), draws, structure.blank())
         for each in (extent, Extent(extent.low - pad, extent.high + pad, extent.spacing / 2))
     ]
-    return float(np.sqrt(np.mean(((totals[0] - totals[1]) @ terms.cells.sites) ** 2)))
+    gaps = totals[0] - totals[1]  # sites' errors can cancel in the sum, so the worst site counts too
+    return float(np.sqrt(np.mean(np.maximum(abs(gaps @ terms.cells.sites), abs(gaps).max(axis=1)) ** 2)))
 
 
 def choose_extent(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from perio_dash.errors import InputError
-from perio_dash.study.reading.assemble import assemble
+from perio_dash.study.reading.assembly import assemble
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.sheets import Sheet, Source, sheets_of
 from perio_dash.study.reading.understanding import Understanding, understand

@@ -78,7 +78,7 @@ def test_names_and_row_order_change_nothing(seed, names):
 
 
 def test_exact_truth_matches_the_reference():
-    ours = true_agreement(Scenario()).set_index(["first", "second", "index"])["truth"]
+    ours = true_agreement(Scenario()).set_index(["first", "second", "index"])["truth"].sort_index()
     for row in reference("true_agreement.csv").replace("true", "").to_dict("records"):
         found = ours[row["first"], row["second"]]
         assert found["kappa_w"] == pytest.approx(row["kappa_w"], abs=0.0005)

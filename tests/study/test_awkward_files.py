@@ -3,7 +3,15 @@ import pytest
 from perio_dash import Scale
 from tests.helpers import read, workbook
 
-CLEAN = "subject,tooth,site,examiner,replicate,depth\n007,46,MB,NA,1,3\n007,46,MB,Zoë,2,4\n007,46,DL,NA,1,0\n007,46,DL,Zoë,2,2\n7,16,B,NA,1,5\n7,16,B,NA,2,5\n"
+CLEAN = """\
+subject,tooth,site,examiner,replicate,depth
+007,46,MB,NA,1,3
+007,46,MB,Zoë,2,4
+007,46,DL,NA,1,0
+007,46,DL,Zoë,2,2
+7,16,B,NA,1,5
+7,16,B,NA,2,5
+"""
 HEADER, *LINES = CLEAN.splitlines()
 VARIANTS = {
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")},
@@ -29,7 +37,8 @@ VARIANTS = {
     "site words": CLEAN.replace("MB", "Facial Mesial").replace("DL", "disto-palatal"),
     "kept as text": CLEAN.replace("007", '"=""007"""'),
     "exact duplicate": CLEAN + LINES[0],
-    "written once": f"{HEADER}\n007,46,MB,NA,1,3\n,,,Zoë,2,4\n,,DL,NA,1,0\n,,,Zoë,2,2\n7,16,B,NA,1,5\n,,,NA,2,5",
+    "written once": HEADER
+    + "\n007,46,MB,NA,1,3\n,,,Zoë,2,4\n,,DL,NA,1,0\n,,,Zoë,2,2\n7,16,B,NA,1,5\n,,,NA,2,5",
 }
 
 

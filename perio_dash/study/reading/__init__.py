@@ -1,13 +1,13 @@
 """Reading studies from files.
 
 Bytes become `sheets` of text; a sheet's header makes it a `table`; its `layout` says what each
-column holds; that unfolds into `entries`, one for each depth cell; `assemble` checks those.
+column holds; that unfolds into `entries`, one for each depth cell; `assembly` checks those.
 """
 
 import os
 from collections.abc import Mapping, Sequence
 
-from perio_dash.study.reading.assemble import assemble
+from perio_dash.study.reading.assembly import assemble
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.sheets import load, sheets_of
 from perio_dash.study.reading.understanding import understand

@@ -110,6 +110,12 @@ class Roles:
         if self.columns("depth") and not any(fold(headers[c]) in ("s", "standard") for c in numeric):
             return
         numeric += self.columns("depth")
+        if not numeric and not self.free():  # a template that is not filled in yet
+            numeric = [
+                c
+                for c, header in enumerate(headers)
+                if c not in self.role and not names_something_else(header)
+            ]
         if len(numeric) > 1:
             self.role |= dict.fromkeys(numeric, "examiner_depth")
             self._question_odd_columns(numeric)
