@@ -153,12 +153,14 @@ def total_spread(at: Parameters) -> Floats:
     return np.asarray(np.sqrt(at.sigma_b**2 + at.sigma_tooth**2 + at.sigma_eps**2)[..., 0])
 
 
-def _grid(at: Parameters, structure: Structure, edges: Floats) -> Grid:
+def _grid(at: Parameters, structure: Structure, edges: Floats, step: float) -> Grid:
     mu, spread = at.mu[:, 0], total_spread(at)
     low, high = float((mu - REACH * spread).min()), float((mu + REACH * spread).max())
     usual = np.quantile(mu - 5 * spread, 0.1), np.quantile(mu + 5 * spread, 0.9)
     edges = np.unique(np.clip(edges[abs(edges) < BEYOND], *usual))
     spacing = min(0.05, 0.6 * np.median(at.sigma, axis=0).min(), np.median(spread) / 3)
+    # True depth is rounded without noise, so a fine scale needs nodes about as close as its steps.
+    spacing = min(spacing, max(0.9 * step / np.exp(np.median(mu + 2.5 * spread)), 0.012))
     return lay_out(
         Extent(low, high, max(spacing, (np.ptp(edges) + 0.6) / MOST_NODES)), edges, structure.depth_steps
     )
@@ -168,7 +170,7 @@ def agreement_of_draws(structure: Structure, scale: Scale, draws: Floats, progre
     """Draws × pairs × indices. On a very fine scale, or with many examiners, the draws are thinned."""
     edges, examiners = np.clip(scale.log_edges(), -BEYOND, BEYOND), len(structure.biased)
     at = structure.view(draws)
-    grid, pairs = _grid(at, structure, edges), examiners * (examiners + 3) // 2
+    grid, pairs = _grid(at, structure, edges, scale.step), examiners * (examiners + 3) // 2
     work = (
         len(grid.nodes)
         * min(scale.levels, 16 + scale.levels / 3)

@@ -3,7 +3,9 @@
 import base64
 import io
 import json
+import tempfile
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -29,7 +31,10 @@ def typeset(name: str, data: Any, images: dict[str, bytes] | None = None) -> byt
     import typst
 
     inputs = {"main.typ": template(name), "data.json": json.dumps(data).encode(), **(images or {})}
-    return bytes(typst.compile(inputs))  # type: ignore[call-overload,unused-ignore]
+    with tempfile.TemporaryDirectory() as folder:
+        for file, content in inputs.items():
+            Path(folder, file).write_bytes(content)
+        return typst.compile(Path(folder, "main.typ"))
 
 
 def _plain(block: Block) -> dict[str, Any]:
