@@ -21,7 +21,7 @@ def to_csv(table: pd.DataFrame) -> bytes:
     """
     safe = table.apply(lambda column: column if pd.api.types.is_numeric_dtype(column) else column.map(_inert))
     text = safe.rename(columns=_inert).to_csv(index=False, lineterminator="\n", float_format="%.10g")
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+    return str(text).encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def new_workbook(target: io.BytesIO) -> Any:

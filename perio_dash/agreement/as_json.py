@@ -37,7 +37,7 @@ def pairs_json(table: pd.DataFrame) -> list[dict[str, Any]]:
     """One object a pair, from a table with a row for each pair and index."""
     pairs: dict[tuple[str, str], dict[str, Any]] = {}
     for row in table.to_dict("records"):
-        sizes = {name: row[name] for name in ("subjects", "sites") if name in row}
+        sizes: dict[str, Any] = {name: row[name] for name in ("subjects", "sites") if name in row}
         pair = pairs.setdefault(
             (row["first"], row["second"]), {"pair": [row["first"], row["second"] or None], **sizes}
         )

@@ -31,8 +31,9 @@ def pair_label(first: str, second: str) -> str:
     return f"{first} – {second or 'true depth'}"
 
 
-def pair_order(first: str, second: str, standard: str | None) -> tuple[int, str, str]:
+def pair_order(pair: tuple[str, str], standard: str | None) -> tuple[int, str, str]:
     """Against the standard, then among trainees, then with self, then against true depth."""
+    first, second = pair
     kind = 3 if second == TRUE_DEPTH else 2 if first == second else 0 if standard in (first, second) else 1
     return kind, first, second
 

@@ -25,7 +25,7 @@ def _long(sources: dict[str, pd.DataFrame], standard: str | None) -> tuple[pd.Da
     )
     shown = table if list(sources) == [TRUTH] else table[table["source"] != TRUTH]
     pairs = sorted(
-        set(zip(shown["first"], shown["second"], strict=True)), key=lambda pair: pair_order(*pair, standard)
+        set(zip(shown["first"], shown["second"], strict=True)), key=lambda pair: pair_order(pair, standard)
     )
     about = [(a, b, pair_label(a, b), b if a == standard and b else a) for a, b in pairs]
     table = table.merge(pd.DataFrame(about, columns=["first", "second", "pair", "examiner"]))
@@ -67,7 +67,7 @@ def _panel(table: pd.DataFrame, order: list[str], title: str, colours: Colours, 
             )
             layers.append(
                 own.mark_point(size=60, opacity=1, strokeWidth=1.5, yOffset=offset, **point).encode(x)
-            )  # type: ignore[arg-type]
+            )
     return alt.layer(*layers).properties(height=ROW * len(order) + 55)
 
 

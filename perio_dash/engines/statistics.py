@@ -23,7 +23,7 @@ def _call(name: str, values: Floats, **options: Any) -> Any:
 
 def rhat(values: Floats) -> Floats:
     """Rank-normalised split R-hat (Vehtari et al. 2021, doi 10.1214/20-BA1221)."""
-    return np.nan_to_num(_call("rhat", values), nan=1.0, posinf=1e6)
+    return np.asarray(np.nan_to_num(_call("rhat", values), nan=1.0, posinf=1e6))
 
 
 def ess(values: Floats) -> Floats:

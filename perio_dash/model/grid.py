@@ -84,7 +84,7 @@ def grid_for(extent: Extent, terms: Terms, structure: Structure) -> Grid:
 def spread_out(draws: Floats, count: int) -> Floats:
     """At most `count` flat draws, evenly spaced through the chains."""
     flat = draws.reshape(-1, draws.shape[-1])
-    return flat[np.linspace(0, len(flat) - 1, min(count, len(flat))).astype(int)]
+    return np.asarray(flat[np.linspace(0, len(flat) - 1, min(count, len(flat))).astype(int)])
 
 
 def grid_error(extent: Extent, terms: Terms, structure: Structure, draws: Floats) -> float:

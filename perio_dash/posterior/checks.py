@@ -128,4 +128,4 @@ def misfit_sentences(checks: pd.DataFrame) -> list[str]:
             "expects {predicted:+.2f} mm."
         ),
     }
-    return [forms[row["check"]].format_map(row) for row in bad.to_dict("records")]  # type: ignore[arg-type]
+    return [forms[row["check"]].format_map(row) for row in bad.to_dict("records")]

@@ -1,5 +1,6 @@
 """Which model to believe."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -82,7 +83,7 @@ class Comparison:
         if lowest == chosen:
             return [*found, "The paper's measure, DIC₃, chooses the same model."]
         gap = self.fits[chosen].dic3 - self.fits[lowest].dic3
-        if gap < 3 * np.hypot(*(self.fits[n].results.dic3_mcse for n in (chosen, lowest))):
+        if gap < 3 * math.hypot(*(self.fits[n].results.dic3_mcse for n in (chosen, lowest))):
             why = "a gap so small is within its own simulation error"
         elif lowest > chosen:
             why = (

@@ -38,7 +38,7 @@ def _tally(levels: Ints, one: Ints, other: Ints, reach: int, out: Floats) -> Non
     for n in range(len(levels)):
         first = second = squares = gaps = exact = within = 0
         for k in range(len(one)):
-            u, v = np.int64(levels[n, one[k]]), np.int64(levels[n, other[k]])
+            u, v = int(levels[n, one[k]]), int(levels[n, other[k]])
             first, second, squares = first + u, second + v, squares + u * u + v * v
             gaps, exact, within = gaps + (u - v) ** 2, exact + (u == v), within + (abs(u - v) <= reach)
         out[n, TOTAL], out[n, FIRST], out[n, SECOND], out[n, SQUARES] = len(one), first, second, squares

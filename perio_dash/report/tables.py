@@ -70,7 +70,7 @@ def agreement_shown(study: Study, sources: dict[str, pd.DataFrame]) -> Shown:
     rows: dict[tuple[str, str, str], dict[str, str]] = {}
     used = set()
     for row in sorted(
-        numbers.to_dict("records"), key=lambda r: pair_order(r["first"], r["second"], study.standard)
+        numbers.to_dict("records"), key=lambda r: pair_order((r["first"], r["second"]), study.standard)
     ):
         sizes = {
             name.capitalize(): figure(row.get(name, np.nan), ",.0f").strip("–")

@@ -61,7 +61,7 @@ class Scale:
         edges = np.maximum(np.arange(self.levels + 1) - self.offset, 0.0) * self.step
         edges[-1] = np.inf
         with np.errstate(divide="ignore"):
-            return np.log(edges)
+            return np.asarray(np.log(edges))
 
     def record(self, seen: Floats) -> Ints:
         """The level recorded for each unrounded depth."""

@@ -93,7 +93,8 @@ def _by_depth(structure: Structure, at: Parameters, name: str, e: int) -> list[F
     if not clear:
         return None
     best = max(clear, key=lambda k: abs(contrasts[k].mean()) / contrasts[k].std())
-    step, found = float(structure.depth_steps[best]), []
+    step = float(structure.depth_steps[best])
+    found: list[Finding] = []
     for (bias, mm), which, start in zip(
         sides[best], (f"under {step:g} mm", f"of {step:g} mm or more"), (None, step), strict=True
     ):

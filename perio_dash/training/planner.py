@@ -101,8 +101,9 @@ def simulate_day(scenario: Scenario, design: str, rng: np.random.Generator) -> S
             [e.site_kind.matches(locate(sites, "fdi")) & bool(e.site_bias) for e in scenario.examiners]
         )
         owner = np.argmax(weak * (1 + rng.random(weak.shape)), axis=0)[weak.any(axis=0)]
-        sites.loc[weak.any(axis=0), "first"] = [scenario.examiners[e].name for e in owner]
-        sites.loc[weak.any(axis=0), "second"] = scenario.standard
+        rows = sites.index[np.flatnonzero(weak.any(axis=0))]
+        sites.loc[rows, "first"] = [scenario.examiners[e].name for e in owner]
+        sites.loc[rows, "second"] = scenario.standard
     return probe(sites, scenario, rng)
 
 

@@ -1,6 +1,7 @@
 """Comparing the models, and whether α or a tooth effect matters."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -50,9 +51,9 @@ def models(work: Workspace) -> None:
     for column, measure in zip(st.columns(2), ("loo", "dic3"), strict=True):
         with column:
             widgets.chart(
-                lambda m=measure: comparison_chart(comparison.table, comparison.recommended, m),
+                partial(comparison_chart, comparison.table, comparison.recommended, measure),
                 (measure, key),
-            )  # type: ignore[misc]
+            )
     st.caption(MEANING)
     widgets.table(lambda: comparison_shown(comparison), "model comparison", key)
 

@@ -56,7 +56,7 @@ def model_fit(fit: Fit) -> None:
         if fit.misfits
         else "The readings look like what the model would produce."
     )
-    worst = checks.loc[checks["z"].abs().idxmax()] if fit.misfits else checks.iloc[0]
+    worst = checks.iloc[int((checks["z"].abs() * checks["misfit"]).argmax())]
     left, right = st.columns(2)
     kinds = [kind for kind in CHECKS if kind in set(checks["check"])]
     check = left.selectbox(

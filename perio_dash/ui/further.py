@@ -29,7 +29,7 @@ def one_pair(work: Workspace) -> None:
     met = work.memo(
         "pairs",
         lambda: sorted(
-            ((p.first, p.second) for p in pairings(study)), key=lambda p: pair_order(*p, study.standard)
+            ((p.first, p.second) for p in pairings(study)), key=lambda p: pair_order(p, study.standard)
         ),
     )
     names = st.selectbox(

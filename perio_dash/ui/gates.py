@@ -1,6 +1,7 @@
 """What a page needs before it can show anything, and the button that gets it."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -51,7 +52,7 @@ def study() -> Workspace:
     return work
 
 
-def change_study(work: Workspace, **changes: str | None) -> None:
+def change_study(work: Workspace, **changes: Any) -> None:
     """Change the standard or the numbering. Fits of the study as it was stay saved with it."""
     open_project(Project(replace(work.study, **changes), work.project.choices, marks=work.project.marks))
     if not work.project.fits:

@@ -17,7 +17,8 @@ def stay_local() -> None:
     """Streamlit looks up this machine's public address when a foreign page tries to connect."""
     from streamlit import net_util
 
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    for name in ("get_external_ip", "get_internal_ip"):
+        setattr(net_util, name, lambda: None)
 
 
 def _flags(settings: dict[str, Any], prefix: str = "--") -> Iterator[str]:
