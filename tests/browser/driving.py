@@ -86,7 +86,10 @@ class Tab:
         self.settle()
 
     def pick(self, label, option):
-        self.page.get_by_role("combobox", name=label).first.click()
+        box = self.page.get_by_role("combobox", name=label).first
+        box.scroll_into_view_if_needed()
+        self.settle()  # a list closes if the page is still scrolling
+        box.click()
         self.page.get_by_role("option", name=option).first.click()
         self.settle()
 
