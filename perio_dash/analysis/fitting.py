@@ -102,7 +102,8 @@ def fit(
 ) -> Fit:
     """Fit Model 0, 1, 2, 3 or 4; without a model, fit them all and return the recommended one.
 
-    `engine` is "compiled" or "pymc". Without `draws` (a chain), sampling runs until it converges.
+    `engine` is "compiled" (seconds) or "pymc" (minutes).
+    Without `draws` (a chain), sampling runs until it converges.
     `progress` is called with the share done and a sentence, and may raise `Cancelled`.
     """
     settings = Settings(engine, seed, chains, draws)

@@ -41,7 +41,7 @@ def _panel(table: pd.DataFrame, order: list[str], title: str, colours: Colours, 
         "estimate:Q",
         title=title,
         scale=alt.Scale(zero=False, padding=8, nice=False),
-        axis=alt.Axis(tickCount=4, grid=True),
+        axis=alt.Axis(tickCount=4, format=".3~f", grid=True),
     )
     base = alt.Chart(table).encode(
         y=alt.Y("pair:N", scale=alt.Scale(domain=order), axis=axis),
@@ -68,7 +68,7 @@ def _panel(table: pd.DataFrame, order: list[str], title: str, colours: Colours, 
             layers.append(
                 own.mark_point(size=60, opacity=1, strokeWidth=1.5, yOffset=offset, **point).encode(x)
             )
-    return alt.layer(*layers).properties(height=ROW * len(order) + 55)
+    return alt.layer(*layers).properties(height=ROW * len(order) + 70)
 
 
 def agreement_panels(

@@ -1,5 +1,6 @@
 """What every engine takes and returns."""
 
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -25,6 +26,9 @@ class Settings:
     draws: int | None = None
 
     def __post_init__(self) -> None:
+        for name in ("seed", "chains", "draws"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, operator.index(value))  # NumPy's integers are not JSON
         require(self.engine in ENGINES, f"There is no engine {self.engine!r}. Use compiled or pymc.")
         require(0 <= self.seed <= MOST_SEED, f"Choose a seed from 0 to {MOST_SEED}.")
         require(2 <= self.chains <= MOST_CHAINS, f"Choose from 2 to {MOST_CHAINS} chains.")

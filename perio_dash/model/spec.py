@@ -86,3 +86,4 @@ class ModelSpec:
 
     def __post_init__(self) -> None:
         require(self.number in MODELS, f"There is no Model {self.number}. Choose 0, 1, 2, 3 or 4.")
+        object.__setattr__(self, "number", int(self.number))

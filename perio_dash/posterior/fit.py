@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from perio_dash.agreement.as_json import UNKNOWN, estimate_json, number, observed_json, pairs_json
+from perio_dash.agreement.pairs import pair_label
 from perio_dash.arrays import Floats, Ints
 from perio_dash.engines.contract import Settings
 from perio_dash.engines.statistics import LEAST_ESS, MOST_RHAT
@@ -120,6 +121,13 @@ class Fit:
     def misfits(self) -> list[str]:
         """Where the model does not describe the readings."""
         return misfit_sentences(self.results.checks)
+
+    def misfit_for(self, examiner: str) -> list[str]:
+        """The worst misfit in words that name no other trainee; empty when the model fits."""
+        checks, standard = self.results.checks, str(self.study.standard)
+        own = [examiner, pair_label(examiner, examiner), pair_label(*sorted([examiner, standard]))]
+        elsewhere = ["It is other examiners' readings that it misses."] * bool(self.misfits)
+        return misfit_sentences(checks[checks["who"].isin(own)])[:1] or elsewhere
 
     @property
     def warnings(self) -> list[str]:

@@ -172,7 +172,10 @@ def document_of(project: Project, examiner: str | None = None) -> Document:
         for card in cards(fit, project.marks, project.choices.model is None)
         if examiner in (None, card.examiner)
     ]
-    blocks = [Block("lead", headline(shown)), *(Block("warning", text) for text in fit.warnings)]
+    warnings = (
+        fit.warnings if examiner is None else [*fit.failures, *fit.cautions]
+    )  # the card tells of misfit
+    blocks = [Block("lead", headline(shown)), *(Block("warning", text) for text in warnings)]
     blocks += [
         *_cards(fit, shown),
         *_agreement(fit, examiner),

@@ -106,7 +106,7 @@ def _cautions(fit: Fit, name: str, table: pd.DataFrame, recommended: bool) -> li
     labels, owner = index_labels(fit.study.scale), fit.slots[1]
     found = [
         f"The model does not fit the readings well, so treat this card with care. {text}"
-        for text in fit.misfits[:1]
+        for text in fit.misfit_for(name)
     ]
     if fit.model in BLIND_SPOTS and (not recommended or fit.model == 0):
         found.append(

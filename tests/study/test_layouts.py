@@ -104,6 +104,11 @@ def test_numbered_raters_are_different_people():
     assert read("subject,Rater_1,Rater_2\n1,3,4\n2,2,2").examiners == ["Rater_1", "Rater_2"]
 
 
+def test_without_a_site_column_each_examiners_rows_line_up():
+    study = read("subject,examiner,PD1,PD2\n1,A,3,3\n1,A,2,2\n1,S,3,4\n1,S,2,2")
+    assert study.describe() == "1 subject, 2 examiners, 2 sites, 8 readings"
+
+
 def test_nhanes():
     header = (
         "SEQN,OHDEXSTS," + ",".join(f"OHX03PC{s}" for s in "DMSPLA") + ",OHX03CJD,OHX03LAD,OHX14PCD,OHX14PCM"

@@ -65,7 +65,7 @@ def _keys(layout: Layout, body: Texts, several: bool, notes: list[str]) -> pd.Da
             keys["subject"] = [f"Row {row}" for row in layout.table.rows]
             notes.append(f"{sheet.name} has no subject column, so each row is a different subject")
     if layout.name in ONE_SITE_A_ROW and (keys["site_column"] < 0).all():
-        turn = keys.groupby(["subject", "tooth", "quadrant", "replicate"]).cumcount() + 1
+        turn = keys.groupby(["subject", "tooth", "quadrant", "examiner", "replicate"]).cumcount() + 1
         if turn.max() > 1:
             keys["site"] = turn.astype(str)
             notes.append(f"{sheet.name} has no site column, so each row is a different site")
