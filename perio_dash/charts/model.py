@@ -56,17 +56,17 @@ def comparison_chart(table: pd.DataFrame, recommended: int, measure: str) -> Cha
     gap, error = (-table["elpd_diff"], 2 * table["elpd_diff_se"]) if loo else (table["dic3_diff"], 0)
     shown = pd.DataFrame(
         {
-            "name": [f"{n}: {MODELS[n][0]}" for n in table["model"]],
+            "name": [f"{'★ ' * (n == recommended)}{n}: {MODELS[n][0]}" for n in table["model"]],
             "gap": gap,
             "lower": gap - error,
             "upper": gap + error,
         }
     )
     shown["role"] = np.where(table["model"] == recommended, "Recommended", "Other models")
-    title = "Leave-one-out score behind the best" if loo else "DIC₃ above the lowest"
+    title = "LOO behind best" if loo else "DIC₃ above lowest"
     base = alt.Chart(shown).encode(
         y=alt.Y("name:N", title=None, axis=alt.Axis(labelLimit=160)),
-        color=by("role", {"Recommended": PAIR_OF_TONES[0], "Other models": NEUTRAL}),
+        color=by("role", {"Recommended": PAIR_OF_TONES[0], "Other models": NEUTRAL}, shown=False),
         tooltip=[tip("name", "Model"), tip("gap", title, ".1f")],
     )
     limits = base.mark_rule(strokeWidth=2).encode(
@@ -111,7 +111,7 @@ def check_chart(table: pd.DataFrame, check: str) -> Chart:
 
 
 def _chain_colour() -> alt.Color:
-    return alt.Color("chain:N", scale=alt.Scale(scheme="viridis"), legend=legend("Chain"))
+    return alt.Color("chain:N", scale=alt.Scale(range=list(CLASS_COLOURS)), legend=legend("Chain"))
 
 
 def trace_chart(draws: Floats, title: str) -> Chart:

@@ -54,7 +54,8 @@ def _differences(study: Study, gaps: Ints) -> Summary:
     width = 1 + 2 * int(np.median(abs(gaps[0])) // 2)
     bins = np.clip((gaps + width // 2) // width, -WIDEST_GAP, WIDEST_GAP) + WIDEST_GAP
     labels = [f"{k * width * study.scale.step:+g}" if k else "0" for k in range(-WIDEST_GAP, WIDEST_GAP + 1)]
-    return _shares([f"≤{labels[0]}", *labels[1:-1], f"≥{labels[-1]}"], bins)
+    inner = ["about " * (width > 1) + label for label in labels[1:-1]]
+    return _shares([f"≤{labels[0]}", *inner, f"≥{labels[-1]}"], bins)
 
 
 def _by_depth(study: Study, starts: Ints, sums: Ints, gaps: Ints) -> Summary:

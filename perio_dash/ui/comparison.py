@@ -21,7 +21,7 @@ from perio_dash.ui.widgets import md
 from perio_dash.ui.workspace import Workspace
 
 MEANING = (
-    "Further left is better. The leave-one-out score asks how well a model predicts a site that it has "
+    "Further left is better. The leave-one-out (LOO) score asks how well a model predicts a site that it has "
     "not seen; bars are "
     "two standard errors, and a bar that reaches the line means no clear difference. DIC₃ is the "
     "paper's measure: a gap of "

@@ -29,10 +29,10 @@ PAIRS = {
 }
 LIKELY = 80
 FAULTS = {
-    "depth found": "Chance of finding the deep-pocket fault (%)",
-    "depth width": "Width of its interval (points of bias)",
-    "site found": "Chance of finding the site fault (%)",
-    "site width": "Width of its interval, when found (points of bias)",
+    "depth found": "Deep-pocket fault found (%)",
+    "depth width": "Its interval's width (% points)",
+    "site found": "Site fault found (%)",
+    "site width": "Its width when found (% points)",
 }
 
 
