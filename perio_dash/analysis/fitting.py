@@ -106,12 +106,19 @@ def fit(
     Without `draws` (a chain), sampling runs until it converges.
     `progress` is called with the share done and a sentence, and may raise `Cancelled`.
     """
-    settings = Settings(engine, seed, chains, draws)
-    plans = [
-        (ModelSpec(n, priors or Priors(), tooth_effect), settings)
-        for n in (MODELS if model is None else [model])
-    ]
-    comparison = Comparison({made.model: made for made in run_fits(study, plans, progress, cache)})
+    models = tuple(MODELS) if model is None else (model,)
+    comparison = compare(
+        study,
+        models,
+        priors=priors,
+        tooth_effect=tooth_effect,
+        engine=engine,
+        seed=seed,
+        chains=chains,
+        draws=draws,
+        cache=cache,
+        progress=progress,
+    )
     return comparison.fits[comparison.recommended]
 
 

@@ -38,7 +38,7 @@ def alpha_sensitivity(fit: Fit, progress: Progress = silent, cache: bool = True)
     for k, alpha in enumerate(PAPER_ALPHAS):
         step = part(progress, k / len(PAPER_ALPHAS), (k + 1) / len(PAPER_ALPHAS), f"α = {alpha:g}. ")
         spec = replace(fit.spec, priors=replace(fit.spec.priors, alpha=alpha))
-        refit = run_fit(fit.study, spec, fit.settings, step, cache)
+        refit = run_fit(fit.study, spec, replace(fit.settings, engine="compiled"), step, cache)
         medians = {
             (frozenset([row["first"], row["second"]]), row["index"]): row["estimate"]
             for table in (refit.long_run, refit.predicted)

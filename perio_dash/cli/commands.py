@@ -41,10 +41,11 @@ def _fitted(told: Namespace, model: int | None, compared: Sequence[int] = range(
         project = saved if untold else replace(saved, choices=choices)
     if plans := project.unfitted():
         structure_of(project.study, plans[0][0])
-        say(
-            *[warm_up.WHY] * (not warm_up.is_compiled()),
-            *[pymc_notice([spec.number for spec, _ in plans])] * (plans[0][1].engine == "pymc"),
-        )
+        if not warm_up.is_compiled():
+            say(warm_up.WHY)
+            warm_up.compile_kernels()
+        if plans[0][1].engine == "pymc":
+            say(pymc_notice([spec.number for spec, _ in plans]))
         project = replace(
             project, fits=(*project.fits, *run_fits(project.study, plans, Reporter(), not told.no_cache))
         )

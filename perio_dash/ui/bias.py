@@ -9,6 +9,7 @@ from perio_dash.posterior.fit import Fit
 from perio_dash.report.tables import Shown, classes_shown, plain_shown
 from perio_dash.training.findings import Finding, findings
 from perio_dash.ui import widgets
+from perio_dash.ui.gates import offer_model
 from perio_dash.ui.help import HELP
 from perio_dash.ui.workspace import Workspace
 
@@ -19,16 +20,6 @@ def _said(work: Workspace, fit: Fit) -> list[Finding]:
     return work.memo(
         ("findings", fit.key), lambda: [finding for finding in findings(fit) if finding.kind != "noise"]
     )
-
-
-def offer_model(work: Workspace, number: int, label: str) -> None:
-    """A button that chooses another model and fits it."""
-
-    def switch() -> None:
-        work.choose(model=number)
-        work.start_fits(work.project.unfitted())
-
-    st.button(label, on_click=switch, disabled=work.busy)
 
 
 def headline(work: Workspace, fit: Fit) -> None:

@@ -14,7 +14,6 @@ from perio_dash.posterior.fit import Fit
 from perio_dash.progress import Progress
 from perio_dash.report.tables import comparison_shown, plain_shown
 from perio_dash.ui import gates, widgets
-from perio_dash.ui.bias import offer_model
 from perio_dash.ui.help import HELP
 from perio_dash.ui.jobs import Job
 from perio_dash.ui.widgets import md
@@ -62,7 +61,7 @@ def alpha(work: Workspace, fit: Fit) -> None:
     """The paper's sensitivity analysis."""
     if fit.model < 3 or not fit.biased:
         st.info("The concentration α belongs to the bias classes of Models 3 and 4.")
-        offer_model(work, 3, "Use Model 3")
+        gates.offer_model(work, 3, "Use Model 3")
         return
     if (table := work.results.get(("alpha", fit.key))) is None:
         st.markdown(

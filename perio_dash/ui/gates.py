@@ -92,6 +92,17 @@ def fit_button(work: Workspace, compare: bool = False, label: str = "") -> None:
         st.button(label, type="primary", on_click=work.start_fits, args=(plans,))
 
 
+def offer_model(work: Workspace, number: int, label: str) -> None:
+    """A button that chooses another model and fits it."""
+
+    def switch() -> None:
+        work.choose(model=number)
+        work.start_fits(work.project.unfitted())
+
+    pymc_warning([(work.project.choices.spec(number), work.project.choices.settings)])
+    st.button(label, on_click=switch, disabled=work.busy)
+
+
 def current_fit(work: Workspace, purpose: str) -> Fit | None:
     """The current fit under its warnings; or None, after offering to make it."""
     fit = work.project.current() if work.project.fits else None

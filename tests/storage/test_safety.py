@@ -20,7 +20,12 @@ def quick_fit(**options):
 
 
 def python(code, *arguments):
-    return subprocess.Popen([sys.executable, "-c", code, *map(str, arguments)], cwd=ROOT)
+    return subprocess.Popen(
+        [sys.executable, "-c", code, *map(str, arguments)],
+        cwd=ROOT,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+    )
 
 
 def test_a_cached_fit_is_not_sampled_again(monkeypatch):
@@ -107,11 +112,12 @@ import sys
 from dataclasses import replace
 from perio_dash.storage import recent
 id, (project, stamp) = "shared", recent.reopen("shared")
+print(flush=True), sys.stdin.read()
 for _ in range(30):
     id, stamp = recent.keep(id, replace(project, study=replace(project.study, name=sys.argv[1])), stamp)
 """
-    stale = recent.reopen("shared")
-    assert [process.wait() for process in [python(code, name) for name in ("one", "two")]] == [0, 0]
-    assert recent.keep("shared", *stale)[0] != "shared"
-    names = {recent.reopen(entry.id)[0].study.name for entry in recent.recent()}
-    assert stale[0].study.name in names and names & {"one", "two"}
+    with python(code, "one") as one, python(code, "two") as two:
+        one.stdout.readline(), two.stdout.readline()  # both have opened it
+        one.stdin.close(), two.stdin.close()
+    assert (one.returncode, two.returncode) == (0, 0)
+    assert sorted(recent.reopen(entry.id)[0].study.name for entry in recent.recent()) == ["one", "two"]
