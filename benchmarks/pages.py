@@ -1,6 +1,6 @@
 """Redrawing each result page from a cached fit, beside an empty Streamlit page, in a real browser.
 
-A redraw is timed from the click that reruns the page to the first frame after the script ends.
+A redraw is timed from the key press that reruns the page to the first frame after the script ends.
 """
 
 import os
@@ -19,29 +19,35 @@ from tests.browser.driving import Server
 from validation.common import REFERENCE, show
 
 PAGES = ("Agreement", "Report cards", "Bias", "Comparison", "Diagnostics")
-REDRAWS = 15
+REDRAWS = 11
 EMPTY = """
 import streamlit as st
 st.navigation([st.Page(lambda: None, title=name, url_path=name) for name in ("Empty", "Other")]).run()
 """
-TIMED_CLICK = """link => new Promise(done => {
-  const app = document.querySelector("[data-test-script-state]"), began = performance.now();
+STOPWATCH = """() => {
+  const app = document.querySelector("[data-test-script-state]");
+  document.addEventListener("keydown", () => window.began = performance.now(), {capture: true, once: true});
+  window.took = 0;
   const watch = new MutationObserver(() => {
     if (app.dataset.testScriptState !== "notRunning") return;
     watch.disconnect();
-    requestAnimationFrame(() => setTimeout(() => done(performance.now() - began)));
+    requestAnimationFrame(() => setTimeout(() => window.took = performance.now() - window.began));
   });
   watch.observe(app, {attributeFilter: ["data-test-script-state"]});
-  link.click();
-})"""
+}"""
 
 
 def redraw_ms(page, title):
     """The median, after a first visit that builds the charts."""
-    link = page.get_by_test_id("stSidebarNav").get_by_role("link", name=title)
-    link.click()
+    page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
     page.wait_for_timeout(3000)
-    return median(page.wait_for_timeout(150) or link.evaluate(TIMED_CLICK) for _ in range(REDRAWS))
+    times = []
+    for _ in range(REDRAWS):
+        page.evaluate(STOPWATCH)
+        page.keyboard.press("r")
+        page.wait_for_timeout(300)
+        times.append(page.wait_for_function("window.took", timeout=5000).json_value())
+    return median(times)
 
 
 def main():

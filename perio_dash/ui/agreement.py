@@ -43,6 +43,7 @@ def _sources(work: Workspace, fit: Fit | None, source: str, whose: str | None) -
 
 def _table(work: Workspace, fit: Fit | None, source: str, sources: dict[str, pd.DataFrame]) -> Shown:
     shown = agreement_shown(work.study, sources)
+    shown.footnotes.append(GLOSSARY)
     if fit is not None and source == REPEAT:
         error = fit.predicted.groupby(fit.predicted["index"] == "kappa_w")["mcse"].max()
         shown.footnotes.append(
@@ -101,7 +102,6 @@ def overview(work: Workspace) -> None:
     for k, column in enumerate(st.columns([1.45, 1, 1], gap="small")):
         with column:
             widgets.chart(lambda k=k: panels[k], ("panel", k, key))  # type: ignore[misc]
-    st.caption(GLOSSARY)
     widgets.table(lambda: _table(work, fit, source, sources), "agreement", key, fit is None or fit.converged)
     if fit is not None:
         widgets.link("cards", "See who is ready")

@@ -52,24 +52,22 @@ def _card_text(work: Workspace, fit: Fit, card: Card) -> str:
 
 
 def _card(work: Workspace, card: Card, text: str) -> None:
-    with st.container(border=True):
+    with st.container(border=True, gap="xsmall"):
         st.markdown(text)
         for finding in card.findings:
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.markdown(
-                    f"**{md(finding.sentence)}**  \n:small[{md(finding.evidence)} {md(finding.advice)}]",
-                    width="stretch",
+            st.markdown(
+                f"**{md(finding.sentence)}**  \n:small[{md(finding.evidence)} {md(finding.advice)}]",
+            )
+            if finding.kind == "noise":
+                widgets.link("agreement", "See the chart", view="overview")
+            else:
+                view = "sites" if finding.kind == "site" else "depth"
+                widgets.link(
+                    "bias",
+                    "See the chart",
+                    view=view,
+                    examiner=str(work.study.examiners.index(card.examiner)),
                 )
-                if finding.kind == "noise":
-                    widgets.link("agreement", "See the chart", view="overview")
-                else:
-                    view = "sites" if finding.kind == "site" else "depth"
-                    widgets.link(
-                        "bias",
-                        "See the chart",
-                        view=view,
-                        examiner=str(work.study.examiners.index(card.examiner)),
-                    )
         if card.cautions:
             st.warning(md("\n".join(card.cautions)))
 
