@@ -64,7 +64,7 @@ def main(arguments: list[str]) -> int:
         install("requirements.txt", "requirements-dev.txt")
         # Compile once, before the test workers would each do so.
         subprocess.run([PYTHON, "-m", "perio_dash.analysis.warm_up"], cwd=ROOT, check=True)
-        workers = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
+        workers = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", "--no-loadscope-reorder"]
         return subprocess.run([PYTHON, "-m", "pytest", *workers, *arguments[1:]], cwd=ROOT).returncode
     install("requirements.txt")
     path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))

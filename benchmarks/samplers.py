@@ -11,7 +11,7 @@ from perio_dash import pymc_model, read_study
 from validation.common import REFERENCE, show
 
 SEEDS = 3
-ITERATIONS = {"censored": {1: 6000, 2: 6000, 3: 6000}, "probit": {1: 1500, 2: 1500, 3: 400}}
+ITERATIONS = {"censored": {1: 5000, 2: 5000, 3: 5000}, "probit": {1: 600, 2: 600, 3: 240}}
 
 
 def nutpie_rate(study, model):

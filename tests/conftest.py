@@ -7,6 +7,7 @@ from hypothesis import settings
 from perio_dash import fit, read_study
 from tests.helpers import REFERENCE
 
+os.environ.setdefault("PYTENSOR_FLAGS", "cxx=")  # as on a machine with no C++ compiler; also quicker
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("quick")
 

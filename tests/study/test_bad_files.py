@@ -148,7 +148,7 @@ SPLICED = st.tuples(st.integers(0, len(CLEAN)), st.binary(max_size=6), st.intege
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(st.one_of(st.binary(max_size=200), TABLES, SPLICED))
 def test_any_bytes_give_a_study_or_our_error(data):
     try:

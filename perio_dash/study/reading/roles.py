@@ -110,7 +110,7 @@ class Roles:
         if self.columns("depth") and not any(fold(headers[c]) in ("s", "standard") for c in numeric):
             return
         numeric += self.columns("depth")
-        if not numeric and not self.free():  # a template that is not filled in yet
+        if self.columns("subject") and not numeric and not self.free():  # a template, still blank
             numeric = [
                 c
                 for c, header in enumerate(headers)
