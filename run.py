@@ -49,7 +49,8 @@ def install(*names: str) -> None:
             )
     files = [part for name in names for part in ("-r", str(ROOT / name))]
     if subprocess.run(
-        [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *files], stdout=sys.stderr
+        [PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", "--disable-pip-version-check", *files],
+        stdout=sys.stderr,
     ).returncode:
         sys.exit("The installation failed; pip's message is above. Check the network and run this again.")
     for stamp in stamps.values():
