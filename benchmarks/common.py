@@ -10,15 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from perio_dash import engines, simulate
+from perio_dash import fit, simulate
 from perio_dash.analysis.warm_up import compile_kernels
-from perio_dash.engines import statistics
-from perio_dash.engines.contract import Settings
-from perio_dash.model.spec import ModelSpec
-from perio_dash.model.structure import structure_of
-from perio_dash.model.summaries import reported
-from perio_dash.posterior.derive import derive
-from perio_dash.progress import silent
+from perio_dash.numerics import statistics
 
 
 def use_one_core():
@@ -66,17 +60,16 @@ def compiled_runs(studies, model, results=1):
     Returns mean CPU seconds of sampling (warm-up included) and of the results, the mean ESS, and peak MB.
     """
     compile_kernels()
-    engines.sample(simulate(subjects=2), ModelSpec(model), Settings(draws=20))
-    spec, sampling, after, sizes = ModelSpec(model), [], [], []
+    fit(simulate(subjects=2), model, draws=20, cache=False)
+    sampling, after, sizes = [], [], []
     for seed, study in enumerate(studies, 1):
         began = time.process_time()
-        draws = engines.sample(study, spec, Settings(seed=seed))
+        made = fit(study, model, seed=seed, cache=False)
         sampling.append(time.process_time() - began)
         if seed <= results:
-            derive(study, spec, draws, seed, silent)
+            made.work_out()
             after.append(time.process_time() - began - sampling[-1])
-        structure = structure_of(study, spec)
-        sizes.append(worst_ess(reported(structure.view(draws.values), structure, spec, study.examiners)))
+        sizes.append(worst_ess(made.draws))
     return {
         "sampling": np.mean(sampling),
         "after": np.mean(after or [np.nan]),

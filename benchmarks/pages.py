@@ -54,7 +54,9 @@ def main():
     with tempfile.TemporaryDirectory() as home, sync_playwright() as playwright:
         os.environ["PERIO_DASH_HOME"] = home
         study, page = read_study(REFERENCE / "study.csv"), launch(playwright).new_page()
-        recent.keep("benchmark", Project(study, fits=tuple(compare(study).fits.values())), None)
+        comparison = compare(study)
+        comparison.chosen.work_out()
+        recent.keep("benchmark", Project(study, fits=tuple(comparison.fits.values())), None)
         Path(home, "empty.py").write_text(EMPTY)
         command = ("streamlit", "run", str(Path(home, "empty.py")), "--server.headless=true", "--server.port")
         with Server(home, command) as server:  # under the project's Streamlit settings

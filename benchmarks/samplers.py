@@ -40,9 +40,9 @@ def main():
     parser.add_argument(
         "--longer", type=int, default=1, help="multiply JAGS's iterations, for a steadier ESS"
     )
-    told, study, rows = parser.parse_args(), read_study(REFERENCE / "study.csv"), []
+    options, study, rows = parser.parse_args(), read_study(REFERENCE / "study.csv"), []
     use_one_core()
-    for model in told.models:
+    for model in options.models:
         ours = in_fresh_process(compiled_runs, [study] * SEEDS, model, SEEDS if model == 3 else 1)
         rate = ours["ess"] / ours["sampling"]
         row = {
@@ -54,7 +54,7 @@ def main():
         }
         if model in (1, 2, 3):
             runs = {
-                form: jags_run(study, model, form, told.longer * lengths[model])
+                form: jags_run(study, model, form, options.longer * lengths[model])
                 for form, lengths in ITERATIONS.items()
             }
             rates = {f"JAGS {form}": ess / seconds for form, (seconds, ess) in runs.items()}

@@ -1,22 +1,25 @@
 """Where each examiner goes wrong."""
 
-from perio_dash.ui import bias, classes, gates, mouth, shell, widgets
+from perio_dash.ui import gates, shell, widgets
+from perio_dash.ui.bias import classes, mouth, overview
 
 shell.begin("Bias")
 work = gates.study()
 fit = gates.fit(work, "where each examiner goes wrong")
-bias.headline(work, fit)
+overview.headline(work, fit)
 
-views = {"depth": ("By depth", bias.by_depth), "sites": ("By kind of site", bias.by_site)}
-if fit.model == 2:
-    views = {"classes": ("Each examiner", bias.constant), **views}
-else:
+model = fit.spec.model
+general = {"depth": ("By depth", overview.by_depth), "sites": ("By kind of site", overview.by_site)}
+own = {}
+if model.has_classes:
     own = {
         "classes": ("Classes", classes.densities),
         "mouth": ("Mouth map", mouth.mouth_map),
         "common": ("What classes share", classes.in_common),
     }
-    views = views | own if fit.model == 4 else own | views
+elif not model.has_depth_bias:
+    own = {"classes": ("Each examiner", overview.constant)}
+views = general | own if model.has_depth_bias else own | general
 view, tab = widgets.tabs(f"bias view {fit.model}", {name: label for name, (label, _) in views.items()})
 with tab:
     views[view][1](work, fit)

@@ -1,6 +1,7 @@
 """Who is ready."""
 
-from perio_dash.ui import cards, gates, rounds, shell, widgets
+from perio_dash.ui import gates, shell, widgets
+from perio_dash.ui.cards import marks, report_cards, rounds
 
 shell.begin("Report cards")
 work = gates.study()
@@ -8,8 +9,8 @@ fit = gates.fit(work, "who is ready and what to retrain")
 view, tab = widgets.tabs("cards view", {"cards": "Cards", "marks": "Pass marks", "rounds": "Two rounds"})
 with tab:
     if view == "marks":
-        cards.pass_marks(work)
+        marks.pass_marks(work)
     elif view == "rounds":
         rounds.two_rounds(work, fit)
     else:
-        cards.report_cards(work, fit)
+        report_cards.report_cards(work, fit)

@@ -1,6 +1,7 @@
 """Which model to believe."""
 
-from perio_dash.ui import comparison, gates, shell, widgets
+from perio_dash.ui import gates, shell, widgets
+from perio_dash.ui.statistics import comparison
 
 shell.begin("Comparison")
 work = gates.study()

@@ -1,6 +1,7 @@
 """Loading or simulating a study."""
 
-from perio_dash.ui import data, loading, shell, widgets
+from perio_dash.ui import shell, widgets
+from perio_dash.ui.data import loading, study
 from perio_dash.ui.session import session
 
 shell.begin("Data")
@@ -11,8 +12,8 @@ view, tab = widgets.tabs(
 )
 with tab:
     if view == "study" and work:
-        data.open_study(work)
+        study.open_study(work)
     elif view == "simulate":
-        data.simulator()
+        study.simulator()
     else:
         loading.load_files()

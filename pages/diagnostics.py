@@ -1,6 +1,7 @@
 """Whether the fit can be trusted."""
 
-from perio_dash.ui import diagnostics, gates, shell, widgets
+from perio_dash.ui import gates, shell, widgets
+from perio_dash.ui.statistics import diagnostics
 
 shell.begin("Diagnostics")
 work = gates.study()

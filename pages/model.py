@@ -1,6 +1,7 @@
 """The model, its priors, and sampling."""
 
-from perio_dash.ui import gates, model, shell, widgets
+from perio_dash.ui import gates, shell, widgets
+from perio_dash.ui.statistics import model
 
 shell.begin("Model")
 work = gates.study()

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from perio_dash.ui import shell, start
+from perio_dash.ui import shell
+from perio_dash.ui.data import start
 
 shell.begin("Perio Dash")
 st.markdown(

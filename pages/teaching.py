@@ -1,6 +1,7 @@
 """For a class."""
 
-from perio_dash.ui import shell, teaching, widgets
+from perio_dash.ui import shell, widgets
+from perio_dash.ui.planning import teaching
 
 shell.begin("Teaching")
 view, tab = widgets.tabs("teaching view", {"lesson": "The ideas", "scenarios": "Scenarios"})

@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any
 from perio_dash.version import __version__
 
 if TYPE_CHECKING:
-    from perio_dash.agreement.exact import true_agreement
     from perio_dash.agreement.observed import observed_agreement
     from perio_dash.analysis.fitting import compare, fit, pymc_model
     from perio_dash.errors import InputError
-    from perio_dash.model.spec import Priors
+    from perio_dash.models.lognormal.priors import Priors
     from perio_dash.progress import Cancelled
+    from perio_dash.simulation.exact import true_agreement
+    from perio_dash.simulation.simulator import simulate
     from perio_dash.study.reading import read_study
     from perio_dash.study.scale import Scale
     from perio_dash.study.scenario import Examiner, Scenario
-    from perio_dash.study.simulator import simulate
     from perio_dash.study.teeth import SiteKind
 
 __all__ = [
@@ -41,16 +41,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "agreement.exact": ("true_agreement",),
+    "simulation.exact": ("true_agreement",),
     "agreement.observed": ("observed_agreement",),
     "analysis.fitting": ("compare", "fit", "pymc_model"),
     "errors": ("InputError",),
-    "model.spec": ("Priors",),
+    "models.lognormal.priors": ("Priors",),
     "progress": ("Cancelled",),
     "study.reading": ("read_study",),
     "study.scale": ("Scale",),
     "study.scenario": ("Examiner", "Scenario"),
-    "study.simulator": ("simulate",),
+    "simulation.simulator": ("simulate",),
     "study.teeth": ("SiteKind",),
 }
 

@@ -25,7 +25,17 @@ class Problem:
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place and the remedy; `problems` lists every bad cell."""
+    """Bad input. The message names the place and the remedy; `problems` lists every bad cell.
+
+    Examples
+    --------
+    >>> import perio_dash as pdash
+    >>> try:
+    ...     pdash.Scale(step=0)
+    ... except pdash.InputError as error:
+    ...     print(error)
+    The step must be above 0. Use 1 for whole millimetres.
+    """
 
     def __init__(self, message: str, problems: Sequence[Problem] = ()) -> None:
         self.summary = message

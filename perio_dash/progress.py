@@ -7,7 +7,19 @@ Progress = Callable[[float, str], None]
 
 
 class Cancelled(Exception):
-    """Raised from a progress callback to stop the work."""
+    """Raised from a progress callback to stop the work.
+
+    Examples
+    --------
+    >>> import perio_dash as pdash
+    >>> def give_up(share, message):
+    ...     raise pdash.Cancelled
+    >>> try:
+    ...     pdash.fit(pdash.simulate(), 3, cache=False, progress=give_up)
+    ... except pdash.Cancelled:
+    ...     print("stopped")
+    stopped
+    """
 
 
 def silent(share: float, message: str) -> None:

@@ -12,16 +12,17 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from perio_dash import engines
-from perio_dash.engines.contract import Settings
-from perio_dash.model import jit
-from perio_dash.model.cells import terms_of
-from perio_dash.model.grid import Extent, grid_for
-from perio_dash.model.likelihood import cell_log_likelihoods
-from perio_dash.model.spec import ModelSpec
-from perio_dash.model.structure import structure_of
-from perio_dash.model.summaries import reported
-from validation.common import options, show, spread
+from perio_dash import fit
+from perio_dash.arrays import evenly
+from perio_dash.models.catalogue import COMPARED, spec_of
+from perio_dash.models.lognormal.likelihood.cells import terms_of
+from perio_dash.models.lognormal.likelihood.grid import Extent, grid_for
+from perio_dash.models.lognormal.likelihood.tables import cell_log_likelihoods
+from perio_dash.models.lognormal.structure import structure_of
+from perio_dash.models.lognormal.summaries import reported
+from perio_dash.models.model import ModelSpec
+from perio_dash.numerics import jit
+from validation.common import conclude, script_parser, show, spread
 from validation.prior_studies import NARROW, study_from_prior
 
 RANKED, BINS, LEVEL = 99, 10, 0.01
@@ -29,20 +30,29 @@ RANKED, BINS, LEVEL = 99, 10, 0.01
 
 def ranks(spec: ModelSpec, seed: int, draws: int = 600) -> dict[str, int]:
     """Each reported quantity's rank, from 0 to 99, with ties broken at random."""
-    rng = np.random.default_rng([spec.number, spec.tooth_effect, seed])
+    rng = np.random.default_rng([spec.model.number, spec.tooth_effect, seed])
     study, truth = study_from_prior(spec, rng)
-    structure = structure_of(study, spec)
+    structure = structure_of(study, spec, study.examiners)
     terms = terms_of(study, structure)
     grid = grid_for(Extent(-4, 6, 0.01), terms, structure)
     truth.log_likelihood[:] = (
         cell_log_likelihoods(terms, grid, truth.flat[None], structure.blank()) @ terms.cells.sites
     )
-    values = np.concatenate(
-        list(engines.sample(study, spec, Settings(seed=seed, chains=2, draws=draws)).values)
+    made = fit(
+        study,
+        spec.model.number,
+        priors=spec.priors,
+        tooth_effect=spec.tooth_effect,
+        seed=seed,
+        chains=2,
+        draws=draws,
+        cache=False,
     )
-    thinned = structure.view(values[np.linspace(0, len(values) - 1, RANKED).astype(int)])
-    drawn, true = (reported(at, structure, spec, study.examiners) for at in (thinned, truth))
-    gaps = {name: (drawn[name] - true[name]).round(12) for name in drawn}
+    thinned = evenly(2 * draws, RANKED)
+    gaps = {
+        name: (made.draws[name].ravel()[thinned] - true).round(12)
+        for name, true in reported(truth, structure).items()
+    }
     return {name: int((gap < 0).sum() + rng.integers((gap == 0).sum() + 1)) for name, gap in gaps.items()}
 
 
@@ -65,31 +75,31 @@ def verdict(all_ranks: list[dict[str, int]]) -> dict[str, Any]:
 def plant_fault(folder: str) -> None:
     """Make the sampler forget the Hastings ratio of its independence proposals."""
     jit.COMPILED_FOLDER = Path(folder)  # the faulty code must not reach the real cache
-    from perio_dash.engines.compiled import proposals
+    from perio_dash.models.lognormal.compiled import proposals
 
     sound = proposals.propose
     proposals.propose = jit.kernel(lambda dial, x, rng: (sound(dial, x, rng)[0], 0.0))
 
 
 def main() -> None:
-    parser = options(__doc__, 200)
+    parser = script_parser(__doc__, 200)
     parser.add_argument(
         "--fault", action="store_true", help="plant a fault in the sampler; the check must fail"
     )
-    told = parser.parse_args()
-    specs = [*(ModelSpec(n, NARROW) for n in range(5)), ModelSpec(2, NARROW, tooth_effect=True)]
+    options = parser.parse_args()
+    specs = [*(spec_of(number, [NARROW]) for number in COMPARED), spec_of(2, [NARROW], tooth_effect=True)]
+    rows = []
     with tempfile.TemporaryDirectory() as folder:
-        if told.fault:
+        if options.fault:
             plant_fault(folder)
-            specs, told.jobs = [specs[2]], 1
-        rows = [
-            {
-                "model": f"{spec.number}" + " with teeth" * spec.tooth_effect,
-                **verdict(spread(ranks, [(spec, s) for s in range(told.runs)], told.jobs)),
-            }
-            for spec in specs
-        ]
-    show("Simulation-based calibration" + ", with a planted fault" * told.fault, pd.DataFrame(rows))
+            specs = [spec_of(2, [NARROW])]
+            options.jobs = 1
+        for spec in specs:
+            name = f"{spec.model.number} with teeth" if spec.tooth_effect else str(spec.model.number)
+            all_ranks = spread(ranks, [(spec, seed) for seed in range(options.runs)], options.jobs)
+            rows.append({"model": name, **verdict(all_ranks)})
+    show("Simulation-based calibration", pd.DataFrame(rows))
+    conclude({f"the truth ranks uniformly under Model {row['model']}": row["passes"] for row in rows})
 
 
 if __name__ == "__main__":

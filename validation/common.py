@@ -1,7 +1,8 @@
-"""What the scripts share: options, spreading work over cores, and printing tables."""
+"""What the scripts share: options, spreading work over cores, printing tables, and the exit code."""
 
 import argparse
-from collections.abc import Callable, Iterable
+import sys
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from joblib import Parallel, delayed
 REFERENCE = Path(__file__).parents[1] / "tests" / "reference"
 
 
-def options(description: str | None, runs: int) -> argparse.ArgumentParser:
+def script_parser(description: str | None, runs: int) -> argparse.ArgumentParser:
     """A parser with the options that every script has."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--runs", type=int, default=runs, help="simulated studies, or seeds")
@@ -30,3 +31,12 @@ def show(title: str, table: pd.DataFrame, digits: int = 3) -> None:
     cells = table.map(lambda v: "–" if pd.isna(v) else f"{v:.{digits}g}" if isinstance(v, float) else str(v))
     rows = [list(map(str, table.columns)), ["---"] * table.shape[1], *cells.to_numpy().tolist()]
     print(f"\n{title}\n", *("| " + " | ".join(row) + " |" for row in rows), sep="\n", flush=True)
+
+
+def conclude(aims: Mapping[str, Any]) -> None:
+    """Print whether each aim is met, and exit with 1 if any is missed."""
+    print()
+    for aim, met in aims.items():
+        print(f"{'Met' if met else 'MISSED'}: {aim}")
+    if not all(aims.values()):
+        sys.exit(1)

@@ -3,21 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from perio_dash import engines, read_study
-from perio_dash.engines.contract import Settings
-from perio_dash.model.spec import ModelSpec
-from perio_dash.model.structure import structure_of
-from perio_dash.model.summaries import reported
-from perio_dash.posterior.parameters import parameter_table
+from perio_dash import fit, read_study
+from perio_dash.models.catalogue import COMPARED
 from perio_dash.study.study import Study
-from validation.common import REFERENCE, options, show, spread
+from validation.common import REFERENCE, conclude, script_parser, show, spread
+
+HONEST = (0.75, 1.3)
 
 
-def sampled_table(study: Study, model: int, settings: Settings) -> pd.DataFrame:
-    """The parameter table, without the work that follows sampling."""
-    spec = ModelSpec(model)
-    structure, values = structure_of(study, spec), engines.sample(study, spec, settings).values
-    return parameter_table(reported(structure.view(values), structure, spec, study.examiners))
+def parameters_under(study: Study, model: int, seed: int) -> pd.DataFrame:
+    """The parameter table under one seed."""
+    return fit(study, model, seed=seed, cache=False).parameters
 
 
 def spread_over_error(tables: list[pd.DataFrame], value: str, error: str) -> pd.Series:
@@ -27,13 +23,18 @@ def spread_over_error(tables: list[pd.DataFrame], value: str, error: str) -> pd.
 
 
 def main() -> None:
-    told, study, rows = options(__doc__, 30).parse_args(), read_study(REFERENCE / "study.csv"), []
-    for model in range(5):
+    options = script_parser(__doc__, 30).parse_args()
+    study = read_study(REFERENCE / "study.csv")
+    rows, aims = [], {}
+    for model in COMPARED:
         tables = spread(
-            sampled_table, [(study, model, Settings(seed=s)) for s in range(told.runs)], told.jobs
+            parameters_under, [(study, model, seed) for seed in range(options.runs)], options.jobs
         )
         means = spread_over_error(tables, "mean", "mcse_mean")
         medians = spread_over_error(tables, "estimate", "mcse").filter(regex="^(?!share)")
+        low, high = HONEST
+        aim = f"Model {model}: the typical ratio is between {low} and {high}"
+        aims[aim] = all(low < ratios.median() < high for ratios in (means, medians))
         rows.append(
             {
                 "model": model,
@@ -46,6 +47,7 @@ def main() -> None:
             }
         )
     show("Spread over seeds ÷ reported MCSE", pd.DataFrame(rows))
+    conclude(aims)
 
 
 if __name__ == "__main__":

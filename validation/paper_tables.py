@@ -4,19 +4,20 @@ import pandas as pd
 
 from perio_dash import Scenario, fit, observed_agreement, simulate, true_agreement
 from perio_dash.agreement.pairs import pair_label
-from perio_dash.posterior.associations import class_recovery
-from perio_dash.posterior.parameters import true_parameters
-from validation.common import options, show, spread
+from perio_dash.posterior.bias.associations import class_recovery
+from validation.common import conclude, script_parser, show, spread
 
 
 def one_study(seed: int) -> dict[str, pd.DataFrame]:
     """Model 3 and Cochran on one study of the paper's design."""
     study = simulate(seed=seed)
     made = fit(study, 3, seed=seed, cache=False)
-    parameters = made.parameters.assign(truth=made.parameters["parameter"].map(true_parameters(study)))
+    parameters = made.parameters.assign(
+        truth=made.parameters["parameter"].map(made.spec.model.true_quantities(study))
+    )
     owns = [made.classes_of(name) for name in made.biased]
     classes = [
-        (own.examiner, len(own.proper), len(own.sizes) - len(own.proper), *class_recovery(made, own))
+        (own.examiner, len(own.proper), len(own.sizes) - len(own.proper), *class_recovery(study, own))
         for own in owns
     ]
     return {
@@ -50,8 +51,8 @@ def with_truth(table: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
 
 
 def main() -> None:
-    told = options(__doc__, 100).parse_args()
-    runs = spread(one_study, [(1000 + k,) for k in range(told.runs)], told.jobs)
+    options = script_parser(__doc__, 100).parse_args()
+    runs = spread(one_study, [(1000 + k,) for k in range(options.runs)], options.jobs)
     tables = {name: pd.concat([run[name] for run in runs], ignore_index=True) for name in runs[0]}
     predicted, observed = (with_truth(tables[name], Scenario()) for name in ("predicted", "observed"))
     for index in ("kappa_w", "exact", "within_1"):
@@ -67,6 +68,17 @@ def main() -> None:
     print(
         f"\nConverged: {predicted['converged'].mean():.0%}. Largest Monte Carlo error of a quantile: "
         f"{errors.max():.4f}."
+    )
+    # Model 3 is known to flatter B, whose bias depends on depth.
+    without_b = predicted[(predicted["first"] != "B") & (predicted["second"] != "B")]
+    coverage = score(without_b.assign(what=without_b["pair"] + without_b["index"]), "what")["cover %"]
+    conclude(
+        {
+            "every fit converges": predicted["converged"].all(),
+            "no Monte Carlo error is over 0.008": errors.max() <= 0.008,
+            "for pairs without B, every interval holds the truth at least 90% of the time": coverage.min()
+            >= 90,
+        }
     )
 
 

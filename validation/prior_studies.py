@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from perio_dash import Priors
-from perio_dash.model.spec import ModelSpec
-from perio_dash.model.structure import Parameters, structure_of
+from perio_dash.models.lognormal.structure import Parameters, structure_of
+from perio_dash.models.model import ModelSpec
 from perio_dash.study.study import Study
 
 NARROW = Priors(
@@ -40,24 +40,31 @@ def _design() -> Study:
 def study_from_prior(spec: ModelSpec, rng: np.random.Generator) -> tuple[Study, Parameters]:
     """128 sites in 4 mouths, and the parameters behind them."""
     design, priors = _design(), spec.priors
-    structure, codes = structure_of(design, spec), design.codes
-    at = structure.blank()
-    at.mu[:] = rng.normal(priors.mu_mean, priors.mu_sd)
-    at.sigma_b[:], at.sigma_eps[:] = rng.uniform(*priors.sigma_b), rng.uniform(*priors.sigma_eps)
-    at.sigma_tooth[:] = rng.uniform(*priors.sigma_tooth) * spec.tooth_effect
-    at.subject_mean[:] = rng.normal(at.mu, at.sigma_b, 4)
-    at.group_mean[:] = rng.normal(at.subject_mean[structure.subject_of_group], at.sigma_tooth)
-    at.sigma[:] = rng.uniform(*priors.sigma, size=1 if spec.number == 0 else 3)
-    depth = rng.normal(at.group_mean[structure.group_of_site], at.sigma_eps)
+    structure, codes = structure_of(design, spec, design.examiners), design.codes
+    parameters = structure.blank()
+    parameters.mu[:] = rng.normal(priors.mu_mean, priors.mu_sd)
+    parameters.sigma_b[:], parameters.sigma_eps[:] = (
+        rng.uniform(*priors.sigma_b),
+        rng.uniform(*priors.sigma_eps),
+    )
+    parameters.sigma_tooth[:] = rng.uniform(*priors.sigma_tooth) if spec.tooth_effect else 0.0
+    parameters.subject_mean[:] = rng.normal(parameters.mu, parameters.sigma_b, 4)
+    parameters.group_mean[:] = rng.normal(
+        parameters.subject_mean[structure.subject_of_group], parameters.sigma_tooth
+    )
+    parameters.sigma[:] = rng.uniform(*priors.sigma, size=3 if spec.model.has_own_noise else 1)
+    depth = rng.normal(parameters.group_mean[structure.group_of_site], parameters.sigma_eps)
     bias = np.zeros((3, len(depth)))
     for e in np.flatnonzero(structure.biased):
-        at.atoms[e] = rng.normal(priors.bias_mean, priors.bias_sd, structure.atoms)
+        parameters.atoms[e] = rng.normal(priors.bias_mean, priors.bias_sd, structure.atoms)
         sticks = np.r_[rng.beta(1, priors.alpha, structure.atoms - 1), 1]
-        at.weights[e] = sticks * np.r_[1, np.cumprod(1 - sticks[:-1])]
-        bias[e] = rng.choice(at.atoms[e], len(depth), p=at.weights[e])
-        if spec.number == 4:
+        parameters.weights[e] = sticks * np.r_[1, np.cumprod(1 - sticks[:-1])]
+        bias[e] = rng.choice(parameters.atoms[e], len(depth), p=parameters.weights[e])
+        if spec.model.has_depth_bias:
             running = np.r_[0, np.cumsum(priors.depth_scale * rng.standard_t(priors.depth_df, 5))]
-            at.depth_bias[e] = running - running[1]
-            bias[e] += at.depth_bias[e, np.digitize(np.exp(depth), [2, 3, 4, 5, 6])]
-    seen = np.exp(rng.normal(depth[codes.site] + bias[codes.examiner, codes.site], at.sigma[codes.examiner]))
-    return replace(design, readings=design.readings.assign(depth=np.minimum(np.floor(seen), 15))), at
+            parameters.depth_bias[e] = running - running[1]
+            bias[e] += parameters.depth_bias[e, np.digitize(np.exp(depth), [2, 3, 4, 5, 6])]
+    seen = np.exp(
+        rng.normal(depth[codes.site] + bias[codes.examiner, codes.site], parameters.sigma[codes.examiner])
+    )
+    return replace(design, readings=design.readings.assign(depth=np.minimum(np.floor(seen), 15))), parameters

@@ -2,22 +2,22 @@
 
 import pandas as pd
 
-from perio_dash import Examiner, Scenario, simulate
-from perio_dash.posterior.site_kinds import site_kind_bias
-from perio_dash.training.findings import findings, findings_from
-from validation.common import options, show, spread
-from validation.selection import recommended_fit
+from perio_dash import Examiner, Scenario, compare, simulate
+from perio_dash.training.findings import findings
+from validation.common import conclude, script_parser, show, spread
 
 UNBIASED = Scenario(examiners=tuple(Examiner(e.name, e.noise) for e in Scenario().examiners))
 
 
 def one_study(seed: int) -> dict[str, float]:
     """All five models on one study."""
-    chosen, (*_, last) = recommended_fit(simulate(UNBIASED, seed=seed), seed)
-    by_model_4 = findings_from(last.study, last.structure, last.draws, site_kind_bias(last)[1])
-    blamed = [{f.examiner for f in said if f.kind != "noise"} for said in (findings(chosen), by_model_4)]
+    comparison = compare(simulate(UNBIASED, seed=seed), seed=seed, cache=False)
+    chosen = comparison.chosen
+    blamed = [
+        {f.examiner for f in findings(made) if f.kind != "noise"} for made in (chosen, comparison.fits[4])
+    ]
     return {
-        "Model 0 or 1 recommended": chosen.model <= 1,
+        "Model 0 or 1 recommended": not chosen.spec.model.has_bias,
         "trainees given a fault by the recommended model": len(blamed[0]) / 3,
         "trainees given a fault by Model 4": len(blamed[1]) / 3,
         "misfit reported for the recommended model": bool(chosen.misfits),
@@ -26,9 +26,16 @@ def one_study(seed: int) -> dict[str, float]:
 
 
 def main() -> None:
-    told = options(__doc__, 100).parse_args()
-    runs = pd.DataFrame(spread(one_study, [(6000 + k,) for k in range(told.runs)], told.jobs))
-    show("Nobody biased", (100 * runs.mean()).rename_axis("outcome").to_frame("%"))
+    options = script_parser(__doc__, 100).parse_args()
+    runs = pd.DataFrame(spread(one_study, [(6000 + k,) for k in range(options.runs)], options.jobs))
+    rates = 100 * runs.mean()
+    show("Nobody biased", rates.rename_axis("outcome").to_frame("%"))
+    conclude(
+        {
+            "Model 0 or 1 is recommended at least 90% of the time": rates["Model 0 or 1 recommended"] >= 90,
+            "at most 5% of trainees are given a fault": rates.filter(like="given a fault").max() <= 5,
+        }
+    )
 
 
 if __name__ == "__main__":

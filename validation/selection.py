@@ -1,16 +1,16 @@
 """`perio_dash.fit` without a model, but sparing the results of the models that lose."""
 
 import numpy as np
+from perio_dash.posterior.derive import derive
+from perio_dash.posterior.frame import Frame, frame_of
 
 from perio_dash import engines
-from perio_dash.engines import statistics
-from perio_dash.engines.contract import Settings
-from perio_dash.model.likelihood import cell_log_likelihoods
-from perio_dash.model.spec import MODELS, ModelSpec
+from perio_dash.models.lognormal.likelihood.tables import cell_log_likelihoods
+from perio_dash.models.lognormal.priors import MODELS, ModelSpec
+from perio_dash.models.sampling import Settings
+from perio_dash.numerics import statistics
 from perio_dash.posterior.comparison import simplest_unbeaten
-from perio_dash.posterior.derive import derive
 from perio_dash.posterior.fit import Fit
-from perio_dash.posterior.frame import Frame, frame_of
 from perio_dash.progress import silent
 from perio_dash.study.study import Study
 

@@ -2,18 +2,17 @@
 
 import pandas as pd
 
-from perio_dash import read_study
-from perio_dash.analysis.robustness import engine_gaps
-from perio_dash.engines.contract import Settings
-from validation.common import REFERENCE, options, show, spread
-from validation.monte_carlo_error import sampled_table
+from perio_dash import fit, read_study
+from perio_dash.analysis.robustness import NOTABLE_Z, engine_gaps
+from perio_dash.models.catalogue import COMPARED
+from validation.common import REFERENCE, conclude, script_parser, show, spread
 
 
 def check(model: int) -> dict[str, object]:
     """Both engines at their default settings."""
     study = read_study(REFERENCE / "study.csv")
-    tables = [sampled_table(study, model, Settings(engine)) for engine in ("compiled", "pymc")]
-    gaps = engine_gaps(*tables).set_index("parameter").abs()
+    compiled, pymc = (fit(study, model, engine=engine, cache=False) for engine in ("compiled", "pymc"))
+    gaps = engine_gaps(compiled.parameters, pymc.parameters).set_index("parameter").abs()
     return {
         "model": model,
         "quantities": len(gaps),
@@ -21,18 +20,22 @@ def check(model: int) -> dict[str, object]:
         "for": gaps["gap_in_mcse"].idxmax(),
         "root mean square": (gaps["gap_in_mcse"] ** 2).mean() ** 0.5,
         "largest gap in sd": gaps["gap_in_sd"].max(),
-        "both converged": all(t["rhat"].max() <= 1.01 and t["ess"].min() >= 400 for t in tables),
+        "both converged": compiled.converged and pymc.converged,
     }
 
 
 def main() -> None:
-    parser = options(__doc__, 1)
-    parser.add_argument("--models", type=int, nargs="+", default=range(5))
-    told = parser.parse_args()
-    show(
-        "Posterior means, compiled against PyMC",
-        pd.DataFrame(spread(check, [(m,) for m in told.models], told.jobs)),
-        2,
+    parser = script_parser(__doc__, 1)
+    parser.add_argument("--models", type=int, nargs="+", default=COMPARED)
+    options = parser.parse_args()
+    table = pd.DataFrame(spread(check, [(model,) for model in options.models], options.jobs))
+    show("Posterior means, compiled against PyMC", table, 2)
+    conclude(
+        {
+            "both engines converge": table["both converged"].all(),
+            f"no means are over {NOTABLE_Z} Monte Carlo errors apart": table["largest gap in MCSE"].max()
+            <= NOTABLE_Z,
+        }
     )
 
 

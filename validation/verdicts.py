@@ -6,11 +6,10 @@ Each study has three trainees of random skill, many of them near the marks.
 import numpy as np
 import pandas as pd
 
-from perio_dash import Examiner, Scenario, observed_agreement, simulate, true_agreement
-from perio_dash.posterior.marks import PassMarks
+from perio_dash import Examiner, Scenario, fit, observed_agreement, simulate, true_agreement
 from perio_dash.training.cards import NO_VERDICT, NOT_YET, READY, TOO_LITTLE, cards
-from validation.common import options, show, spread
-from validation.selection import recommended_fit
+from perio_dash.training.marks import PassMarks
+from validation.common import conclude, script_parser, show, spread
 
 MARKS = PassMarks()
 
@@ -19,7 +18,8 @@ def random_team(rng: np.random.Generator) -> Scenario:
     """Noise from 0.08 to 0.28; each kind of bias with a chance of one in three."""
 
     def perhaps(low: float, high: float) -> float:
-        return float(rng.uniform(low, high) * (rng.random() < 1 / 3))
+        size = float(rng.uniform(low, high))
+        return size if rng.random() < 1 / 3 else 0.0
 
     trainees = [
         Examiner(
@@ -56,14 +56,14 @@ def one_study(seed: int) -> list[tuple[str, str, str]]:
             card.verdict,
             READY if meets(observed, "estimate", card.examiner) else NOT_YET,
         )
-        for card in cards(recommended_fit(study, seed)[0], MARKS, recommended=True)
+        for card in cards(fit(study, seed=seed, cache=False), MARKS)
         if not card.is_standard
     ]
 
 
 def main() -> None:
-    told = options(__doc__, 100).parse_args()
-    runs = spread(one_study, [(7000 + k,) for k in range(told.runs)], told.jobs)
+    options = script_parser(__doc__, 100).parse_args()
+    runs = spread(one_study, [(7000 + k,) for k in range(options.runs)], options.jobs)
     table = pd.DataFrame([row for run in runs for row in run], columns=["truth", "card", "usual rule"])
     rows = [
         {
@@ -76,6 +76,10 @@ def main() -> None:
         for rule in ("card", "usual rule")
     ]
     show("Verdicts under the marks of Andrade et al. (2012), at 95% certainty", pd.DataFrame(rows))
+    failing = table[table["truth"] == "truly failing"]
+    conclude(
+        {"at most 5% of truly failing examiners are called ready": (failing["card"] == READY).mean() <= 0.05}
+    )
 
 
 if __name__ == "__main__":

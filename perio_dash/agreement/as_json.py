@@ -41,7 +41,7 @@ def pairs_json(table: pd.DataFrame) -> list[dict[str, Any]]:
         pair = pairs.setdefault(
             (row["first"], row["second"]), {"pair": [row["first"], row["second"] or None], **sizes}
         )
-        pair[row["index"]] = estimate_json(row, *["mcse"] * ("mcse" in row))
+        pair[row["index"]] = estimate_json(row, "mcse") if "mcse" in row else estimate_json(row)
     return list(pairs.values())
 
 

@@ -65,7 +65,7 @@ def clustered_kappa_interval(tallies: Floats) -> Interval:
     if k < 3 or np.isnan(without := indices(total - tallies)[:, 0]).any() or np.ptp(without) < 1e-12:
         return Interval(np.nan, np.nan, TOO_FEW)
     kappa, half = indices(total)[0], stdtrit(k - 1, 0.975) * np.sqrt((k - 1) * without.var())
-    return Interval(max(kappa - half, -1.0), min(kappa + half, 1.0), FEW * (k < ENOUGH_SUBJECTS))
+    return Interval(max(kappa - half, -1.0), min(kappa + half, 1.0), FEW if k < ENOUGH_SUBJECTS else "")
 
 
 def oriented(study: Study, pair: Pairing) -> Pairing:

@@ -40,7 +40,11 @@ def cochran(hits: Floats, sizes: Floats) -> Interval:
         return Interval(np.nan, np.nan, EQUAL_SUBJECTS)
     variance = k / (k - 1) * ((hits - share * sizes) ** 2).sum() / sizes.sum() ** 2
     half = stdtrit(k - 1, 0.975) * np.sqrt(variance)
-    cuts = [CUT_AT_0] * bool(share - half < 0) + [CUT_AT_100] * bool(share + half > 1)
+    cuts = []
+    if share - half < 0:
+        cuts.append(CUT_AT_0)
+    if share + half > 1:
+        cuts.append(CUT_AT_100)
     return Interval(100 * max(share - half, 0.0), 100 * min(share + half, 1.0), " ".join(cuts))
 
 
@@ -53,7 +57,27 @@ def subject_tallies(study: Study, pair: Pairing) -> Floats:
 
 
 def observed_agreement(study: Study) -> pd.DataFrame:
-    """One row for each pair and index: estimate, Cochran's limits, a note, subjects and sites."""
+    """Agreement as it was on the day, with no model and no sampling.
+
+    Parameters
+    ----------
+    study
+        From `read_study` or `simulate`. Some of its sites must have been read twice.
+
+    Returns
+    -------
+    DataFrame
+        A row for each pair who met (`first`, `second`) and each `index`: kappa_w, and exact and within_1
+        in percent. It has the numbers of `subjects` and `sites`, the `estimate`, and for the percentages
+        Cochran's 95% `lower` and `upper` limits. The `note` says why a limit is missing or cut.
+
+    Examples
+    --------
+    >>> import perio_dash as pdash
+    >>> table = pdash.observed_agreement(pdash.simulate(seed=1))
+    >>> table.query("first == 'A' and second == 'S'")[["index", "sites"]].to_numpy().tolist()
+    [['kappa_w', 210], ['exact', 210], ['within_1', 210]]
+    """
     study.require_repeats()
     rows = []
     for pair in pairings(study):

@@ -1,6 +1,7 @@
 """Pairs of readings of one site."""
 
 from collections.abc import Iterator
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,11 @@ def pair_order(pair: tuple[str, str], standard: str | None) -> tuple[int, str, s
     first, second = pair
     kind = 3 if second == TRUE_DEPTH else 2 if first == second else 0 if standard in (first, second) else 1
     return kind, first, second
+
+
+def all_pairs(examiners: list[str]) -> list[tuple[str, str]]:
+    """Every pair, whether or not they met, then each examiner against true depth."""
+    return [*combinations_with_replacement(examiners, 2), *((name, TRUE_DEPTH) for name in examiners)]
 
 
 def pairing(study: Study, first: str, second: str) -> Pairing:

@@ -1,73 +1,81 @@
 """Fitting one model, or several."""
 
-import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
-from perio_dash import engines
-from perio_dash.engines.contract import Settings
 from perio_dash.errors import require
-from perio_dash.model.spec import MODELS, ModelSpec, Priors
-from perio_dash.model.structure import structure_of
+from perio_dash.models.catalogue import COMPARED, spec_of
+from perio_dash.models.lognormal.priors import Priors
+from perio_dash.models.model import Model, ModelSpec
+from perio_dash.models.sampling import Settings
 from perio_dash.posterior.comparison import Comparison
-from perio_dash.posterior.derive import derive
-from perio_dash.posterior.fit import Fit
+from perio_dash.posterior.diagnostics.parameters import parameter_table
+from perio_dash.posterior.fit import Fit, sample_fit
 from perio_dash.progress import Progress, part, silent
 from perio_dash.storage import cache as store
+from perio_dash.storage.project import Plan
 from perio_dash.study.study import Study
+from perio_dash.words import listed
 
-EFFORT = {0: 1.0, 1: 1.2, 2: 1.2, 3: 2.5, 4: 3.0}  # for the progress bar
+SAMPLING_SHARE = 0.8  # of the progress of a fit that is also scored
 
 
 def run_fit(
-    study: Study, spec: ModelSpec, settings: Settings, progress: Progress = silent, cache: bool = True
+    study: Study,
+    spec: ModelSpec,
+    settings: Settings,
+    progress: Progress = silent,
+    cache: bool = True,
+    scored: bool = False,
 ) -> Fit:
-    """Recall a fit, or sample it and work out its results."""
-    structure_of(study, spec)
-    if cache and (known := store.recall(study, spec, settings)):
-        return known
-    began = time.perf_counter()
-    # One BLAS thread: the products are small, and their rounding must not depend on the cores.
-    with threadpool_limits(1, "blas"):
-        draws = engines.sample(study, spec, settings, part(progress, 0, 0.65))
-        sampling = time.perf_counter() - began
-        results = derive(study, spec, draws, settings.seed, part(progress, 0.65, 1))
-    made = Fit(study, spec, settings, results, {"sampling": sampling, "total": time.perf_counter() - began})
-    if cache:
+    """Recall a fit, or sample it. When `scored`, work out at once what a comparison needs."""
+    spec.model.check(study, spec)
+    known = store.recall(study, spec, settings) if cache else None
+    made = known or sample_fit(study, spec, settings, part(progress, 0, SAMPLING_SHARE if scored else 1))
+    with made.posterior.results.together():
+        if scored:
+            made.posterior.sites(part(progress, SAMPLING_SHARE, 1))
+        parameter_table(made.posterior)  # every use of a fit asks whether it has converged
+    if cache and known is None:
         store.remember(made)
     return made
 
 
 def run_fits(
     study: Study,
-    plans: Sequence[tuple[ModelSpec, Settings]],
+    plans: Sequence[Plan],
     progress: Progress = silent,
     cache: bool = True,
     each: Callable[[Fit], None] = lambda made: None,
 ) -> list[Fit]:
     """Several fits under one progress report. `each` is given every fit as it is done."""
-    fits, done, total = [], 0.0, sum(EFFORT[spec.number] for spec, _ in plans)
+    total = sum(spec.model.effort for spec, _ in plans)
+    several = len(plans) > 1
+    done = 0.0
+    fits = []
     for k, (spec, settings) in enumerate(plans, 1):
-        prefix = f"Fit {k} of {len(plans)}, Model {spec.number}. " * (len(plans) > 1)
-        fits.append(
-            run_fit(
-                study,
-                spec,
-                settings,
-                part(progress, done / total, (done + EFFORT[spec.number]) / total, prefix),
-                cache,
-            )
-        )
+        prefix = f"Fit {k} of {len(plans)}, Model {spec.model.number}. " if several else ""
+        step = part(progress, done / total, (done + spec.model.effort) / total, prefix)
+        fits.append(run_fit(study, spec, settings, step, cache, scored=several))
         each(fits[-1])
-        done += EFFORT[spec.number]
+        done += spec.model.effort
     return fits
+
+
+def _specs(models: Sequence[int], priors: Any, tooth_effect: bool) -> list[ModelSpec]:
+    require(len(models), "Name at least one model to compare.")
+    specs = [spec_of(number, [priors], tooth_effect) for number in sorted(set(models))]
+    require(
+        priors is None or any(spec.priors is priors for spec in specs),
+        f"These priors are not for Model {listed(sorted(set(models)), 'or')}. Give an instance of "
+        f"{specs[0].model.priors_type.__name__}.",
+    )
+    return specs
 
 
 def compare(
     study: Study,
-    models: Sequence[int] = tuple(MODELS),
+    models: Sequence[int] = COMPARED,
     *,
     priors: Priors | None = None,
     tooth_effect: bool = False,
@@ -78,13 +86,35 @@ def compare(
     cache: bool = True,
     progress: Progress = silent,
 ) -> Comparison:
-    """Fit several models and compare them. The options are those of `fit`."""
-    require(len(models), "Name at least one model to compare.")
+    """Fit several models, and compare them by cross-validation and by the paper's DIC₃.
+
+    Parameters
+    ----------
+    study
+        From `read_study` or `simulate`.
+    models
+        Their numbers; by default, Models 0–4.
+    priors, tooth_effect, engine, seed, chains, draws, cache, progress
+        As for `fit`.
+
+    Returns
+    -------
+    Comparison
+        Its `fits` by number, their `table` of scores, the `recommended` model, an `explanation` and any
+        `warnings`. The recommended model is the simplest that no other clearly beats at predicting a
+        left-out site (PSIS-LOO; Vehtari et al. 2017, doi 10.1007/s11222-016-9696-4).
+
+    Examples
+    --------
+    >>> import perio_dash as pdash
+    >>> pdash.compare(pdash.simulate(subjects=4), [1, 2]).recommended
+    2
+    """
     settings = Settings(engine, seed, chains, draws)
-    plans = [
-        (ModelSpec(number, priors or Priors(), tooth_effect), settings) for number in sorted(set(models))
-    ]
-    return Comparison({made.model: made for made in run_fits(study, plans, progress, cache)})
+    plans = [(spec, settings) for spec in _specs(models, priors, tooth_effect)]
+    fits = run_fits(study, plans, progress, cache)
+    progress(1.0, "Done")
+    return Comparison({made.model: made for made in fits})
 
 
 def fit(
@@ -100,16 +130,55 @@ def fit(
     cache: bool = True,
     progress: Progress = silent,
 ) -> Fit:
-    """Fit Model 0, 1, 2, 3 or 4; without a model, fit them all and return the recommended one.
+    """Fit a model of Hill & Slate (2014, doi 10.1214/13-AOAS688), or our extension of it.
 
-    `engine` is "compiled" (seconds) or "pymc" (minutes).
-    Without `draws` (a chain), sampling runs until it converges.
-    `progress` is called with the share done and a sentence, and may raise `Cancelled`.
+    Parameters
+    ----------
+    study
+        From `read_study` or `simulate`. It needs a standard examiner, and sites that were read twice.
+    model
+        0, 1, 2, 3 or 4. Without it, all five are fitted and the recommended one is returned, with the
+        comparison's warnings among its own.
+    priors
+        By default, the paper's.
+    tooth_effect
+        Let the sites of one tooth be more alike than other sites of the mouth.
+    engine
+        "compiled" takes seconds. "pymc" is a second opinion from separate code, and takes minutes.
+    seed
+        The same seed gives the same numbers, on any number of cores.
+    chains
+        From 2 to 16.
+    draws
+        For each chain. Without it, sampling goes on until the chains converge.
+    cache
+        Whether to read and write the cache of fits in the data folder.
+    progress
+        Called with the share done and a sentence. It may raise `Cancelled`.
+
+    Returns
+    -------
+    Fit
+        Read its `converged` and `warnings` first. Its results, such as `predicted` and `long_run`, are
+        worked out when first wanted.
+
+    Raises
+    ------
+    InputError
+        When the study or an option will not do. The message gives the remedy.
+
+    Examples
+    --------
+    >>> import perio_dash as pdash
+    >>> fit = pdash.fit(pdash.simulate(subjects=4), 2)
+    >>> fit.converged
+    True
+    >>> list(fit.long_run.columns)
+    ['first', 'second', 'index', 'estimate', 'lower', 'upper', 'note']
     """
-    models = tuple(MODELS) if model is None else (model,)
     comparison = compare(
         study,
-        models,
+        COMPARED if model is None else (model,),
         priors=priors,
         tooth_effect=tooth_effect,
         engine=engine,
@@ -119,20 +188,41 @@ def fit(
         cache=cache,
         progress=progress,
     )
-    return comparison.fits[comparison.recommended]
+    return comparison.chosen if model is None else comparison.fits[model]
 
 
 def pymc_model(
     study: Study, model: int = 3, *, priors: Priors | None = None, tooth_effect: bool = False
 ) -> Any:
-    """The `pm.Model`, with true depth and the classes integrated out, to sample or extend."""
-    from perio_dash.engines.pymc.statement import build
+    """State a model in PyMC, to sample or extend.
 
-    return build(study, ModelSpec(model, priors or Priors(), tooth_effect))
+    Parameters
+    ----------
+    study, model, priors, tooth_effect
+        As for `fit`.
+
+    Returns
+    -------
+    pymc.Model
+        True depth and the classes are integrated out. `sigma` has the examiners in sorted order, and
+        the rows of `atoms`, `weights` and `depth_bias` are the trainees, sorted.
+
+    Examples
+    --------
+    >>> import perio_dash as pdash
+    >>> model = pdash.pymc_model(pdash.simulate(subjects=4), 1)
+    >>> sorted(variable.name for variable in model.free_RVs)
+    ['mu', 'sigma', 'sigma_b', 'sigma_eps', 'subject_mean']
+    """
+    (spec,) = _specs([model], priors, tooth_effect)
+    spec.model.check(study, spec)
+    return spec.model.pymc_model(study, spec)
 
 
-def pymc_notice(models: Sequence[int]) -> str:
+def pymc_notice(models: Sequence[Model]) -> str:
     """How long the PyMC engine will take, for a study of the paper's size."""
-    if max(models) >= 3:
-        return "PyMC takes 5 to 20 minutes for each of Models 3 and 4, and longer on a large study."
+    if slow := sorted({model.number for model in models if model.has_classes}):
+        which = listed(f"Model {number}" for number in slow)
+        each = " each" if len(slow) > 1 else ""
+        return f"PyMC takes 5 to 20 minutes{each} for {which}, and longer on a large study."
     return "PyMC takes a minute or two for each model, most of it to compile."

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from perio_dash.agreement.indices import INDICES
 from perio_dash.analysis.fitting import run_fit
-from perio_dash.posterior.associations import class_recovery
+from perio_dash.posterior.bias.associations import class_recovery
 from perio_dash.posterior.comparison import gain
 from perio_dash.posterior.fit import Fit
 from perio_dash.progress import Progress, part, silent
@@ -45,46 +46,33 @@ def alpha_sensitivity(fit: Fit, progress: Progress = silent, cache: bool = True)
             for row in table.to_dict("records")
         }
         for name in refit.biased:
-            own, pair = refit.classes_of(name), frozenset([name, fit.study.standard])
-            agreement = [medians[pair, index] for index in ("kappa_w", "exact", "within_1")]
+            own = refit.classes_of(name)
+            sensitivity, specificity = class_recovery(fit.study, own)
             rows.append(
-                (
-                    alpha,
-                    name,
-                    len(own.proper),
-                    len(own.sizes) - len(own.proper),
-                    *agreement,
-                    *class_recovery(refit, own),
-                    refit.converged,
-                )
+                {
+                    "alpha": alpha,
+                    "examiner": name,
+                    "classes": len(own.proper),
+                    "singletons": len(own.sizes) - len(own.proper),
+                    **{index: medians[frozenset([name, fit.study.standard]), index] for index in INDICES},
+                    "sensitivity": sensitivity,
+                    "specificity": specificity,
+                    "converged": refit.converged,
+                }
             )
-    columns = [
-        "alpha",
-        "examiner",
-        "classes",
-        "singletons",
-        "kappa_w",
-        "exact",
-        "within_1",
-        "sensitivity",
-        "specificity",
-        "converged",
-    ]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows)
 
 
 def tooth_effect_sentence(without: Fit, with_teeth: Fit) -> str:
     """What a tooth-level effect changes."""
-    change, error = (
-        with_teeth.dic3 - without.dic3,
-        np.hypot(with_teeth.results.dic3_mcse, without.results.dic3_mcse),
-    )
-    better, se = gain(with_teeth.results.elpd, without.results.elpd)
+    before, after = without.posterior.sites(), with_teeth.posterior.sites()
+    change = with_teeth.dic3 - without.dic3
+    error = np.hypot(float(before["dic3_mcse"]), float(after["dic3_mcse"]))
+    better, se = gain(after["elpd"].values, before["elpd"].values)
     spread = with_teeth.parameters.set_index("parameter").loc["sigma_tooth"]
     return (
         f"With a tooth effect, Model {without.model}'s DIC₃ changes by {change:+.1f} (simulation error "
-        f"{error:.1f}; lower is better) "
-        f"and its leave-one-out score by {better:+.1f} (standard error {se:.1f}; higher is better). The "
-        "spread between teeth "
-        f"is {spread['estimate']:.3f} ({spread['lower']:.3f} to {spread['upper']:.3f})."
+        f"{error:.1f}; lower is better) and its leave-one-out score by {better:+.1f} (standard error "
+        f"{se:.1f}; higher is better). The spread between teeth is {spread['estimate']:.3f} "
+        f"({spread['lower']:.3f} to {spread['upper']:.3f})."
     )

@@ -6,22 +6,19 @@ import time
 from functools import cache
 from pathlib import Path
 
-from perio_dash.model.jit import COMPILED_FOLDER
+from perio_dash.models.catalogue import MODELS
+from perio_dash.numerics.jit import is_compiled
 from perio_dash.progress import Progress
 
 WHY = "The sampler is being compiled for this computer. That takes about a minute, the first time only."
 
 
-def is_compiled() -> bool:
-    """Whether a fit can start without compiling. A fit's last kernel is the mark."""
-    return any(COMPILED_FOLDER.glob("*/profile._fill_profiles*.nbi"))
-
-
 def compile_kernels() -> None:
-    """A tiny fit that uses every kernel."""
+    """A tiny fit of each family's fullest model, which uses every kernel."""
     from perio_dash import fit, simulate
 
-    fit(simulate(subjects=3), 2, chains=2, draws=20, cache=False)
+    for model in {model.family: model for model in MODELS.values()}.values():
+        fit(simulate(subjects=3), model.number, chains=2, draws=20, cache=False).work_out()
 
 
 @cache

@@ -33,7 +33,8 @@ def _long(sources: dict[str, pd.DataFrame], standard: str | None) -> tuple[pd.Da
 
 
 def _panel(table: pd.DataFrame, order: list[str], title: str, colours: Colours, labelled: bool) -> Chart:
-    sources, kappa = set(table["source"]), "kappa" in title
+    sources = set(table["source"])
+    kappa = "kappa" in title
     axis = alt.Axis(
         title=None, labels=labelled, ticks=False, domain=False, labelLimit=130, grid=True, tickBand="extent"
     )
@@ -48,7 +49,8 @@ def _panel(table: pd.DataFrame, order: list[str], title: str, colours: Colours, 
         color=by("examiner", colours, shown=False),
         tooltip=[tip("pair", "Pair"), tip("source", "Source"), *interval_tips(".3f" if kappa else ".1f")],
     )
-    layers, apart = [], 5 * ({MODEL, OBSERVED} <= sources)
+    layers = []
+    apart = 5 if {MODEL, OBSERVED} <= sources else 0
     if TRUTH in sources:
         ticks = base.transform_filter(alt.datum.source == TRUTH).mark_tick(
             thickness=2, size=ROW - 6, opacity=0.9

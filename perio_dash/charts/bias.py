@@ -6,10 +6,9 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from perio_dash.arrays import Floats
+from perio_dash.arrays import Floats, evenly
 from perio_dash.charts.style import Chart, Colours, by, class_colour, interval_tips, rule, tip
-from perio_dash.posterior.classes import ExaminerClasses
-from perio_dash.posterior.frame import evenly
+from perio_dash.posterior.bias.classes import ExaminerClasses
 from perio_dash.study.teeth import SITES, TOOTH_GROUPS
 from perio_dash.words import count
 

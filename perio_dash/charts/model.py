@@ -5,10 +5,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from perio_dash.arrays import Floats
+from perio_dash.arrays import Floats, evenly
 from perio_dash.charts.style import CLASS_COLOURS, NEUTRAL, PAIR_OF_TONES, Chart, by, legend, rule, tip
-from perio_dash.model.spec import MODELS, Priors
-from perio_dash.posterior.frame import evenly
+from perio_dash.models.catalogue import MODELS
+from perio_dash.models.model import PriorView
 
 RANK_BINS = 20
 CHECK_AXES = {
@@ -18,36 +18,17 @@ CHECK_AXES = {
 }
 
 
-def prior_chart(priors: Priors, name: str) -> Chart:
-    """One prior: "mu", "bias", "depth", "weights", or a standard deviation's name."""
-    if name == "weights":
-        keep = (priors.alpha / (1 + priors.alpha)) ** np.arange(priors.atoms)
-        table = pd.DataFrame(
-            {"class": np.arange(1, priors.atoms + 1), "share": -100 * np.diff(keep, append=0)}
+def prior_chart(prior: PriorView) -> Chart:
+    """One prior, as bars or as a density."""
+    across, up = prior.curve.columns
+    chart = alt.Chart(prior.curve.set_axis(["x", "y"], axis=1)).properties(height=170)
+    if prior.discrete:
+        return chart.mark_bar(color=PAIR_OF_TONES[0]).encode(
+            alt.X("x:O", title=across, axis=alt.Axis(labelAngle=0)), alt.Y("y:Q", title=up)
         )
-        bars = alt.Chart(table).mark_bar(color=PAIR_OF_TONES[0])
-        return bars.encode(
-            alt.X("class:O", title="Atom", axis=alt.Axis(labelAngle=0)),
-            alt.Y("share:Q", title="Expected weight (%)"),
-        ).properties(height=170)
-    if name.startswith("sigma"):
-        low, high = getattr(priors, name)
-        x, y = np.array([0, low, low, high, high, 1.15 * high]), np.array([0, 0, 1, 1, 0, 0]) / (high - low)
-    else:
-        laws = {
-            "mu": stats.norm(priors.mu_mean, priors.mu_sd),
-            "bias": stats.norm(priors.bias_mean, priors.bias_sd),
-        }
-        law = laws.get(name) or stats.t(priors.depth_df, scale=priors.depth_scale)
-        x = law.median() + np.linspace(-1, 1, 81) * (
-            6 * priors.depth_scale if name == "depth" else 3.5 * law.std()
-        )
-        y = law.pdf(x)
-    area = alt.Chart(pd.DataFrame({"x": x, "y": y})).mark_area(color=PAIR_OF_TONES[0], opacity=0.5)
-    return area.encode(
-        alt.X("x:Q", title="Value (log scale)"),
-        alt.Y("y:Q", title="Density", stack=None, axis=alt.Axis(labels=False)),
-    ).properties(height=170)
+    return chart.mark_area(color=PAIR_OF_TONES[0], opacity=0.5).encode(
+        alt.X("x:Q", title=across), alt.Y("y:Q", title=up, stack=None, axis=alt.Axis(labels=False))
+    )
 
 
 def comparison_chart(table: pd.DataFrame, recommended: int, measure: str) -> Chart:
@@ -56,7 +37,7 @@ def comparison_chart(table: pd.DataFrame, recommended: int, measure: str) -> Cha
     gap, error = (-table["elpd_diff"], 2 * table["elpd_diff_se"]) if loo else (table["dic3_diff"], 0)
     shown = pd.DataFrame(
         {
-            "name": [f"{'★ ' * (n == recommended)}{n}: {MODELS[n][0]}" for n in table["model"]],
+            "name": [f"{'★ ' if n == recommended else ''}{n}: {MODELS[n].title}" for n in table["model"]],
             "gap": gap,
             "lower": gap - error,
             "upper": gap + error,

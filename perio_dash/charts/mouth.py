@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 
 from perio_dash.charts.style import NEUTRAL, SINGLETON_COLOUR, Chart, by, class_colour, tip
-from perio_dash.posterior.mouths import NOT_EXAMINED, SINGLETON
+from perio_dash.posterior.bias.mouths import NOT_EXAMINED, SINGLETON
 from perio_dash.study.teeth import tooth_label
 
 UNEXAMINED = "#8a8f9833"

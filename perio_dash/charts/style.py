@@ -39,12 +39,12 @@ def by(field: str, colours: Colours, title: str | None = None, shown: bool = Tru
     return alt.Color(f"{field}:N", scale=scale, legend=legend(title) if shown else None)
 
 
-def rule(dash: bool = True, **at: float) -> Chart:
+def rule(dash: bool = True, **position: float) -> Chart:
     """A reference line at x=… or y=…."""
     line = alt.Chart(pd.DataFrame({"row": [0]})).mark_rule(
         color=NEUTRAL, strokeDash=[4, 3] if dash else [1, 0]
     )
-    return line.encode(**{axis: alt.datum(value) for axis, value in at.items()})
+    return line.encode(**{axis: alt.datum(value) for axis, value in position.items()})
 
 
 def tip(field: str, title: str, form: str | None = None) -> alt.Tooltip:

@@ -14,16 +14,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    told = parser().parse_args(arguments)
+    options = parser().parse_args(arguments)
     try:
-        if told.command is None:
+        if options.command is None:
             from perio_dash.ui.launch import launch
 
-            launch(told.port, not told.no_browser)
+            launch(options.port, not options.no_browser)
         else:
             from perio_dash.cli import commands
 
-            getattr(commands, told.command)(told)
+            getattr(commands, options.command)(options)
             sys.stdout.flush()
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)

@@ -3,7 +3,9 @@
 import argparse
 from typing import Any
 
+from perio_dash.models.catalogue import COMPARED, MODELS
 from perio_dash.version import __version__
+from perio_dash.words import listed
 
 
 def _pair(text: str) -> tuple[str, str]:
@@ -11,6 +13,13 @@ def _pair(text: str) -> tuple[str, str]:
     if not equals:
         raise argparse.ArgumentTypeError(f"{text!r} has no equals sign; write it like depth=PPD")
     return name.strip().lower(), value
+
+
+def _draws(text: str) -> int | str:
+    try:
+        return text if text == "auto" else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is neither a whole number nor auto") from None
 
 
 def _protocol(command: argparse.ArgumentParser) -> None:
@@ -27,12 +36,11 @@ def _protocol(command: argparse.ArgumentParser) -> None:
     add(
         "--rounding",
         choices=["down", "nearest", "up"],
-        default="down",
         help="how depths were rounded (default: down)",
     )
-    add("--step", type=float, default=1.0, metavar="X", help="the step between readings (default: 1)")
-    add("--max", type=float, default=15.0, metavar="X", help="the deepest reading (default: 15)")
-    add("--tolerance", type=float, default=1.0, metavar="X", help="what counts as within (default: 1)")
+    add("--step", type=float, metavar="X", help="the step between readings (default: 1)")
+    add("--max", type=float, dest="maximum", metavar="X", help="the deepest reading (default: 15)")
+    add("--tolerance", type=float, metavar="X", help="what counts as within (default: 1)")
     add(
         "--numbering",
         choices=["fdi", "universal"],
@@ -51,16 +59,17 @@ def _protocol(command: argparse.ArgumentParser) -> None:
 
 
 def _sampling(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("fitting").add_argument
+    add = command.add_argument_group(
+        "fitting", "With a .perio file, the defaults are its own settings."
+    ).add_argument
     add(
         "--engine",
         choices=["compiled", "pymc"],
-        default="compiled",
         help="pymc is a second opinion and takes minutes",
     )
-    add("--seed", type=int, default=1, metavar="N", help="default: 1")
-    add("--chains", type=int, default=4, metavar="N", help="default: 4")
-    add("--draws", type=int, metavar="N", help="draws a chain (default: until converged)")
+    add("--seed", type=int, metavar="N", help="default: 1")
+    add("--chains", type=int, metavar="N", help="default: 4")
+    add("--draws", type=_draws, metavar="N", help="draws a chain, or auto (the default): until converged")
     add(
         "--prior",
         metavar="NAME=VALUE",
@@ -69,8 +78,8 @@ def _sampling(command: argparse.ArgumentParser) -> None:
         default=[],
         help="such as alpha=4 or sigma=0,1; repeatable",
     )
-    add("--tooth-effect", action="store_true", help="add a random effect for each tooth")
-    add("--no-cache", action="store_true", help="neither read nor write the cache of fits")
+    add("--tooth-effect", action=argparse.BooleanOptionalAction, help="add a random effect for each tooth")
+    add("--no-cache", action="store_true", help="fit afresh: use no cached or saved fit, and cache none")
 
 
 def parser() -> argparse.ArgumentParser:
@@ -106,9 +115,9 @@ def parser() -> argparse.ArgumentParser:
 
     model: dict[str, Any] = {
         "type": int,
-        "choices": range(5),
+        "choices": list(MODELS),
         "metavar": "N",
-        "help": "0 to 4 (default: the recommended one)",
+        "help": f"{listed(MODELS, 'or')} (default: the recommended one)",
     }
     add = command("simulate", "write a simulated study of the paper's design")
     add("--seed", type=int, default=1, metavar="N")
@@ -133,11 +142,11 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--models",
         type=int,
-        choices=range(5),
+        choices=list(MODELS),
         nargs="+",
-        default=list(range(5)),
+        default=list(COMPARED),
         metavar="N",
-        help="default: 0 1 2 3 4",
+        help=f"default: {' '.join(map(str, COMPARED))}",
     )
 
     add = command("report", "write report cards, charts and tables", study=True, fits=True)

@@ -1,102 +1,95 @@
 """One function a command. Heavy imports wait until a command needs them."""
 
 from argparse import Namespace
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from perio_dash.cli import inputs
-from perio_dash.cli.inputs import say
-from perio_dash.cli.printing import Reporter, print_fit, print_json, print_table
+from perio_dash.cli import inputs, outputs
+from perio_dash.cli.options import choices_from, marks_from, named
+from perio_dash.cli.printing import Reporter, print_fit, print_json, print_table, say
 from perio_dash.errors import require
+from perio_dash.models.catalogue import COMPARED
 from perio_dash.spreadsheets import to_csv, to_xlsx
-from perio_dash.storage.files import write_atomically
 from perio_dash.study.study import usual_standard
 
 if TYPE_CHECKING:
-    from perio_dash.storage.project import Project
+    from perio_dash.storage.project import Plan, Project
 
 
-def _fitted(told: Namespace, model: int | None, compared: Sequence[int] = range(5)) -> "Project":
-    """Read the study and fit it. A `.perio` file's own fits, merges and marks are kept and reused."""
+def _project(options: Namespace, **choices: Any) -> "Project":
+    """The study under its saved or default choices, changed by the options and by these."""
+    project = inputs.project_from(options)
+    return replace(project, choices=replace(choices_from(options, project.choices), **choices))
+
+
+def _run(project: "Project", plans: list["Plan"], cache: bool) -> "Project":
     from perio_dash.analysis import warm_up
     from perio_dash.analysis.fitting import pymc_notice, run_fits
-    from perio_dash.model.structure import structure_of
-    from perio_dash.storage.project import Choices, Project, open_project
+    from perio_dash.numerics.jit import is_compiled
 
-    choices = Choices(
-        model,
-        inputs.priors_from(told),
-        told.tooth_effect,
-        inputs.settings_from(told),
-        tuple(sorted(set(compared))),
-    )
-    project = Project(inputs.study_from(told, told.files), choices)
-    if (
-        inputs.is_saved(told.files)
-        and (saved := open_project(told.files[0])).study.digest == project.study.digest
-    ):
-        untold = choices == Choices() and told.command == "report"
-        project = saved if untold else replace(saved, choices=choices)
-    if plans := project.unfitted():
-        structure_of(project.study, plans[0][0])
-        if not warm_up.is_compiled():
-            say(warm_up.WHY)
-            warm_up.compile_kernels()
-        if plans[0][1].engine == "pymc":
-            say(pymc_notice([spec.number for spec, _ in plans]))
-        project = replace(
-            project, fits=(*project.fits, *run_fits(project.study, plans, Reporter(), not told.no_cache))
-        )
-    if (
-        model is None
-        and told.command != "compare"
-        and (comparison := project.comparison())
-        and project.choices.model is None
-    ):
-        say(*comparison.explanation, *comparison.warnings)
-    return project
+    for spec, _ in plans:
+        spec.model.check(project.study, spec)
+    if not is_compiled():
+        say(warm_up.WHY)
+        warm_up.compile_kernels()
+    if project.choices.settings.engine == "pymc":
+        say(pymc_notice([spec.model for spec, _ in plans]))
+    return project.with_fits(run_fits(project.study, plans, Reporter(), cache))
 
 
-def simulate(told: Namespace) -> None:
+def _fitted(project: "Project", options: Namespace) -> "Project":
+    """Fit what the project's choices lack, or with --no-cache all that they call for."""
+    plans = project.choices.plans() if options.no_cache else project.unfitted()
+    if not plans:
+        return project
+    earlier = project.current()
+    fitted = _run(project, plans, not options.no_cache)
+    later = fitted.current()
+    if earlier and later and project.merges_of(earlier) != fitted.merges_of(later):
+        say("Note: the saved merges were of the earlier fit's classes, and are not applied to the new fit's.")
+    return fitted
+
+
+def _explain_choice(project: "Project") -> None:
+    if project.choices.model is None and (comparison := project.comparison()):
+        say(*comparison.explanation)
+
+
+def simulate(options: Namespace) -> None:
     """Write a simulated study."""
-    from perio_dash.study import simulator
+    from perio_dash.simulation import simulator
     from perio_dash.study.scenario import Scenario
 
-    form = inputs.form_of(told.output, ("csv", "xlsx", "perio")) if Path(told.output).suffix else "csv"
-    inputs.check_output(told.output, told.mouths or ())
-    mouths = inputs.study_from(told, told.mouths) if told.mouths else None
-    study = simulator.simulate(
-        Scenario(told.subjects, scale=inputs.scale_from(told)), seed=told.seed, mouths=mouths
-    )
+    form = outputs.form_of(options.output, ("csv", "xlsx", "perio")) if Path(options.output).suffix else "csv"
+    outputs.check_output(options.output, options.mouths or ())
+    mouths = inputs.study_from(options, options.mouths) if options.mouths else None
+    scenario = Scenario(options.subjects, scale=inputs.scale_from(options))
+    study = simulator.simulate(scenario, seed=options.seed, mouths=mouths)
     if form == "perio":
-        from perio_dash.storage.project import Project, to_bytes
+        from perio_dash.storage.perio_file import to_bytes
+        from perio_dash.storage.project import Project
 
-        write_atomically(told.output, to_bytes(Project(study)))
+        content = to_bytes(Project(study))
+    elif form == "xlsx":
+        content = to_xlsx({"Simulated readings": study.readings})
     else:
-        write_atomically(
-            told.output,
-            to_csv(study.readings) if form == "csv" else to_xlsx({"Simulated readings": study.readings}),
-        )
-    say(f"Wrote a simulated study to {told.output}: {study.describe()}.")
+        content = to_csv(study.readings)
+    outputs.write(options.output, content)
+    say(f"Wrote a simulated study to {options.output}: {study.describe()}.")
 
 
-def agreement(told: Namespace) -> None:
+def agreement(options: Namespace) -> None:
     """Print observed agreement."""
     from perio_dash.agreement import as_json, further, observed
 
-    study = inputs.study_from(told, told.files)
-    if told.json:
-        more = (
-            {"further": further.further_figures, "thresholds": further.threshold_agreement}
-            if told.more
-            else {}
-        )
-        print_json(
-            as_json.observed_json(study)
-            | {name: as_json.records(table(study)) for name, table in more.items()}
-        )
+    study = inputs.study_from(options, options.files)
+    if options.json:
+        found = as_json.observed_json(study)
+        if options.more:
+            found["further"] = as_json.records(further.further_figures(study))
+            found["thresholds"] = as_json.records(further.threshold_agreement(study))
+        print_json(found)
         return
     from perio_dash.report.further_tables import further_shown
     from perio_dash.report.tables import agreement_shown
@@ -112,77 +105,91 @@ def agreement(told: Namespace) -> None:
     print_table(
         "Observed agreement, with Cochran's 95% intervals", agreement_shown(study, {"Observed": table})
     )
-    for title, shown in (further_shown(study) if told.more else {}).items():
-        print_table(title, shown)
+    if options.more:
+        for title, shown in further_shown(study).items():
+            print_table(title, shown)
 
 
-def fit(told: Namespace) -> None:
-    """Fit a model and print it."""
-    from perio_dash.storage.project import to_bytes
+def fit(options: Namespace) -> None:
+    """Fit a model and print it. Without --model, the models are compared whatever a saved file chose."""
+    from perio_dash.storage.perio_file import to_bytes
 
-    if told.save:
-        inputs.check_output(told.save, told.files)
-    project = _fitted(told, told.model)
-    if told.save:
-        write_atomically(told.save, to_bytes(project))
-        say(f"Saved {told.save}.")
-    print_fit(project, told.json)
+    if options.save:
+        outputs.check_output(options.save, options.files)
+    project = _fitted(_project(options, model=options.model, compared=COMPARED), options)
+    _explain_choice(project)
+    current = project.current()
+    assert current is not None
+    current.work_out(Reporter())
+    if options.save:
+        outputs.write(options.save, to_bytes(project))
+        say(f"Saved {options.save}.")
+    print_fit(project, options.json)
 
 
-def show(told: Namespace) -> None:
+def show(options: Namespace) -> None:
     """Print a saved fit."""
-    from perio_dash.storage.project import open_project
+    from perio_dash.storage.perio_file import open_project
 
-    project = open_project(told.saved)
-    require(project.fits, f"{told.saved} holds a study but no fit. Run: perio-dash fit {told.saved}")
-    say(*(f"Note: {note}" for note in project.study.notes))
-    print_fit(project, told.json)
+    project = open_project(options.saved)
+    inputs.say_notes(project.study)
+    require(
+        project.fits, f"{options.saved} holds a study but no fit of it. Run: perio-dash fit {options.saved}"
+    )
+    print_fit(project, options.json)
 
 
-def compare(told: Namespace) -> None:
+def compare(options: Namespace) -> None:
     """Fit several models and compare them."""
     from perio_dash.report.tables import comparison_shown
 
-    comparison = _fitted(told, None, told.models).comparison()
+    project = _project(options, model=None, compared=tuple(sorted(set(options.models))))
+    comparison = _fitted(project, options).comparison()
     assert comparison is not None
     say(*(f"Warning: {text}" for text in comparison.warnings))
-    if told.json:
+    if options.json:
         print_json(comparison.to_dict())
     else:
         print(*comparison.explanation, sep="\n")
         print_table("Models", comparison_shown(comparison))
 
 
-def report(told: Namespace) -> None:
-    """Write a report."""
-    from perio_dash.posterior.marks import PassMarks
-    from perio_dash.report.document import document_of
+def report(options: Namespace) -> None:
+    """Write a report. A saved fit that answers the choices is used even if it is old, and marked so."""
+    from perio_dash.report.document import document_of, require_examiner
     from perio_dash.report.render import FORMATS, render
 
-    form = inputs.form_of(told.output, FORMATS)
-    inputs.check_output(told.output, told.files)
-    inputs.marks_from(told, PassMarks())  # refuse bad marks before the long work
-    project = _fitted(told, told.model)
-    document = document_of(replace(project, marks=inputs.marks_from(told, project.marks)), told.examiner)
-    write_atomically(told.output, render(document, form))
-    say(
-        *(f"Warning: {block.text}" for block in document.blocks if block.kind == "warning"),
-        f"Wrote {told.output}.",
-    )
+    form = outputs.form_of(options.output, FORMATS)
+    outputs.check_output(options.output, options.files)
+    project = _project(options, **named(options, "model"))
+    project = replace(project, marks=marks_from(options, project.marks))
+    require_examiner(project.study, options.examiner)
+    if options.no_cache or project.current() is None:
+        project = _fitted(project, options)
+    _explain_choice(project)
+    document = document_of(project, options.examiner, Reporter())
+    outputs.write(options.output, render(document, form))
+    say(*(f"Warning: {block.text}" for block in document.blocks if block.kind == "warning"))
+    say(f"Wrote {options.output}.")
 
 
-def plan(told: Namespace) -> None:
+def plan(options: Namespace) -> None:
     """Write a schedule."""
-    from perio_dash.report.sheets import SHEET_FORMATS, plan_file
+    from perio_dash.report.sheets import SHEET_FORMATS, is_blank_plan, plan_file
+    from perio_dash.storage.files import write_atomically
     from perio_dash.training.day_plan import plan_day
 
-    form = inputs.form_of(told.output, SHEET_FORMATS)
-    inputs.check_output(told.output)
-    inputs.require_unfilled(told.output)
-    standard = told.standard or usual_standard(told.examiners) or told.examiners[0]
-    made = plan_day(told.subjects, told.examiners, standard, told.seed, told.numbering)
-    write_atomically(told.output, plan_file(made, form))
+    form = outputs.form_of(options.output, SHEET_FORMATS)
+    outputs.check_output(options.output)
+    require(
+        not Path(options.output).is_file() or is_blank_plan(Path(options.output)),
+        f"{options.output} already holds readings, or something else that is not a blank plan. Nothing was "
+        "overwritten. Choose another name, or delete the file first.",
+    )
+    standard = options.standard or usual_standard(options.examiners) or options.examiners[0]
+    made = plan_day(options.subjects, options.examiners, standard, options.seed, options.numbering)
+    write_atomically(options.output, plan_file(made, form))
     say(
-        f"Wrote {told.output}: {told.subjects} subjects, {len(made.blank_sheet()) // 2:,} sites, each "
+        f"Wrote {options.output}: {options.subjects} subjects, {len(made.blank_sheet()) // 2:,} sites, each "
         f"probed twice. The standard is {standard}."
     )

@@ -5,13 +5,17 @@ import sys
 import time
 from typing import TYPE_CHECKING, Any
 
-from perio_dash.cli.inputs import say
-
 if TYPE_CHECKING:
     from perio_dash.report.tables import Shown
     from perio_dash.storage.project import Project
 
 QUIET_SECONDS = 3.0
+
+
+def say(*notes: str) -> None:
+    """Write notes to standard error."""
+    for note in notes:
+        print(note, file=sys.stderr)
 
 
 class Reporter:
@@ -43,14 +47,14 @@ def print_table(title: str, shown: "Shown") -> None:
 
 def print_fit(project: "Project", as_json: bool) -> None:
     """What `fit` and `show` print."""
-    from perio_dash.agreement.exact import study_truth
     from perio_dash.agreement.observed import observed_agreement
-    from perio_dash.model.spec import model_label
     from perio_dash.report import tables
+    from perio_dash.simulation.exact import study_truth
     from perio_dash.training.cards import cards
 
-    fit, study = project.current() or project.fits[-1], project.study
-    merges = project.merges.get(fit.key, ())
+    study = project.study
+    fit = project.current() or project.fits[-1]
+    merges = project.merges_of(fit)
     if project.current() is None:
         say(
             "Note: the settings were changed after the last fit. This is that last fit, under its own "
@@ -60,28 +64,18 @@ def print_fit(project: "Project", as_json: bool) -> None:
     if as_json:
         print_json(fit.to_dict(merges))
         return
-    print(f"{study.name}: {study.describe()}\n{model_label(fit.model)}. DIC₃ {fit.dic3:.0f}.")
+    print(f"{study.name}: {study.describe()}\n{fit.spec.model.label}. DIC₃ {fit.dic3:.0f}.")
     print("Converged." if fit.converged else "NOT CONVERGED: do not rely on the model's numbers.")
-    truth = {} if (exact := study_truth(study)) is None else {"Truth": exact}
-    print_table(
-        "Agreement",
-        tables.agreement_shown(
-            study,
-            {
-                "Observed": observed_agreement(study),
-                "Predicted": fit.predicted,
-                "Long run": fit.long_run,
-                **truth,
-            },
-        ),
-    )
+    sources = {"Observed": observed_agreement(study), "Predicted": fit.predicted, "Long run": fit.long_run}
+    if (truth := study_truth(study)) is not None:
+        sources["Truth"] = truth
+    print_table("Agreement", tables.agreement_shown(study, sources))
     print_table("Parameters", tables.parameters_shown(fit))
     if fit.biased:
         print_table("Bias classes", tables.classes_shown(fit, fit.classes(merges)))
-    for card in cards(fit, project.marks, project.choices.model is None):
+    for card in cards(fit, project.marks):
         print(f"\n{card.examiner}: {card.verdict}. {card.reason}")
-        for line in [
-            *(f"{finding.sentence} {finding.evidence}" for finding in card.findings),
-            *card.cautions,
-        ]:
-            print(f"  {line}")
+        for finding in card.findings:
+            print(f"  {finding.sentence} {finding.evidence}")
+        for caution in card.cautions:
+            print(f"  {caution}")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -42,30 +42,45 @@ class Comparison:
     fits: dict[int, Fit]
 
     @cached_property
+    def _scores(self) -> dict[int, Any]:
+        return {number: fit.posterior.sites() for number, fit in self.fits.items()}
+
+    @cached_property
     def recommended(self) -> int:
         """The simplest model that no other beats clearly at predicting a left-out site."""
-        return list(self.fits)[simplest_unbeaten([fit.results.elpd for fit in self.fits.values()])]
+        return list(self.fits)[simplest_unbeaten([scores["elpd"].values for scores in self._scores.values()])]
+
+    @cached_property
+    def chosen(self) -> Fit:
+        """The recommended model's fit, which carries this comparison's warnings."""
+        return replace(self.fits[self.recommended], chosen_from=tuple(self.fits), doubts=tuple(self.warnings))
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """One row a model. Differences are from the best model by that measure."""
-        results = [fit.results for fit in self.fits.values()]
-        best = max((each.elpd for each in results), key=np.sum)
-        return pd.DataFrame(
-            {
-                "model": list(self.fits),
-                "dic3": [each.dic3 for each in results],
-                "dic3_diff": [each.dic3 - min(r.dic3 for r in results) for each in results],
-                "dic3_mcse": [each.dic3_mcse for each in results],
-                "marginal_dic3": [each.marginal_dic3 for each in results],
-                "elpd_loo": [each.elpd.sum() for each in results],
-                "elpd_se": [gain(each.elpd, 0 * each.elpd)[1] for each in results],
-                "elpd_diff": [gain(each.elpd, best)[0] for each in results],
-                "elpd_diff_se": [gain(each.elpd, best)[1] for each in results],
-                "high_pareto_k": [int((each.pareto_k > WORST_K).sum()) for each in results],
-                "converged": [fit.converged for fit in self.fits.values()],
-            }
-        )
+        best = max((scores["elpd"].values for scores in self._scores.values()), key=np.sum)
+        lowest = self.fits[self.dic3_choice].dic3
+        rows = []
+        for number, fit in self.fits.items():
+            scores = self._scores[number]
+            elpd, elpd_se = gain(scores["elpd"].values, np.zeros_like(best))
+            elpd_diff, elpd_diff_se = gain(scores["elpd"].values, best)
+            rows.append(
+                {
+                    "model": number,
+                    "dic3": fit.dic3,
+                    "dic3_diff": fit.dic3 - lowest,
+                    "dic3_mcse": float(scores["dic3_mcse"]),
+                    "marginal_dic3": float(scores["marginal_dic3"]),
+                    "elpd_loo": elpd,
+                    "elpd_se": elpd_se,
+                    "elpd_diff": elpd_diff,
+                    "elpd_diff_se": elpd_diff_se,
+                    "high_pareto_k": int((scores["pareto_k"] > WORST_K).sum()),
+                    "converged": fit.converged,
+                }
+            )
+        return pd.DataFrame(rows)
 
     @property
     def dic3_choice(self) -> int:
@@ -83,7 +98,7 @@ class Comparison:
         if lowest == chosen:
             return [*found, "The paper's measure, DIC₃, chooses the same model."]
         gap = self.fits[chosen].dic3 - self.fits[lowest].dic3
-        if gap < 3 * math.hypot(*(self.fits[n].results.dic3_mcse for n in (chosen, lowest))):
+        if gap < 3 * math.hypot(*(float(self._scores[n]["dic3_mcse"]) for n in (chosen, lowest))):
             why = "a gap so small is within its own simulation error"
         elif lowest > chosen:
             why = (
@@ -103,8 +118,8 @@ class Comparison:
         found = []
         if stuck := [f"Model {number}" for number, fit in self.fits.items() if not fit.converged]:
             found.append(
-                f"Not converged: {listed(stuck)}. Do not rely on those rows, nor on a choice that turns "
-                "on them."
+                f"Not converged: {listed(stuck)}. Do not rely on the comparison's scores there, nor on a "
+                "choice of model that turns on them."
             )
         shaky = {n: k for n, k in zip(self.fits, self.table["high_pareto_k"], strict=True) if k}
         if shaky:
@@ -113,9 +128,19 @@ class Comparison:
                 f"Pareto k is above {WORST_K} for {where}. Such a site sways the fit so much that its "
                 "score is too kind; look for typing errors."
             )
+            scores = {number: each["elpd"].values for number, each in self._scores.items()}
+            if all(beats(scores[self.recommended], scores[number]) for number in shaky):
+                found[-1] += f" Model {self.recommended} clearly does better even so."
         return found
 
     def to_dict(self) -> dict[str, Any]:
-        """What `perio-dash compare --json` prints."""
-        notes = [*self.fits[self.recommended].study.notes, *self.explanation, *self.warnings]
+        """What `perio-dash compare --json` prints; docs/reference.md describes the keys.
+
+        Examples
+        --------
+        >>> import perio_dash as pdash
+        >>> pdash.compare(pdash.simulate(subjects=4), [1, 2]).to_dict()["recommended"]
+        2
+        """
+        notes = [*self.chosen.study.notes, *self.explanation, *self.warnings]
         return {"models": records(self.table), "recommended": self.recommended, "notes": notes}

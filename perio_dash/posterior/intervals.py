@@ -7,6 +7,7 @@ import pandas as pd
 
 from perio_dash.agreement.indices import INDICES
 from perio_dash.arrays import Floats
+from perio_dash.numerics.statistics import shortest_interval
 
 QUANTILES = (0.5, 0.025, 0.975)
 ESTIMATE = ["estimate", "lower", "upper"]
@@ -31,12 +32,8 @@ def shortest(draws: Floats) -> Floats:
     found = quantiles(draws)
     for place in np.ndindex(draws.shape[1:]):
         if not np.isnan(found[place][0]):
-            ordered = np.sort(draws[:, *place])
-            ordered = ordered[~np.isnan(ordered)]
-            outside = int(0.05 * len(ordered))
-            lows, highs = ordered[: outside + 1], ordered[len(ordered) - outside - 1 :]
-            best = np.argmin(highs - lows)
-            found[place][1:] = lows[best], highs[best]
+            own = draws[:, *place]
+            found[place][1:] = shortest_interval(own[~np.isnan(own)], 0.95)
     return found
 
 
@@ -53,11 +50,13 @@ def agreement_table(
         [(*pair, index) for pair in pairs for index in INDICES], columns=["first", "second", "index"]
     )
     table[ESTIMATE] = limits(draws).reshape(-1, 3).astype(float)
-    undefined = np.isnan(draws).mean(axis=0).ravel()
-    table["note"] = [
-        UNDEFINED
-        if share > 0.5
-        else f"Kappa is undefined in {share:.0%} of draws, which are left out." * bool(share > 0.01)
-        for share in undefined
-    ]
+    table["note"] = [_undefined_note(share) for share in np.isnan(draws).mean(axis=0).ravel()]
     return table
+
+
+def _undefined_note(share: float) -> str:
+    if share > 0.5:
+        return UNDEFINED
+    if share > 0.01:
+        return f"Kappa is undefined in {share:.0%} of draws, which are left out."
+    return ""

@@ -1,25 +1,27 @@
 """A report's content, whatever its format."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import altair as alt
 import pandas as pd
 
-from perio_dash.agreement.exact import study_truth
 from perio_dash.agreement.indices import index_labels
 from perio_dash.agreement.observed import low_kappa_notes, observed_agreement
 from perio_dash.charts import agreement, bias
-from perio_dash.charts.style import Chart, examiner_colours
+from perio_dash.charts.style import Chart, Colours, examiner_colours
 from perio_dash.errors import require
-from perio_dash.model.spec import model_label
-from perio_dash.posterior.depth_bias import bias_by_depth
+from perio_dash.posterior.bias.by_depth import bias_by_depth
 from perio_dash.posterior.fit import Fit
+from perio_dash.progress import Progress, silent
 from perio_dash.report import tables, wording
 from perio_dash.report.tables import Shown
+from perio_dash.simulation.exact import study_truth
 from perio_dash.storage.project import Project
+from perio_dash.study.study import Study
 from perio_dash.training.cards import Card, cards, headline
-from perio_dash.words import listed
+from perio_dash.words import count, listed
 
 WIDTH = 560
 MOST_CHARTED_PAIRS = 26  # more do not fit a page
@@ -50,8 +52,32 @@ class Document:
     blocks: list[Block]
 
 
+def _nameable(study: Study, examiner: str | None) -> list[str]:
+    """One examiner's report names no other trainee."""
+    return [name for name in study.examiners if examiner is None or name in (examiner, study.standard)]
+
+
+def _colours(study: Study, examiner: str | None) -> Colours:
+    colours = examiner_colours(study.examiners, study.standard)
+    return {name: colours[name] for name in _nameable(study, examiner)}
+
+
+def _names_another(study: Study, examiner: str | None, text: str) -> bool:
+    """Whether a file's name, or a note on how it was read, has a name that this report must not."""
+    for name in set(study.examiners) - set(_nameable(study, examiner)):
+        words = [word for word in re.findall(r"\w+", name) if len(word) > 2]
+        alone = rf"(?<![^\W\d_]){re.escape(name)}(?![^\W\d_])"  # not within a longer run of letters
+        if re.search("|".join([alone, *words]), text, re.IGNORECASE):
+            return True
+    return False
+
+
+def _study_name(study: Study, examiner: str | None) -> str:
+    return "The study" if _names_another(study, examiner, study.name) else study.name
+
+
 def _about(table: pd.DataFrame, examiner: str | None, standard: str | None) -> pd.DataFrame:
-    """One examiner's report shows no other trainee."""
+    """The rows of an agreement table that a report may show."""
     if examiner is None:
         return table
     ours = table[["first", "second"]]
@@ -71,8 +97,8 @@ def _cards(fit: Fit, shown: list[Card]) -> Iterator[Block]:
 
 
 def _agreement(fit: Fit, examiner: str | None) -> Iterator[Block]:
-    study, observed = fit.study, observed_agreement(fit.study)
-    sources = {agreement.OBSERVED: observed, agreement.MODEL: fit.predicted}
+    study = fit.study
+    sources = {agreement.OBSERVED: observed_agreement(study), agreement.MODEL: fit.predicted}
     if (truth := study_truth(study)) is not None:
         sources[agreement.TRUTH] = truth
     sources = {name: _about(table, examiner, study.standard) for name, table in sources.items()}
@@ -83,7 +109,7 @@ def _agreement(fit: Fit, examiner: str | None) -> Iterator[Block]:
             for name, t in sources.items()
         }
     panels = agreement.agreement_panels(
-        charted, index_labels(study.scale), examiner_colours(study.examiners, study.standard), study.standard
+        charted, index_labels(study.scale), _colours(study, examiner), study.standard
     )
     yield Block("heading", "Agreement")
     key = "; ".join(agreement.KEY[name] for name in sources)
@@ -104,88 +130,91 @@ def _agreement(fit: Fit, examiner: str | None) -> Iterator[Block]:
 
 
 def _bias(project: Project, fit: Fit, shown: list[Card]) -> Iterator[Block]:
-    names, colours = (
-        [card.examiner for card in shown if card.examiner in fit.biased],
-        examiner_colours(fit.study.examiners, fit.study.standard),
-    )
+    study, posterior = fit.study, fit.posterior
+    names = [card.examiner for card in shown if card.examiner in fit.biased]
     if not names:
         return
-    by_depth, zones, classes = (
-        bias_by_depth(fit),
-        fit.results.zones,
-        fit.classes(project.merges.get(fit.key, ())),
-    )
     yield Block("heading", "Bias")
-    chart = bias.depth_bias_chart(by_depth[by_depth["examiner"].isin(names)], colours).properties(
-        width=WIDTH, height=220
-    )
-    yield Block(
-        "chart",
-        "Bias by true depth, with 95% bands." + " Dashed lines are the truth." * ("truth" in by_depth),
-        chart=chart,
-        anchor="depth",
-    )
+
+    by_depth = bias_by_depth(posterior)
+    chart = bias.depth_bias_chart(by_depth[by_depth["examiner"].isin(names)], _colours(study, None))
+    caption = "Bias by true depth, with 95% bands."
+    if "truth" in by_depth:
+        caption += " Dashed lines are the truth."
+    yield Block("chart", caption, chart=chart.properties(width=WIDTH, height=220), anchor="depth")
+
+    zones = posterior.zones()
+    where = f", at true depths of {posterior.reference_depths}" if posterior.reference_depths else ""
     for card in shown:
         if any(finding.kind == "site" for finding in card.findings):
-            chart = bias.zone_chart(zones[zones["examiner"] == card.examiner]).properties(
-                width=WIDTH - 120, height=150
-            )
+            chart = bias.zone_chart(zones[zones["examiner"] == card.examiner])
             yield Block(
                 "chart",
-                f"{card.examiner}: bias by kind of site.",
-                chart=chart,
-                anchor=f"sites-{fit.study.examiners.index(card.examiner)}",
+                f"{card.examiner}: bias by kind of site{where}.",
+                chart=chart.properties(width=WIDTH - 120, height=150),
+                anchor=f"sites-{study.examiners.index(card.examiner)}",
             )
+
+    classes = fit.classes(project.merges_of(fit))
     classes = classes[classes["examiner"].isin(names)]
     yield Block("table", "Bias classes", tables.classes_shown(fit, classes))
-    yield from [Block("note", wording.SINGLETONS)] * bool(classes["singleton"].any())
+    if classes["singleton"].any():
+        yield Block("note", wording.SINGLETONS)
 
 
-def _methods(project: Project, fit: Fit, whole: bool) -> Iterator[Block]:
-    comparison = project.comparison() if project.choices.model is None else None
-    if whole:
-        yield Block("heading", "The model")
-        if comparison is not None:
-            yield Block("text", " ".join(comparison.explanation))
-            yield from (Block("warning", text) for text in comparison.warnings)
-            yield Block("table", "Model comparison", tables.comparison_shown(comparison))
-        yield Block("table", "Parameters", tables.parameters_shown(fit))
+def _model(project: Project, fit: Fit) -> Iterator[Block]:
+    yield Block("heading", "The model")
+    if fit.chosen_from and (comparison := project.comparison()):
+        yield Block("text", " ".join(comparison.explanation))
+        yield Block("table", "Model comparison", tables.comparison_shown(comparison))
+    yield Block("table", "Parameters", tables.parameters_shown(fit))
+
+
+def _methods(project: Project, fit: Fit, examiner: str | None) -> Iterator[Block]:
+    study = fit.study
     yield Block("heading", "Methods")
-    yield Block(
-        "text", wording.methods_paragraph(fit, project.marks, list(comparison.fits) if comparison else [])
-    )
-    yield from (Block("note", note) for note in fit.study.notes)
-    about = wording.reproduction(fit)
+    yield Block("text", wording.methods_paragraph(fit, project.marks))
+    notes = [note for note in study.notes if not _names_another(study, examiner, note)]
+    if withheld := len(study.notes) - len(notes):
+        notes.append(f"The report on the whole study has {count(withheld, 'further note')} on the readings.")
+    yield from (Block("note", note) for note in notes)
+    about = wording.reproduction(fit, _study_name(study, examiner))
     yield Block("table", "To reproduce this report", Shown(about, about))
 
 
-def document_of(project: Project, examiner: str | None = None) -> Document:
-    """The report on a project's current fit, for the study or for one examiner."""
-    fit, study = project.current(), project.study
-    assert fit is not None
+def require_examiner(study: Study, examiner: str | None) -> None:
+    """Refuse a report on someone who is not in the study."""
     require(
         examiner in (None, *study.examiners),
         f"There is no examiner {examiner!r}. Choose {listed(study.examiners, 'or')}.",
     )
-    shown = [
-        card
-        for card in cards(fit, project.marks, project.choices.model is None)
-        if examiner in (None, card.examiner)
-    ]
-    warnings = (
-        fit.warnings if examiner is None else [*fit.failures, *fit.cautions]
-    )  # the card tells of misfit
-    blocks = [Block("lead", headline(shown)), *(Block("warning", text) for text in warnings)]
-    blocks += [
+
+
+def document_of(project: Project, examiner: str | None = None, progress: Progress = silent) -> Document:
+    """The report on a project's current fit, for the study or for one examiner."""
+    study = project.study
+    fit = project.current()
+    assert fit is not None
+    require_examiner(study, examiner)
+    fit.work_out(progress)
+    shown = [card for card in cards(fit, project.marks) if examiner in (None, card.examiner)]
+    if examiner is None:
+        title, warnings = "Calibration report", fit.warnings
+    else:  # the card itself tells of misfit and of doubts about the model
+        title = f"Calibration report: {examiner}"
+        warnings = [*fit.failures, *fit.cautions_naming(_nameable(study, examiner))]
+    blocks = [
+        Block("lead", headline(shown)),
+        *(Block("warning", text) for text in warnings),
         *_cards(fit, shown),
         *_agreement(fit, examiner),
         *_bias(project, fit, shown),
-        *_methods(project, fit, examiner is None),
     ]
-    simulated = " The data are simulated." * (study.truth is not None)
-    return Document(
-        "Calibration report" + (f": {examiner}" if examiner else ""),
-        f"{study.name}: {study.describe()}. {model_label(fit.model)}.{simulated}",
-        "" if fit.converged else "Not converged: do not rely on the model's numbers.",
-        blocks,
-    )
+    if examiner is None:
+        blocks += _model(project, fit)
+    blocks += _methods(project, fit, examiner)
+    subtitle = f"{_study_name(study, examiner)}: {study.describe()}. {fit.spec.model.label}."
+    if study.truth is not None:
+        subtitle += " The data are simulated."
+    alarm = "" if fit.converged else "Not converged: do not rely on the model's numbers."
+    return Document(title, subtitle, alarm, blocks)

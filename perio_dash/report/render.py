@@ -51,14 +51,12 @@ def _plain(block: Block) -> dict[str, Any]:
             for f, link in zip(card.findings, block.links, strict=True)
         ]
         found |= {
-            "name": card.examiner + " (standard)" * card.is_standard,
+            "name": card.title,
             "verdict": card.verdict,
             "reason": card.reason,
-        }
-        found |= {
             "findings": findings,
             "cautions": card.cautions,
-            "clean": NO_FINDINGS * (not findings and not card.is_standard and card.verdict != "no verdict"),
+            "clean": NO_FINDINGS if card.is_clean else "",
         }
     return found
 
@@ -117,11 +115,13 @@ def _xlsx(document: Document) -> bytes:
             if block.kind == "table" and block.table
         },
     }
-    target, pictures = io.BytesIO(), _pictures(document, False)
+    target = io.BytesIO()
+    pictures = _pictures(document, False)
     with new_workbook(target) as book:
         for name, table in sheets.items():
             add_sheet(book, name, table.assign(warning=document.alarm) if document.alarm else table)
-        sheet, row = book.add_worksheet("Charts"), 0
+        sheet = book.add_worksheet("Charts")
+        row = 0
         for block in document.blocks:
             if picture := pictures.get(block.anchor):
                 sheet.write_string(row, 0, f"{block.text} {document.alarm}")

@@ -1,9 +1,13 @@
 """A day's plan as files: a sheet to fill in, and recording sheets to print."""
 
 import io
+from pathlib import Path
 
+from perio_dash.errors import InputError
 from perio_dash.report.render import typeset
 from perio_dash.spreadsheets import add_sheet, new_workbook, to_csv
+from perio_dash.study.reading.sheets import load, sheets_of
+from perio_dash.study.study import COLUMNS
 from perio_dash.study.teeth import QUADRANTS, SITES, tooth_label
 from perio_dash.training.day_plan import DayPlan
 
@@ -11,9 +15,11 @@ SHEET_FORMATS = ("xlsx", "csv", "pdf")
 
 
 def _workbook(plan: DayPlan) -> bytes:
-    target, table = io.BytesIO(), plan.blank_sheet()
+    target = io.BytesIO()
+    table = plan.blank_sheet()
     with new_workbook(target) as book:
-        sheet, depth = add_sheet(book, "Readings", table), len(table.columns) - 1
+        sheet = add_sheet(book, "Readings", table)
+        depth = COLUMNS.index("depth")
         sheet.autofilter(0, 0, len(table), depth)
         rule = {
             "validate": "decimal",
@@ -73,10 +79,30 @@ def _printable(plan: DayPlan) -> bytes:
 
 def plan_file(plan: DayPlan, form: str) -> bytes:
     """The plan in one of SHEET_FORMATS."""
-    return (
-        to_csv(plan.blank_sheet())
-        if form == "csv"
-        else _workbook(plan)
-        if form == "xlsx"
-        else _printable(plan)
-    )
+    if form == "csv":
+        return to_csv(plan.blank_sheet())
+    return _workbook(plan) if form == "xlsx" else _printable(plan)
+
+
+def _is_untouched_printable(content: bytes) -> bool:
+    """A scan has not our title, and writing on a PDF adds annotations or a second ending."""
+    ours = b"/Title(Calibration day)" in content and b"/Creator(Typst" in content
+    return ours and content.count(b"%%EOF") == 1 and b"/Annot" not in content
+
+
+def is_blank_plan(path: Path) -> bool:
+    """Whether a file is empty, or surely a `plan_file` that nobody has filled in. In doubt it is not."""
+    try:
+        source = load(path)
+        if source.data.startswith(b"%PDF"):
+            return _is_untouched_printable(source.data)
+        if not source.data.strip():
+            return True
+        sheets = sheets_of([source])
+    except InputError:
+        return False
+    if len(sheets) > 1:
+        return False
+    cells = sheets[0].cells
+    header, *rows = cells[:, (cells != "").any(axis=0)].tolist()
+    return header == COLUMNS and all(row[2] in SITES and row[4] in ("1", "2") and not row[5] for row in rows)

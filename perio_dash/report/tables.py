@@ -11,11 +11,9 @@ import pandas as pd
 from perio_dash.agreement import observed as cochran
 from perio_dash.agreement.indices import index_labels
 from perio_dash.agreement.pairs import pair_label, pair_order
-from perio_dash.model.spec import model_label
+from perio_dash.posterior.bias.by_depth import typical_depth
 from perio_dash.posterior.comparison import Comparison
-from perio_dash.posterior.depth_bias import typical_depth
 from perio_dash.posterior.fit import Fit
-from perio_dash.posterior.parameters import meaning, true_parameters
 from perio_dash.study.study import Study
 from perio_dash.training.cards import AGAINST, Card
 from perio_dash.words import chance, percent_bias
@@ -60,7 +58,8 @@ def form_of(index: str) -> str:
 
 def agreement_shown(study: Study, sources: dict[str, pd.DataFrame]) -> Shown:
     """The paper's Table 3: a row for each pair and source. A source named Truth has no limits."""
-    labels, marks = index_labels(study.scale), dict(MARKS)
+    labels = index_labels(study.scale)
+    marks = dict(MARKS)
     tables = [
         table.rename(columns={"truth": "estimate"}).assign(source=name) for name, table in sources.items()
     ]
@@ -81,7 +80,9 @@ def agreement_shown(study: Study, sources: dict[str, pd.DataFrame]) -> Shown:
             {"Pair": pair_label(row["first"], row["second"]), "Source": row["source"], **sizes},
         )
         note = row.get("note", "").replace(cochran.NO_KAPPA_INTERVAL, "")
-        notes = [known for known in MARKS if known in note] or [note] * bool(note)
+        notes = [known for known in MARKS if known in note]
+        if note and not notes:
+            notes = [note]
         for text in notes:
             used.add(marks.setdefault(text, chr(ord("a") + len(marks))) + " " + text)
         line[labels[row["index"]]] = (
@@ -95,11 +96,11 @@ def agreement_shown(study: Study, sources: dict[str, pd.DataFrame]) -> Shown:
 
 def parameters_shown(fit: Fit) -> Shown:
     """The paper's Table 2, with the convergence statistics."""
-    truth = true_parameters(fit.study)
+    truth = fit.spec.model.true_quantities(fit.study)
     numbers = fit.parameters.assign(truth=fit.parameters["parameter"].map(truth)) if truth else fit.parameters
     rows = [
         {
-            "Quantity": meaning(row["parameter"]),
+            "Quantity": fit.spec.model.meaning(row["parameter"]),
             "Median (95% interval)": with_limits(
                 row, ".1f" if row["parameter"] == "log_likelihood" else ".3f"
             ),
@@ -119,7 +120,8 @@ def parameters_shown(fit: Fit) -> Shown:
 
 def classes_shown(fit: Fit, classes: pd.DataFrame) -> Shown:
     """Each class's bias as β, in percent and in millimetres."""
-    depth, rows = typical_depth(fit.study), []
+    depth = typical_depth(fit.study)
+    rows = []
     for row in classes.to_dict("records"):
         percent = {
             name: percent_bias(min(row[name], BEYOND_THE_SCALE)) for name in ("estimate", "lower", "upper")
@@ -127,7 +129,7 @@ def classes_shown(fit: Fit, classes: pd.DataFrame) -> Shown:
         rows.append(
             {
                 "Examiner": row["examiner"],
-                "Class": f"{row['class']}" + " (singleton)" * row["singleton"],
+                "Class": f"{row['class']} (singleton)" if row["singleton"] else str(row["class"]),
                 "Sites": f"{row['sites']:,}",
                 "Bias (%)": with_limits(percent, "+.0f"),
                 f"At {depth:g} mm (mm)": with_limits(
@@ -142,21 +144,30 @@ def classes_shown(fit: Fit, classes: pd.DataFrame) -> Shown:
             "A β far beyond ±3 means readings at an end of the scale, such as 0, which set no limit on "
             "the bias. Percentages stop at β = 3."
         )
-    if fit.model == 4:
+    if depths := fit.posterior.reference_depths:
         notes.append(
-            f"Model 4's classes give the bias at depths of {fit.structure.band_labels()[1]}; the "
-            "depth term adds to it."
+            f"Model {fit.model}'s classes give the bias at depths of {depths}; the depth term adds to it."
         )
     return Shown(pd.DataFrame(rows), classes, notes)
+
+
+def _compared_model(comparison: Comparison, number: int) -> str:
+    fit = comparison.fits[number]
+    words = [fit.spec.model.label.removeprefix("Model ")]
+    if number == comparison.recommended:
+        words.append("★")
+    if not fit.converged:
+        words.append("(not converged)")
+    if fit.is_old:
+        words.append("(old fit)")
+    return " ".join(words)
 
 
 def comparison_shown(comparison: Comparison) -> Shown:
     """Both measures for every model."""
     rows = [
         {
-            "Model": model_label(row["model"]).removeprefix("Model ")
-            + " ★" * (row["model"] == comparison.recommended)
-            + " (not converged)" * (not row["converged"]),
+            "Model": _compared_model(comparison, row["model"]),
             "LOO score": figure(row["elpd_loo"], ".1f"),
             "Behind best (SE)": f"{abs(row['elpd_diff']):.1f} ({row['elpd_diff_se']:.1f})",
             "DIC₃": figure(row["dic3"], ".0f"),
@@ -169,8 +180,7 @@ def comparison_shown(comparison: Comparison) -> Shown:
     notes = [
         "★ recommended. A higher leave-one-out (LOO) score is better, and a lower DIC₃.",
         f"DIC₃ has a simulation error of up to {comparison.table['dic3_mcse'].max():.0f}. Per-site DIC₃ "
-        "has depth and classes "
-        "integrated out. High k counts sites whose Pareto k is above 0.7.",
+        "has depth and classes integrated out. High k counts sites whose Pareto k is above 0.7.",
     ]
     return Shown(pd.DataFrame(rows), comparison.table, notes)
 
@@ -183,7 +193,9 @@ def marks_shown(study: Study, card: Card, converged: bool) -> Shown:
             "Measure": f"{labels[row['index']]} {AGAINST[row['against']]}",
             "Pass mark": f"{row['mark']:g}",
             "Long run (95% interval)": with_limits(row, form_of(row["index"])),
-            "Chance of meeting it": chance(row["probability"]) if converged else "not converged",
+            "Chance of meeting it": chance(row["probability"], card.certainty)
+            if converged
+            else "not converged",
         }
         for row in card.marks.to_dict("records")
     ]

@@ -1,126 +1,145 @@
-"""Studies and fits as members of a ZIP file: JSON, CSV and NumPy arrays. Nothing is pickled."""
+"""Members of a ZIP file as JSON, CSV and NumPy arrays. Nothing is pickled.
+
+Only here does an exception become `Damaged`, and only around a library's parsing of stored bytes. Any
+other exception is a fault of ours, and must not be blamed on the user's file.
+"""
 
 import io
 import json
+import lzma
+import struct
+import tokenize
 import zipfile
-from dataclasses import asdict, fields
-from typing import Any
+import zlib
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import IO, Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
+import pydantic
+from numpy.typing import NDArray
 
-from perio_dash.agreement.as_json import records
-from perio_dash.engines.contract import Settings
-from perio_dash.model.spec import ModelSpec, Priors
-from perio_dash.posterior.fit import Fit
-from perio_dash.posterior.long_run import long_run_pairs
-from perio_dash.posterior.results import Results
-from perio_dash.study.scale import Scale
-from perio_dash.study.scenario import Examiner, Scenario, Truth
-from perio_dash.study.study import Study
-from perio_dash.study.teeth import SiteKind
+Shape = TypeVar("Shape")
 
-DAMAGE = Exception
-"""What reading a damaged archive can raise: zipfile, zlib, json, NumPy and pandas each have their own."""
+MOST_UNPACKED = 4 * 2**30
+UNZIPPING_ERRORS = (
+    zipfile.BadZipFile, zlib.error, lzma.LZMAError, struct.error, EOFError, OSError, OverflowError,
+    RuntimeError, ValueError,
+)  # fmt: skip
+ARRAY_ERRORS = (EOFError, MemoryError, OverflowError, SyntaxError, TypeError, ValueError, tokenize.TokenError)
 
 
-def put_json(archive: zipfile.ZipFile, name: str, value: Any) -> None:
-    """Add a JSON member."""
-    archive.writestr(name, json.dumps(value, indent=1, allow_nan=False), zipfile.ZIP_DEFLATED)
+class Damaged(Exception):
+    """The stored bytes are not what Perio Dash writes. The message says where."""
 
 
-def _put_csv(archive: zipfile.ZipFile, name: str, table: pd.DataFrame) -> None:
-    archive.writestr(name, table.to_csv(index=False, lineterminator="\n"), zipfile.ZIP_DEFLATED, 1)
+class TooNew(Exception):
+    """The file is sound, but holds something that only a later version knows. The message says what."""
 
 
-def _get_csv(archive: zipfile.ZipFile, name: str) -> pd.DataFrame:
-    return pd.read_csv(io.BytesIO(archive.read(name)), dtype=str, na_filter=False)
+def expect(condition: object, otherwise: str) -> None:
+    """Raise `Damaged` unless the condition holds."""
+    if not condition:
+        raise Damaged(otherwise)
 
 
-def put_study(archive: zipfile.ZipFile, study: Study) -> None:
-    """Add a study."""
-    about = {name: getattr(study, name) for name in ("name", "standard", "numbering", "notes")}
-    if study.truth is not None:
-        about["simulated"] = {
-            "scenario": asdict(study.truth.scenario),
-            "from_mouths": study.truth.from_mouths,
-        }
-        _put_csv(archive, "true_depths.csv", study.truth.depths)
-    put_json(archive, "study.json", {**about, "scale": asdict(study.scale)})
-    _put_csv(archive, "readings.csv", study.readings)
+@cache
+def _validator(shape: Any) -> pydantic.TypeAdapter[Any]:
+    return pydantic.TypeAdapter(shape)
 
 
-def get_study(archive: zipfile.ZipFile) -> Study:
-    """Read a study back."""
-    about, truth = json.loads(archive.read("study.json")), None
-    if simulated := about.get("simulated"):
-        told = simulated["scenario"]
-        examiners = tuple(
-            Examiner(**{**each, "site_kind": SiteKind(**each["site_kind"])}) for each in told["examiners"]
-        )
-        scenario = Scenario(**{**told, "examiners": examiners, "scale": Scale(**told["scale"])})
-        truth = Truth(
-            scenario,
-            _get_csv(archive, "true_depths.csv").astype({"true_depth": float}),
-            simulated["from_mouths"],
-        )
-    readings, scale = _get_csv(archive, "readings.csv"), Scale(**about["scale"])
-    return Study(
-        readings, scale, about["standard"], about["numbering"], about["name"], tuple(about["notes"]), truth
-    )
+def shaped(value: Any, shape: type[Shape], place: str) -> Shape:
+    """Parsed JSON as an instance of a dataclass. Keys that it does not know are passed over."""
+    validator = _validator(cast(Any, shape))
+    try:
+        return cast(Shape, validator.validate_python(value))
+    except pydantic.ValidationError as error:
+        first = error.errors()[0]
+        raise Damaged(f"{', '.join(map(str, [place, *first['loc']]))}: {first['msg']}") from error
 
 
-def put_fit(archive: zipfile.ZipFile, folder: str, fit: Fit) -> None:
-    """Add a fit, without its study."""
-    about: dict[str, Any] = {
-        "spec": asdict(fit.spec),
-        "settings": asdict(fit.settings),
-        "seconds": fit.seconds,
-    }
-    about |= {"version": fit.version, "numbers": {}, "tables": {}}
-    for field in fields(Results):
-        value = getattr(fit.results, field.name)
-        if isinstance(value, np.ndarray):
-            buffer = io.BytesIO()
-            np.save(buffer, value, allow_pickle=False)
-            method = zipfile.ZIP_STORED if value.dtype.kind == "f" else zipfile.ZIP_DEFLATED
-            archive.writestr(f"{folder}/{field.name}.npy", buffer.getvalue(), method, 1)
-        elif isinstance(value, pd.DataFrame):
-            about["tables"][field.name] = {
-                "columns": list(value.columns),
-                "rows": [list(row.values()) for row in records(value)],
-            }
-        else:
-            about["numbers"][field.name] = value
-    put_json(archive, f"{folder}/fit.json", about)
+class Reader:
+    """An archive to read from."""
+
+    def __init__(self, file: Path | IO[bytes]) -> None:
+        try:
+            self._zip = zipfile.ZipFile(file)
+        except UNZIPPING_ERRORS as error:
+            raise Damaged("it is not a whole ZIP archive") from error
+        if sum(member.file_size for member in self._zip.infolist()) > MOST_UNPACKED:
+            self._zip.close()
+            raise Damaged(f"it unpacks to over {MOST_UNPACKED >> 30} GB")
+
+    def __enter__(self) -> "Reader":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._zip.close()
+
+    def names(self) -> list[str]:
+        """The members."""
+        return self._zip.namelist()
+
+    def read(self, name: str) -> bytes:
+        """A member's content."""
+        expect(name in self.names(), f"{name} is missing")
+        try:
+            return self._zip.read(name)
+        except UNZIPPING_ERRORS as error:
+            raise Damaged(f"{name} cannot be unpacked") from error
+
+    def json(self, name: str, shape: type[Shape]) -> Shape:
+        """A JSON member as an instance of a dataclass."""
+        content = self.read(name)
+        try:
+            value = json.loads(content)
+        except (ValueError, RecursionError) as error:
+            raise Damaged(f"{name} is not JSON") from error
+        return shaped(value, shape, name)
+
+    def array(self, name: str) -> NDArray[Any]:
+        """An .npy member."""
+        content = io.BytesIO(self.read(name))
+        try:
+            array = np.lib.format.read_array(content, allow_pickle=False)
+        except ARRAY_ERRORS as error:
+            raise Damaged(f"{name} is not an array of numbers") from error
+        expect(array.dtype.kind in "biuf", f"{name} is not an array of numbers")
+        return array
+
+    def csv(self, name: str, types: Mapping[str, str]) -> pd.DataFrame:
+        """These columns of a CSV member, with text exactly as it is."""
+        content = io.BytesIO(self.read(name))
+        try:
+            return pd.read_csv(content, usecols=list(types), dtype=str, na_filter=False).astype(types)
+        except (ValueError, OverflowError) as error:
+            raise Damaged(f"{name}: {error}") from error
 
 
-def get_fit(archive: zipfile.ZipFile, folder: str, study: Study) -> Fit:
-    """Read a fit of this study back."""
-    about = json.loads(archive.read(f"{folder}/fit.json"))
-    parts = {**about["numbers"], "faults": tuple(about["numbers"]["faults"])}
-    for name, table in about["tables"].items():
-        rows = [[np.nan if value is None else value for value in row] for row in table["rows"]]
-        parts[name] = pd.DataFrame(rows, columns=table["columns"])
-    for name in {field.name for field in fields(Results)} - parts.keys():
-        parts[name] = np.load(io.BytesIO(archive.read(f"{folder}/{name}.npy")), allow_pickle=False)
-    spec = ModelSpec(**{**about["spec"], "priors": Priors(**about["spec"]["priors"])})
-    fit = Fit(
-        study, spec, Settings(**about["settings"]), Results(**parts), about["seconds"], about["version"]
-    )
-    _check_shapes(fit)
-    return fit
+def json_bytes(value: Any) -> bytes:
+    """The content of a JSON member."""
+    return json.dumps(value, indent=1, allow_nan=False).encode()
 
 
-def _check_shapes(fit: Fit) -> None:
-    results, slots, sites = fit.results, len(fit.slots[0]), len(fit.study.sites)
-    fitting = (
-        fit.kept_draws.shape[1:] == fit.structure.blank().flat.shape
-        and results.labels.shape == (len(results.kept), slots)
-        and 0 <= results.labels.min() <= results.labels.max() < fit.structure.atoms
-        and results.classes.shape == (slots,)
-        and results.depths.shape == results.elpd.shape == results.pareto_k.shape == (sites,)
-        and results.long_run_draws.shape[1:] == (len(long_run_pairs(fit.study.examiners)), 3)
-    )
-    if not fitting:
-        raise ValueError("the fit does not belong to the study")
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """The content of a CSV member."""
+    return table.to_csv(index=False, lineterminator="\n").encode()
+
+
+def array_bytes(array: NDArray[Any]) -> bytes:
+    """The content of an .npy member."""
+    content = io.BytesIO()
+    np.save(content, array, allow_pickle=False)
+    return content.getvalue()
+
+
+def zipped(members: Mapping[str, bytes]) -> bytes:
+    """An archive of these members. Arrays of floats do not shrink, so they are not compressed."""
+    target = io.BytesIO()
+    with zipfile.ZipFile(target, "w") as archive:
+        for name, content in members.items():
+            floats = name.endswith(".npy") and b"'<f8'" in content[:64]
+            archive.writestr(name, content, zipfile.ZIP_STORED if floats else zipfile.ZIP_DEFLATED, 1)
+    return target.getvalue()

@@ -29,7 +29,8 @@ def folder(name: str) -> Path:
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
     """Replace a file in one step. On any failure the old content stays."""
-    target, partial = Path(os.path.realpath(path)), None
+    target = Path(os.path.realpath(path))
+    partial = None
     try:
         if Path(path).is_char_device() or Path(path).is_fifo():
             Path(path).write_bytes(data)
@@ -60,3 +61,12 @@ def listing(place: Path, pattern: str) -> list[tuple[Path, os.stat_result]]:
             elif path.match(pattern):
                 found.append((path, path.stat()))
     return sorted(found, key=lambda item: -item[1].st_mtime_ns)
+
+
+def drop_oldest(place: Path, pattern: str, most_bytes: float, spare: Path | None = None) -> None:
+    """Remove the oldest files until the rest are within a bound. `spare` counts as the newest."""
+    total = 0
+    for path, status in sorted(listing(place, pattern), key=lambda item: item[0] != spare):
+        total += status.st_size
+        if total > most_bytes:
+            path.unlink(missing_ok=True)

@@ -11,7 +11,8 @@ from filelock import FileLock
 from perio_dash.errors import InputError, require
 from perio_dash.storage import cache
 from perio_dash.storage.files import folder, listing, write_atomically
-from perio_dash.storage.project import Project, open_project, read_manifest, to_bytes
+from perio_dash.storage.perio_file import open_project, read_manifest, to_bytes
+from perio_dash.storage.project import Project
 
 Stamp = tuple[int, int]
 
@@ -76,10 +77,10 @@ def recent() -> list[Recent]:
     for path, status in listing(folder("studies"), "*.perio"):
         saved = datetime.fromtimestamp(status.st_mtime)
         try:
-            about = read_manifest(path, path.name)
-            models = tuple(sorted({fit["model"] for fit in about["fits"]}))
-            found.append(Recent(path.stem, saved, about["name"], about["size"], models, about["digest"]))
-        except (InputError, KeyError, TypeError) as error:
+            about = read_manifest(path)
+            models = tuple(sorted({fit.model for fit in about.fits}))
+            found.append(Recent(path.stem, saved, about.name, about.size, models, about.digest))
+        except InputError as error:
             found.append(Recent(path.stem, saved, path.name, fault=str(error)))
     return found
 

@@ -15,7 +15,23 @@ SLACK = 1e-6  # in steps: forgives binary fractions such as 0.1
 
 @dataclass(frozen=True)
 class Scale:
-    """Readings are multiples of `step` from 0 to `maximum`; `tolerance` defines "within 1 mm"."""
+    """The recording protocol. The default is equation (3) of Hill & Slate (2014).
+
+    Parameters
+    ----------
+    rounding
+        "down", "nearest" or "up".
+    step, maximum
+        Readings are multiples of `step` from 0 to `maximum`; anything deeper is recorded as that.
+    tolerance
+        How far apart two readings may be and still count as "within 1 mm".
+
+    Examples
+    --------
+    >>> from perio_dash import Scale, Scenario, simulate
+    >>> simulate(Scenario(2, scale=Scale("nearest", step=0.5))).scale.step
+    0.5
+    """
 
     rounding: str = "down"
     step: float = 1.0
@@ -66,9 +82,9 @@ class Scale:
     def record(self, seen: Floats) -> Ints:
         """The level recorded for each unrounded depth."""
         steps = seen / self.step
-        up = self.rounding == "up"
-        level = np.ceil(steps - SLACK) if up else np.floor(steps + self.offset + SLACK)
-        return np.clip(level, 0, self.levels - 1).astype(np.int64)
+        # The slack keeps a whole number of steps on its own level, whichever way depths are rounded.
+        steps += self.offset - SLACK if self.rounding == "up" else self.offset + SLACK
+        return np.clip(steps, 0, self.levels - 1).astype(np.int64)
 
     def depth(self, level: Ints) -> Floats:
         """The reading that each level stands for."""

@@ -19,8 +19,24 @@ MOST_SUBJECTS = 2_900  # a million readings
 class Examiner:
     """A simulated examiner. Noise and biases are on the log scale: −0.5 is 39% too shallow.
 
-    `deep_bias` applies from a true depth of `deep_from`; with a `deep_ramp` it grows evenly over
-    that many further millimetres. `site_bias` adds to the others at sites of `site_kind`.
+    Parameters
+    ----------
+    name
+        Any text.
+    noise
+        The standard deviation σ of what they see; 0.1 is about ±10% of the depth.
+    bias
+        At every site.
+    deep_bias, deep_from, deep_ramp
+        A further bias from a true depth of `deep_from` mm. With a `deep_ramp` it grows evenly over that
+        many further millimetres.
+    site_bias, site_kind
+        A further bias at one kind of site.
+
+    Examples
+    --------
+    >>> from perio_dash import Examiner
+    >>> misses_deep_pockets = Examiner("B", noise=0.25, deep_bias=-0.5, deep_from=4)
     """
 
     name: str
@@ -60,7 +76,28 @@ PAPER_EXAMINERS = (
 
 @dataclass(frozen=True)
 class Scenario:
-    """What to simulate. The default is the design and equation (5) of Hill & Slate (2014)."""
+    """What to simulate. The default is the design and equation (5) of Hill & Slate (2014).
+
+    Parameters
+    ----------
+    subjects
+        Each has 168 sites, and each site is read twice.
+    examiners, standard
+        The team, and the name of its standard examiner.
+    mu, sigma_b, sigma_eps
+        The mean of log true depth, and its spread between mouths and within one: equation (1).
+    missing_teeth
+        The chance that any one tooth is missing.
+    scale
+        The recording protocol.
+
+    Examples
+    --------
+    >>> from perio_dash import Examiner, Scenario, simulate
+    >>> team = (Examiner("A", noise=0.15, bias=0.2), Examiner("S", noise=0.07))
+    >>> simulate(Scenario(subjects=5, examiners=team)).examiners
+    ['A', 'S']
+    """
 
     subjects: int = 9
     examiners: tuple[Examiner, ...] = PAPER_EXAMINERS

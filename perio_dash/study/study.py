@@ -20,6 +20,7 @@ from perio_dash.words import count, listed
 
 PLACE = ["subject", "tooth", "site"]
 COLUMNS = [*PLACE, "examiner", "replicate", "depth"]
+COLUMN_TYPES = {**dict.fromkeys(COLUMNS[:4], "str"), "replicate": "int64", "depth": "float64"}
 
 
 class Codes(NamedTuple):
@@ -29,6 +30,12 @@ class Codes(NamedTuple):
     examiner: Ints
     level: Ints
     subject_of_site: Ints
+
+    def slot_starts(self) -> Ints:
+        """Each slot's first reading. A *slot* is one examiner at one site, whose readings lie together."""
+        return np.flatnonzero(
+            (np.diff(self.site, prepend=-1) != 0) | (np.diff(self.examiner, prepend=-1) != 0)
+        )
 
 
 def natural_order(labels: Iterable[str]) -> list[str]:
@@ -65,8 +72,7 @@ class Study:
 
     def __post_init__(self) -> None:
         require(len(self.readings), "The study has no readings. Fill in the depths and load it.")
-        types = {**dict.fromkeys(COLUMNS[:4], "str"), "replicate": "int64", "depth": "float64"}
-        frame = self.readings[COLUMNS].astype(types)
+        frame = self.readings[COLUMNS].astype(COLUMN_TYPES)
         keys = [frame["replicate"].to_numpy()]
         for column in reversed(COLUMNS[:4]):
             labels = natural_order(frame[column].unique())
@@ -108,6 +114,32 @@ class Study:
         return Codes(site, examiner, level, _rank(self.sites["subject"], self.subjects))
 
     @cached_property
+    def slots(self) -> tuple[Ints, Ints]:
+        """Each slot's site and examiner, in the order of the readings."""
+        first = self.codes.slot_starts()
+        return self.codes.site[first], self.codes.examiner[first]
+
+    @cached_property
+    def examiners_by_readings(self) -> list[str]:
+        """The examiners in an order that owes nothing to their names.
+
+        A model that takes them in this order gives the same numbers when they are renamed.
+        """
+
+        def record(name: str) -> tuple[bool, list[int], list[int]]:
+            own = self.codes.examiner == self.examiners.index(name)
+            return name == self.standard, self.codes.site[own].tolist(), self.codes.level[own].tolist()
+
+        return sorted(self.examiners, key=record)
+
+    def codes_for(self, examiners: list[str]) -> tuple[Codes, Ints]:
+        """The codes with examiners in this order, within each site too; and their rows in `readings`."""
+        site, _, level, subject_of_site = self.codes
+        examiner = _rank(self.readings["examiner"], examiners)
+        rows = np.lexsort((examiner, site))
+        return Codes(site[rows], examiner[rows], level[rows], subject_of_site), rows
+
+    @cached_property
     def digest(self) -> str:
         """SHA-256 of the readings, the scale, the standard and the numbering."""
         settings = json.dumps([asdict(self.scale), self.standard, self.numbering])
@@ -140,6 +172,14 @@ class Study:
             "reading": len(self.readings),
         }
         return ", ".join(count(size, noun) for noun, size in sizes.items())
+
+    def require_standard(self) -> None:
+        """Refuse a study in which no bias can be measured."""
+        require(
+            self.standard is not None,
+            "No examiner is called S or standard. Say who the standard examiner is with "
+            f"--standard NAME, or on the Data page: {listed(self.examiners, 'or')}.",
+        )
 
     def require_repeats(self) -> None:
         """Refuse a study that cannot show agreement."""

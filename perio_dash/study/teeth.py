@@ -1,6 +1,8 @@
 """Teeth, their six sites, and kinds of site."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -64,7 +66,25 @@ def locate(sites: pd.DataFrame, numbering: str | None) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class SiteKind:
-    """A kind of site, such as distolingual sites of lower molars. None means any."""
+    """A kind of site, such as distolingual sites of lower molars. None means any.
+
+    Parameters
+    ----------
+    sites
+        One of the six sites, as "distobuccal", "mid-buccal", "mesiobuccal", "distolingual",
+        "mid-lingual" or "mesiolingual"; or "buccal", "lingual", "distal", "mesial", "proximal" or
+        "mid-tooth".
+    arch
+        "upper" or "lower".
+    teeth
+        "front teeth", "premolars", "molars" or "back teeth".
+
+    Examples
+    --------
+    >>> from perio_dash import SiteKind
+    >>> print(SiteKind("lingual", "lower", "molars"))
+    lingual sites of lower molars
+    """
 
     sites: str | None = None
     arch: str | None = None
@@ -74,6 +94,11 @@ class SiteKind:
         choices = ((self.sites, SITE_GROUPS), (self.arch, ARCHES), (self.teeth, TOOTH_GROUPS))
         for value, known in choices:
             require(value is None or value in known, f"Choose {listed(known, 'or')}, not {value!r}.")
+
+    @classmethod
+    def from_row(cls, row: Mapping[Any, Any]) -> "SiteKind":
+        """The kind that a table's row names, with empty text for any."""
+        return cls(row["sites"] or None, row["arch"] or None, row["teeth"] or None)
 
     def matches(self, located: pd.DataFrame) -> Bools:
         """Which of the located sites are of this kind."""

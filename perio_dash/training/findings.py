@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from perio_dash.arrays import Floats
-from perio_dash.model.structure import Parameters, Structure
-from perio_dash.posterior.depth_bias import over_bands, typical_depth
+from perio_dash.models.posterior import Posterior
+from perio_dash.posterior.bias.by_depth import MeanBias, mean_bias, typical_depth
+from perio_dash.posterior.diagnostics.cautions import linked_to_standard
 from perio_dash.posterior.fit import Fit
 from perio_dash.posterior.intervals import quantiles
-from perio_dash.study.study import Study
 from perio_dash.study.teeth import SiteKind
 from perio_dash.words import count, percent_bias
 
@@ -36,8 +36,11 @@ ADVICE = {
 
 @dataclass(frozen=True)
 class Finding:
-    """`kind` is a key of ADVICE; `size` is on the log scale. A depth finding holds from `deep_from`
-    upward, or for the shallower sites when that is None."""
+    """`kind` is a key of ADVICE; `size` is on the log scale.
+
+    A depth finding holds from `deep_from` upward, or for the shallower sites when that is None. A site
+    finding is about `site_kind`, and `bias_elsewhere` is the bias at the sites that are left.
+    """
 
     examiner: str
     kind: str
@@ -46,6 +49,7 @@ class Finding:
     size: float
     deep_from: float | None = None
     site_kind: SiteKind | None = None
+    bias_elsewhere: float | None = None
 
     @property
     def advice(self) -> str:
@@ -66,12 +70,13 @@ def _span(lower: float, upper: float, form: str) -> str:
     return f"95% interval {low:{form}} to {high:{form}}"
 
 
-def _noise(study: Study, at: Parameters, name: str) -> list[Finding]:
-    own, standard = (at.sigma[:, study.examiners.index(str(each))] for each in (name, study.standard))
-    ratio, lower, upper = quantiles(own / standard)
-    if lower < NOISIER or np.quantile(own, 0.025) < LEAST_BIAS:
+def _noise(posterior: Posterior, name: str) -> list[Finding]:
+    own = posterior.noise(name)
+    noise, least, most = quantiles(own)
+    ratio, lower, upper = quantiles(own / posterior.noise(str(posterior.study.standard)))
+    if lower < NOISIER or least < LEAST_BIAS:
         return []
-    depth, (noise, least, most) = typical_depth(study), quantiles(own)
+    depth = typical_depth(posterior.study)
     sentence = (
         f"Readings scatter by about ±{depth * noise:.1f} mm in a {depth:g} mm pocket, {ratio:.1f} times as "
         "much as the standard's."
@@ -82,94 +87,94 @@ def _noise(study: Study, at: Parameters, name: str) -> list[Finding]:
     return [Finding(name, "noise", sentence, evidence, float(noise))]
 
 
-def _by_depth(structure: Structure, at: Parameters, name: str, e: int) -> list[Finding] | None:
-    """Findings on either side of the clearest step in bias; None when no step is clear."""
-    sides = [
-        [over_bands(at, structure, e, bands) for bands in (slice(k), slice(k, None))]
-        for k in range(1, len(structure.depth_steps) + 1)
-    ]
-    contrasts = [deep[0] - shallow[0] for shallow, deep in sides]
-    clear = [k for k, contrast in enumerate(contrasts) if _is_clear(contrast, LEAST_CONTRAST)]
-    if not clear:
-        return None
-    best = max(clear, key=lambda k: abs(contrasts[k].mean()) / contrasts[k].std())
-    step = float(structure.depth_steps[best])
-    found: list[Finding] = []
-    for (bias, mm), which, start in zip(
-        sides[best], (f"under {step:g} mm", f"of {step:g} mm or more"), (None, step), strict=True
-    ):
-        if _is_clear(bias, LEAST_BIAS):
-            (size, lower, upper), log_size = quantiles(mm), float(np.median(bias))
-            sentence = f"Reads pockets {which} about {abs(size):.1f} mm {_way(size)}."
-            evidence = (
-                f"{_span(lower, upper, '.1f')} mm; about {abs(percent_bias(log_size)):.0f}% of the depth."
-            )
-            found.insert(0, Finding(name, "depth", sentence, evidence, log_size, start))
-    return found
+def clearest_step(posterior: Posterior, name: str) -> float | None:
+    """The true depth at which an examiner's bias most clearly changes; None when it does so nowhere."""
+    clarity = {}
+    for step in posterior.depth_steps.tolist():
+        shallow, deep = mean_bias(posterior, name, high=step), mean_bias(posterior, name, low=step)
+        contrast = deep.log - shallow.log
+        if _is_clear(contrast, LEAST_CONTRAST):
+            clarity[step] = abs(contrast.mean()) / contrast.std()
+    return max(clarity, key=lambda step: clarity[step], default=None)
 
 
-def _constant(
-    study: Study, structure: Structure, at: Parameters, name: str, elsewhere: Floats
-) -> list[Finding]:
-    bias = over_bands(at, structure, study.examiners.index(name), slice(None))[0]
-    (size, lower, upper), depth = quantiles(bias), typical_depth(study)
-    if not _is_clear(bias, LEAST_BIAS) or (elsewhere[-1:] * np.sign(size) < LEAST_BIAS).any():
+def _depth_finding(name: str, bias: MeanBias, pockets: str, deep_from: float | None) -> list[Finding]:
+    if not _is_clear(bias.log, LEAST_BIAS):
         return []
+    mm, lower, upper = quantiles(bias.mm)
+    size = float(np.median(bias.log))
+    sentence = f"Reads pockets {pockets} about {abs(mm):.1f} mm {_way(mm)}."
+    evidence = f"{_span(lower, upper, '.1f')} mm; about {abs(percent_bias(size)):.0f}% of the depth."
+    return [Finding(name, "depth", sentence, evidence, size, deep_from)]
+
+
+def _by_depth(posterior: Posterior, name: str) -> list[Finding]:
+    """Findings on either side of the clearest step in bias."""
+    step = clearest_step(posterior, name)
+    if step is None:
+        return []
+    return [
+        *_depth_finding(name, mean_bias(posterior, name, low=step), f"of {step:g} mm or more", step),
+        *_depth_finding(name, mean_bias(posterior, name, high=step), f"under {step:g} mm", None),
+    ]
+
+
+def _constant(posterior: Posterior, name: str, bias_elsewhere: float | None) -> list[Finding]:
+    """A bias on average, unless weak kinds of site account for it."""
+    bias = mean_bias(posterior, name).log
+    size, lower, upper = quantiles(bias)
+    if not _is_clear(bias, LEAST_BIAS):
+        return []
+    if bias_elsewhere is not None and bias_elsewhere * np.sign(size) < LEAST_BIAS:
+        return []
+    depth = typical_depth(posterior.study)
     sentence = (
         f"Reads about {abs(percent_bias(size)):.0f}% {_way(size)} on average: "
         f"{abs(depth * np.expm1(size)):.1f} mm in a {depth:g} mm pocket."
     )
-    return [
-        Finding(
-            name,
-            "constant",
-            sentence,
-            f"{_span(percent_bias(lower), percent_bias(upper), '.0f')}%.",
-            float(size),
-        )
-    ]
+    evidence = f"{_span(percent_bias(lower), percent_bias(upper), '.0f')}%."
+    return [Finding(name, "constant", sentence, evidence, float(size))]
 
 
-def _by_site(name: str, faults: pd.DataFrame) -> list[Finding]:
+def _by_site(name: str, site_faults: pd.DataFrame) -> list[Finding]:
     found = []
-    for row in faults.to_dict("records"):
-        kind, size = SiteKind(*(row[part] or None for part in ("sites", "arch", "teeth"))), row["estimate"]
-        if abs(size) >= LEAST_CONTRAST and row["lower"] * row["upper"] > 0:
-            sentence = (
-                f"Reads {kind} about {abs(percent_bias(size)):.0f}% {'deeper' if size > 0 else 'shallower'} "
-                "than their other sites."
-            )
-            evidence = (
-                f"{_span(percent_bias(row['lower']), percent_bias(row['upper']), '.0f')}%, from "
-                f"{count(row['size'], 'site')}. "
-                f"Against true depth these sites are about {abs(percent_bias(row['inside'])):.0f}% "
-                f"{_way(row['inside'])}."
-            )
-            found.append(Finding(name, "site", sentence, evidence, size, site_kind=kind))
+    for fault in site_faults.to_dict("records"):
+        size = fault["estimate"]
+        if abs(size) < LEAST_CONTRAST or fault["lower"] <= 0 <= fault["upper"]:
+            continue
+        kind = SiteKind.from_row(fault)
+        way = "deeper" if size > 0 else "shallower"
+        sentence = f"Reads {kind} about {abs(percent_bias(size)):.0f}% {way} than their other sites."
+        evidence = (
+            f"{_span(percent_bias(fault['lower']), percent_bias(fault['upper']), '.0f')}%, from "
+            f"{count(fault['size'], 'site')}. Against true depth these sites are about "
+            f"{abs(percent_bias(fault['inside'])):.0f}% {_way(fault['inside'])}."
+        )
+        found.append(
+            Finding(name, "site", sentence, evidence, size, site_kind=kind, bias_elsewhere=fault["outside"])
+        )
     return found
 
 
-def findings_from(
-    study: Study, structure: Structure, draws: Floats, site_faults: pd.DataFrame
-) -> list[Finding]:
-    """Every trainee's findings, from flat draws."""
-    at, found = structure.view(draws), []
+def apparent_findings(posterior: Posterior) -> list[Finding]:
+    """Every trainee's findings, whether or not the chains have converged.
+
+    No bias is claimed for an examiner whom no shared sites link to the standard.
+    """
+    study = posterior.study
+    all_faults = posterior.site_faults()
+    anchored = linked_to_standard(study)
+    found = []
     for name in study.trainees:
-        e, faults = study.examiners.index(name), site_faults[site_faults["examiner"] == name]
-        if structure.biased[e]:
-            by_depth = _by_depth(structure, at, name, e)
-            found += by_depth or _constant(
-                study, structure, at, name, faults["outside"].to_numpy(dtype=float)
-            )
-            found += _by_site(name, faults)
-        found += _noise(study, at, name)
+        if name in posterior.biased and name in anchored:
+            site_faults = all_faults[all_faults["examiner"] == name]
+            bias_elsewhere = site_faults["outside"].iloc[-1] if len(site_faults) else None
+            found += _by_depth(posterior, name) or _constant(posterior, name, bias_elsewhere)
+            found += _by_site(name, site_faults)
+        found += _noise(posterior, name)
     return found
 
 
 def findings(fit: Fit) -> list[Finding]:
     """A fit's findings; none when it has not converged."""
-    return (
-        findings_from(fit.study, fit.structure, fit.kept_draws, fit.results.site_faults)
-        if fit.converged
-        else []
-    )
+    return apparent_findings(fit.posterior) if fit.converged else []

@@ -4,87 +4,56 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
-from perio_dash import engines
 from perio_dash.agreement.indices import INDICES
 from perio_dash.agreement.observed import observed_agreement
-from perio_dash.engines.contract import Settings
 from perio_dash.errors import require
-from perio_dash.model.spec import ModelSpec
-from perio_dash.posterior.depth_bias import over_bands
-from perio_dash.posterior.fit import Fit
-from perio_dash.posterior.frame import Frame, frame_of
+from perio_dash.models.catalogue import simplest_with, spec_of
+from perio_dash.models.model import ModelSpec
+from perio_dash.models.posterior import ZONE, Posterior
+from perio_dash.models.sampling import Settings
+from perio_dash.posterior.agreement.long_run import long_run_draws, pair_draws
+from perio_dash.posterior.bias.by_depth import mean_bias
+from perio_dash.posterior.fit import sample_fit
 from perio_dash.posterior.intervals import quantiles, shortest
-from perio_dash.posterior.latent import draw_latent
-from perio_dash.posterior.long_run import long_run_draws
-from perio_dash.posterior.marks import PassMarks
-from perio_dash.posterior.site_kinds import site_kind_bias
 from perio_dash.progress import Progress, part, silent
-from perio_dash.study.scenario import Examiner, Scenario
+from perio_dash.simulation.simulator import lognormal_mouths, probe
+from perio_dash.study.scenario import Scenario
 from perio_dash.study.schedule import schedule
-from perio_dash.study.simulator import lognormal_mouths, probe
 from perio_dash.study.study import Study
 from perio_dash.study.teeth import locate
-from perio_dash.training.cards import TOO_LITTLE, judge, pair_draws, verdict_of
-from perio_dash.training.findings import findings, findings_from
+from perio_dash.training.cards import TOO_LITTLE, against_marks, verdict_of
+from perio_dash.training.findings import apparent_findings
+from perio_dash.training.marks import PassMarks
+
+Measure = tuple[str, str, float]  # examiner, what is measured, its value
 
 USUAL, DEEPER, WEAK_SITES = "Usual design", "Deeper pockets", "Weak sites oversampled"
 DEEPER_BY = 4 / 3
 SHORT_DRAWS = 200  # in each of two chains: averaging over the simulated days evens out their error
 
 
-def scenario_from_fit(fit: Fit) -> Scenario:
-    """Patients and examiners like those of a fit: its medians, and the faults that it found."""
-    study, at, said, team = fit.study, fit.structure.view(fit.kept_draws), findings(fit), []
-    for e, name in enumerate(study.examiners):
-        own = [finding for finding in said if finding.examiner == name]
-        deep = next((finding for finding in own if finding.deep_from), None)
-        bands = slice(
-            int(np.searchsorted(fit.structure.depth_steps, deep.deep_from or 0)) + 1 if deep else None
-        )
-        bias = float(np.clip(np.median(over_bands(at, fit.structure, e, bands)[0]), -2, 2))
-        examiner = Examiner(
-            name, round(float(np.clip(np.median(at.sigma[:, e]), 0.01, 5)), 3), round(bias, 3)
-        )
-        if deep and deep.deep_from:
-            examiner = replace(
-                examiner,
-                deep_bias=round(float(np.clip(deep.size - bias, -5, 5)), 3),
-                deep_from=deep.deep_from,
-            )
-        if (site := next((finding for finding in own if finding.site_kind), None)) and site.site_kind:
-            faults = fit.results.site_faults
-            outside = faults[faults["examiner"] == name]["outside"].iloc[0]
-            examiner = replace(
-                examiner,
-                bias=round(float(outside), 3),
-                site_bias=round(site.size, 3),
-                site_kind=site.site_kind,
-            )
-        team.append(examiner)
-    within = np.clip(np.median(np.hypot(at.sigma_eps, at.sigma_tooth)), 0.01, 5)
-    mu, sigma_b, sigma_eps = (
-        round(float(x), 3)
-        for x in (np.clip(np.median(at.mu), -10, 10), min(np.median(at.sigma_b), 5), within)
-    )
-    return Scenario(
-        len(study.subjects), tuple(team), str(study.standard), mu, sigma_b, sigma_eps, scale=study.scale
-    )
-
-
 def designs_for(scenario: Scenario) -> list[str]:
     """The usual design, and the oversampling that the expected faults call for."""
     trainees = [examiner for examiner in scenario.examiners if examiner.name != scenario.standard]
-    return [
-        USUAL,
-        *[DEEPER] * any(e.deep_bias for e in trainees),
-        *[WEAK_SITES] * any(e.site_bias for e in trainees),
-    ]
+    designs = [USUAL]
+    if any(examiner.deep_bias for examiner in trainees):
+        designs.append(DEEPER)
+    if any(examiner.site_bias for examiner in trainees):
+        designs.append(WEAK_SITES)
+    return designs
+
+
+def _model_for(designs: list[str]) -> ModelSpec:
+    """The simplest model that holds the expected faults."""
+    if DEEPER in designs:
+        return spec_of(simplest_with(lambda model: model.has_depth_bias).number)
+    if WEAK_SITES in designs:
+        return spec_of(simplest_with(lambda model: model.has_classes).number)
+    return spec_of(simplest_with(lambda model: model.has_bias).number)
 
 
 def simulate_day(scenario: Scenario, design: str, rng: np.random.Generator) -> Study:
@@ -107,52 +76,40 @@ def simulate_day(scenario: Scenario, design: str, rng: np.random.Generator) -> S
     return probe(sites, scenario, rng)
 
 
-def _agreement_measures(
-    frame: Frame, marks: PassMarks, rng: np.random.Generator
-) -> Iterator[tuple[Any, ...]]:
-    study = frame.study
-    long_run, observed = (
-        long_run_draws(frame, draw_latent(frame, rng, silent).labels, rng, silent),
-        observed_agreement(study),
-    )
+def _agreement_measures(posterior: Posterior, marks: PassMarks) -> Iterator[Measure]:
+    study = posterior.study
+    long_run = long_run_draws(posterior)
+    observed = observed_agreement(study)
     for name in study.trainees:
-        yield (
-            name,
-            "clear verdict",
-            100.0 * (verdict_of(judge(study, long_run, name, marks)[1], marks.certainty) != TOO_LITTLE),
-        )
-        limits = shortest(pair_draws(study, long_run, name, str(study.standard)))
+        _, probability = against_marks(study, long_run, name, marks)
+        yield name, "clear verdict", 0.0 if verdict_of(probability, marks.certainty) == TOO_LITTLE else 100.0
         first, second = sorted([name, str(study.standard)])
-        own = observed[(observed["first"] == first) & (observed["second"] == second)].set_index("index")
-        for k, index in enumerate(INDICES):
-            yield name, f"model {index}", limits[k, 2] - limits[k, 1]
-            yield name, f"Cochran {index}", (own["upper"] - own["lower"]).get(index, np.nan)
+        limits = shortest(pair_draws(study.examiners, long_run, first, second))
+        cochran = observed[(observed["first"] == first) & (observed["second"] == second)].set_index("index")
+        for index, (_, lower, upper) in zip(INDICES, limits, strict=True):
+            yield name, f"model {index}", upper - lower
+            yield name, f"Cochran {index}", (cochran["upper"] - cochran["lower"]).get(index, np.nan)
 
 
-def _fault_measures(frame: Frame, scenario: Scenario) -> Iterator[tuple[Any, ...]]:
-    study, structure, (zones, faults) = frame.study, frame.structure, site_kind_bias(frame)
-    said = {
-        (finding.examiner, finding.kind) for finding in findings_from(study, structure, frame.draws, faults)
-    }
+def _fault_measures(posterior: Posterior, scenario: Scenario) -> Iterator[Measure]:
+    study = posterior.study
+    found = {(finding.examiner, finding.kind) for finding in apparent_findings(posterior)}
     for name in study.trainees:
         examiner = scenario.examiner(name)
         if examiner.deep_bias:
-            deep = slice(1 + int(np.argmin(abs(structure.depth_steps - examiner.deep_from))), None)
-            _, lower, upper = quantiles(
-                over_bands(structure.view(frame.draws), structure, study.examiners.index(name), deep)[0]
-            )
-            yield from [
-                (name, "depth found", 100.0 * ((name, "depth") in said)),
-                (name, "depth width", 100 * (upper - lower)),
-            ]
-        if examiner.site_bias:
-            weak = study.sites[examiner.site_kind.matches(study.sites)][
-                ["arch", "tooth_type", "site"]
-            ].drop_duplicates()
-            own = zones[zones["examiner"] == name].merge(weak)
-            found = (name, "site") in said
-            yield name, "site found", 100.0 * found
-            yield name, "site width", 100 * (own["upper"] - own["lower"]).mean() if found else np.nan
+            step = min(posterior.depth_steps.tolist(), key=lambda step: abs(step - examiner.deep_from))
+            _, lower, upper = quantiles(mean_bias(posterior, name, low=step).log)
+            yield name, "depth found", 100.0 if (name, "depth") in found else 0.0
+            yield name, "depth width", 100 * (upper - lower)
+        if examiner.site_bias and (name, "site") in found:
+            zones = posterior.zones()
+            weak_zones = study.sites[examiner.site_kind.matches(study.sites)][ZONE].drop_duplicates()
+            own = zones[zones["examiner"] == name].merge(weak_zones)
+            yield name, "site found", 100.0
+            yield name, "site width", 100 * (own["upper"] - own["lower"]).mean()
+        elif examiner.site_bias:
+            yield name, "site found", 0.0
+            yield name, "site width", np.nan
 
 
 def sample_size_curves(
@@ -175,26 +132,21 @@ def sample_size_curves(
         "Choose numbers of subjects from 2 up, and at least 2 simulated days.",
     )
     designs = designs_for(scenario)
-    spec, rows = ModelSpec(4 if DEEPER in designs else 3 if WEAK_SITES in designs else 2), []
+    spec = _model_for(designs)
     runs = list(product(range(days), designs if oversample else [USUAL], sizes))
-    with threadpool_limits(1, "blas"):
-        for k, (day, design, size) in enumerate(runs):
-            step = part(
-                progress, k / len(runs), (k + 1) / len(runs), f"Simulated day {k + 1} of {len(runs)}. "
-            )
-            rng = np.random.default_rng([seed, day, size])
-            study = simulate_day(replace(scenario, subjects=size), design, rng)
-            if scenario.standard not in study.examiners:
-                continue
-            values = engines.sample(
-                study, spec, Settings(seed=int(rng.integers(2**31)), chains=2, draws=SHORT_DRAWS), step
-            ).values
-            frame = frame_of(study, spec, values)
-            measures = [
-                *(_agreement_measures(frame, marks, rng) if design == USUAL else ()),
-                *(_fault_measures(frame, scenario) if len(designs) > 1 else ()),
-            ]
-            rows += [(design, size, *measure) for measure in measures]
+    rows = []
+    for k, (day, design, size) in enumerate(runs):
+        rng = np.random.default_rng([seed, day, size])
+        study = simulate_day(replace(scenario, subjects=size), design, rng)
+        if scenario.standard not in study.examiners:
+            continue
+        settings = Settings(seed=int(rng.integers(2**31)), chains=2, draws=SHORT_DRAWS)
+        step = part(progress, k / len(runs), (k + 1) / len(runs), f"Simulated day {k + 1} of {len(runs)}. ")
+        posterior = sample_fit(study, spec, settings, step).posterior
+        if design == USUAL:
+            rows += [(design, size, *measure) for measure in _agreement_measures(posterior, marks)]
+        if designs != [USUAL]:
+            rows += [(design, size, *measure) for measure in _fault_measures(posterior, scenario)]
     table = pd.DataFrame(rows, columns=["design", "subjects", "examiner", "measure", "value"])
     return (
         table.groupby(list(table.columns[:4]))["value"]

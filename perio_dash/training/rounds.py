@@ -6,22 +6,27 @@ import pandas as pd
 from perio_dash.agreement.indices import INDICES
 from perio_dash.arrays import Floats
 from perio_dash.errors import require
-from perio_dash.posterior.cautions import evidence
+from perio_dash.posterior.agreement.long_run import affordable_draws, pair_draws
+from perio_dash.posterior.diagnostics.cautions import linked_to_standard
 from perio_dash.posterior.fit import Fit
-from perio_dash.posterior.intervals import estimate
-from perio_dash.posterior.long_run import agreement_of_draws, occupied, total_spread
+from perio_dash.posterior.intervals import ESTIMATE, estimate
 from perio_dash.progress import silent
-from perio_dash.training.cards import pair_draws
+from perio_dash.training.cards import is_certain
 from perio_dash.words import chance
 
 DRAWS = 1000
+COLUMNS = ["examiner", "against", "index", "before", "after", *ESTIMATE, "probability"]
 
 
-def _on_patients(fit: Fit, mu: Floats, spread: Floats, rng: np.random.Generator) -> Floats:
-    chosen = np.resize(rng.permutation(len(fit.kept_draws)), DRAWS)
-    at = occupied(fit.structure, fit.kept_draws[chosen], fit.results.labels[chosen], fit.slots[1], rng)
-    at.mu[:, 0], at.sigma_eps[:, 0], at.sigma_b[:], at.sigma_tooth[:] = mu, spread, 0.0, 0.0
-    return agreement_of_draws(fit.structure, fit.study.scale, at.flat, silent)
+def _on_later_patients(before: Fit, after: Fit) -> list[Floats]:
+    """Each round's draws of long-run agreement. The two share each draw of the patients."""
+    rng = np.random.default_rng(after.settings.seed)
+    size = min(DRAWS, affordable_draws(before.posterior), affordable_draws(after.posterior))
+    patients = after.posterior.true_depths(rng.integers(len(after.posterior.kept), size=size), None)
+    return [
+        posterior.agreement_on(patients, np.resize(rng.permutation(len(posterior.kept)), size), silent)
+        for posterior in (before.posterior, after.posterior)
+    ]
 
 
 def compare_rounds(before: Fit, after: Fit) -> pd.DataFrame:
@@ -43,58 +48,41 @@ def compare_rounds(before: Fit, after: Fit) -> pd.DataFrame:
         f"The rounds have different standards, {before.study.standard} and {after.study.standard}. "
         "Choose the same one on the Data page.",
     )
-    anchored = [
-        set(seen.index[np.isfinite(seen["links"])])
-        for seen in (evidence(before.study), evidence(after.study))
-    ]
-    names = [name for name in after.study.trainees if name in anchored[0] & anchored[1]]
+    in_both = linked_to_standard(before.study) & linked_to_standard(after.study)
+    names = [name for name in after.study.trainees if name in in_both]
     require(
         names, "No trainee was compared with the standard in both rounds. Use the same names in both files."
     )
-    rng = np.random.default_rng(after.settings.seed)
-    patients = after.structure.view(after.kept_draws[rng.integers(len(after.kept_draws), size=DRAWS)])
-    runs = [_on_patients(fit, patients.mu[:, 0], total_spread(patients), rng) for fit in (before, after)]
-    size, rows = min(map(len, runs)), []
+    earlier, later = _on_later_patients(before, after)
+    rows = []
     for name in names:
-        for against, other in (("standard", str(after.study.standard)), ("own", name)):
-            was, now = (
-                pair_draws(fit.study, run[:size], name, other)
-                for fit, run in zip((before, after), runs, strict=True)
-            )
+        for against, partner in {"standard": str(after.study.standard), "own": name}.items():
+            was = pair_draws(before.study.examiners, earlier, name, partner)
+            now = pair_draws(after.study.examiners, later, name, partner)
             for k, index in enumerate(INDICES):
                 medians = [estimate(draws[:, k])["estimate"] for draws in (was, now)]
                 change = now[:, k] - was[:, k]
                 rows.append(
                     (name, against, index, *medians, *estimate(change).values(), float(np.mean(change > 0)))
                 )
-    return pd.DataFrame(
-        rows,
-        columns=[
-            "examiner",
-            "against",
-            "index",
-            "before",
-            "after",
-            "estimate",
-            "lower",
-            "upper",
-            "probability",
-        ],
-    )
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _outcome(chance_of_gain: float, certainty: float) -> str:
+    if is_certain(chance_of_gain, certainty):
+        return "improved"
+    if is_certain(1 - chance_of_gain, certainty):
+        return "got worse"
+    return "shows no clear change"
 
 
 def round_sentences(changes: pd.DataFrame, certainty: float) -> list[str]:
     """Each examiner's change in kappa against the standard."""
-    found = []
-    for row in changes.query("against == 'standard' and index == 'kappa_w'").to_dict("records"):
-        p = row["probability"]
-        word = (
-            "improved" if p >= certainty else "got worse" if 1 - p >= certainty else "shows no clear change"
-        )
-        found.append(
-            f"{row['examiner']} {word}: kappa with the standard went from {row['before']:.2f} to "
-            f"{row['after']:.2f} (change "
-            f"{row['estimate']:+.2f}, 95% interval {row['lower']:+.2f} to {row['upper']:+.2f}; chance "
-            f"of a real gain {chance(p)})."
-        )
-    return found
+    kappas = changes[(changes["against"] == "standard") & (changes["index"] == "kappa_w")]
+    return [
+        f"{row['examiner']} {_outcome(row['probability'], certainty)}: kappa with the standard went from "
+        f"{row['before']:.2f} to {row['after']:.2f} (change {row['estimate']:+.2f}, 95% interval "
+        f"{row['lower']:+.2f} to {row['upper']:+.2f}; chance of a real gain "
+        f"{chance(row['probability'], certainty)})."
+        for row in kappas.to_dict("records")
+    ]

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from perio_dash.agreement.exact import reading_probabilities, true_agreement
 from perio_dash.agreement.observed import cochran
 from perio_dash.arrays import Floats
+from perio_dash.models.lognormal import equations
+from perio_dash.simulation.exact import true_agreement
 from perio_dash.study.scale import Scale
 from perio_dash.study.scenario import Examiner, Scenario
 
@@ -64,17 +65,20 @@ LESSONS = {
 
 def one_site(depth: float, noise: float, bias: float, scale: Scale) -> tuple[pd.DataFrame, pd.DataFrame]:
     """For one true depth: the density of what the examiner sees, and the chance of each record."""
-    centre, seen = math.log(depth) + bias, np.linspace(0.02, scale.maximum, 750)
-    density = np.exp(-0.5 * ((np.log(seen) - centre) / noise) ** 2) / (seen * noise * math.sqrt(2 * math.pi))
-    chances = reading_probabilities(scale, np.array([centre]), noise)[0]
+    seen = np.linspace(0.02, scale.maximum, 750)
+    density = equations.seen_density(seen, math.log(depth), bias, noise)
+    chances = equations.reading_chances(scale, math.log(depth), bias, noise)
     recorded = pd.DataFrame({"depth": scale.depth(np.arange(scale.levels)), "chance": 100 * chances})
     return pd.DataFrame({"depth": seen, "density": density}), recorded
 
 
 def _agreeing(shape: tuple[int, ...], sigma_b: float, noise: float, rng: np.random.Generator) -> Floats:
     """How many of a quadrant's sites two unbiased examiners agree on, for mouths of this shape."""
-    depth = 1.0 + rng.normal(0, sigma_b, (*shape, 1)) + rng.normal(0, 0.3, (*shape, SITES_A_QUADRANT))
-    one, other = (Scale().record(np.exp(depth + rng.normal(0, noise, depth.shape))) for _ in range(2))
+    patients = Scenario(sigma_b=sigma_b)
+    mouths = equations.draw_log_depths(patients.mu, patients.sigma_b, (*shape, 1), rng)
+    sites = equations.draw_log_depths(mouths, patients.sigma_eps, (*shape, SITES_A_QUADRANT), rng)
+    one = equations.draw_readings(patients.scale, sites, 0.0, noise, rng)
+    other = equations.draw_readings(patients.scale, sites, 0.0, noise, rng)
     return np.asarray((one == other).sum(axis=-1), dtype=float)
 
 
@@ -93,7 +97,8 @@ def repeated_intervals(subjects: int, sigma_b: float, noise: float) -> tuple[pd.
     """Cochran's interval, and the one that ignores mouths, on simulated days; and the true agreement."""
     scenario = Scenario(examiners=(Examiner("S", noise),), sigma_b=sigma_b)
     truth = float(true_agreement(scenario).query("second == 'S' and index == 'exact'")["truth"].iloc[0])
-    sizes, rows = np.full(subjects, float(SITES_A_QUADRANT)), []
+    sizes = np.full(subjects, float(SITES_A_QUADRANT))
+    rows = []
     for day, hits in enumerate(_agreeing((DAYS, subjects), sigma_b, noise, np.random.default_rng(2)), 1):
         share = 100 * hits.sum() / sizes.sum()
         half = 1.96 * math.sqrt(share * (100 - share) / sizes.sum())

@@ -6,12 +6,11 @@ from typing import Any
 import streamlit as st
 
 from perio_dash.analysis.fitting import pymc_notice
-from perio_dash.engines.contract import Settings
-from perio_dash.model.spec import ModelSpec, model_label
+from perio_dash.models.model import Model
 from perio_dash.posterior.fit import Fit
+from perio_dash.simulation.simulator import simulate
 from perio_dash.storage import recent
-from perio_dash.storage.project import Project
-from perio_dash.study.simulator import simulate
+from perio_dash.storage.project import Plan, Project
 from perio_dash.ui.help import HELP
 from perio_dash.ui.session import open_project, session
 from perio_dash.ui.widgets import link, md
@@ -73,15 +72,16 @@ def ask_for_standard(work: Workspace) -> None:
         st.rerun()
 
 
-def pymc_warning(plans: list[tuple[ModelSpec, Settings]]) -> None:
+def pymc_warning(plans: list[Plan]) -> None:
     """Say beforehand when fits will take minutes."""
-    if slow := [spec.number for spec, settings in plans if settings.engine == "pymc"]:
+    if slow := [spec.model for spec, settings in plans if settings.engine == "pymc"]:
         st.warning(pymc_notice(slow))
 
 
 def fit_button(work: Workspace, compare: bool = False, label: str = "") -> None:
     """Fit what the present choices still lack."""
-    plans, choices = work.project.unfitted(compare), work.project.choices
+    plans = work.project.unfitted(compare)
+    choices = work.project.choices
     if work.study.standard is None:
         ask_for_standard(work)
     elif work.busy:
@@ -92,15 +92,20 @@ def fit_button(work: Workspace, compare: bool = False, label: str = "") -> None:
         st.button(label, type="primary", on_click=work.start_fits, args=(plans,))
 
 
-def offer_model(work: Workspace, number: int, label: str) -> None:
+def offer_model(work: Workspace, model: Model, label: str) -> None:
     """A button that chooses another model and fits it."""
 
     def switch() -> None:
-        work.choose(model=number)
+        work.choose(model=model.number)
         work.start_fits(work.project.unfitted())
 
-    pymc_warning([(work.project.choices.spec(number), work.project.choices.settings)])
+    pymc_warning([(work.project.choices.spec(model.number), work.project.choices.settings)])
     st.button(label, on_click=switch, disabled=work.busy)
+
+
+def _caption(fit: Fit) -> str:
+    caption = f"{fit.spec.model.label}, recommended." if fit.chosen_from else f"{fit.spec.model.label}."
+    return caption if fit.study.truth is None else f"{caption} Simulated data."
 
 
 def current_fit(work: Workspace, purpose: str) -> Fit | None:
@@ -108,14 +113,13 @@ def current_fit(work: Workspace, purpose: str) -> Fit | None:
     fit = work.project.current() if work.project.fits else None
     if fit is None:
         if not work.busy:
-            stale = "The earlier fits were made under other settings, so they are not shown. " * bool(
-                work.project.fits
-            )
-            st.info(f"{stale}Fit a model to see {purpose}.")
+            stale = "The earlier fits were made under other settings, so they are not shown. "
+            st.info(f"{stale if work.project.fits else ''}Fit a model to see {purpose}.")
         fit_button(work)
         return None
-    chosen = ", recommended" * (work.project.choices.model is None)
-    st.caption(md(f"{model_label(fit.model)}{chosen}." + " Simulated data." * (work.study.truth is not None)))
+    with st.spinner("Working out the results"):
+        work.memo(("worked out", fit.key), lambda: work.work_out(fit))
+    st.caption(md(_caption(fit)))
     if fit.failures:
         st.error(md("Not converged: do not rely on these numbers. " + " ".join(fit.failures)))
     if fit.misfits:
@@ -124,6 +128,8 @@ def current_fit(work: Workspace, purpose: str) -> Fit | None:
         )
     if fit.cautions:
         st.warning(md("\n".join(fit.cautions)))
+    if fit.is_old:
+        fit_button(work, label="Fit again")
     return fit
 
 

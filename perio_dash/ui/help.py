@@ -49,13 +49,6 @@ HELP = {
     "tooth_effect": (
         "Lets the six sites of a tooth be more alike than other sites. It rarely changes a conclusion."
     ),
-    "mean": "The centre of the normal prior, on the log scale.",
-    "sd": "The width of the normal prior. The paper's 31.6 says nearly nothing.",
-    "limit": "Values between the two limits are equally likely beforehand; others are impossible.",
-    "atoms": "The most classes that one examiner can have.",
-    "alpha": "The concentration of the stick-breaking prior. The paper chose 8.",
-    "depth_scale": "The usual size of a change in bias from one millimetre of depth to the next: 0.06 is 6%.",
-    "depth_df": "Fewer degrees of freedom allow an occasional large step.",
     "engine": "Both give the same answer from separate code. The compiled one takes seconds, PyMC minutes.",
     "chains": "Independent runs of the sampler. Their agreement is the evidence of convergence.",
     "draws": "Leave this empty to sample until the chains converge.",

@@ -14,9 +14,13 @@ class Job:
     """Starts at once. When it is no longer `running`, it has a `result`, an `error`, or was `cancelled`."""
 
     def __init__(self, title: str, work: Callable[[Progress], Any]) -> None:
-        self.title, self.share, self.message = title, 0.0, "Starting"
+        self.title = title
+        self.share = 0.0
+        self.message = "Starting"
         self.result: Any = None
-        self.error, self.cancelled, self.finished = "", False, False
+        self.error = ""
+        self.cancelled = False
+        self.finished = False
         self.thread = threading.Thread(target=self._run, args=(work,), daemon=True)
         self.thread.start()
 

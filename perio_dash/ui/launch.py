@@ -46,5 +46,8 @@ def launch(port: int | None, browser: bool) -> None:
     if start_compiling():
         print(WHY, flush=True)
     flags = [*_flags(tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text("utf-8")))]
-    flags += [f"--server.port={port}"] * (port is not None) + ["--server.headless=true"] * (not browser)
+    if port is not None:
+        flags.append(f"--server.port={port}")
+    if not browser:
+        flags.append("--server.headless=true")
     main(["run", str(ROOT / "app.py"), *flags], prog_name="perio-dash")

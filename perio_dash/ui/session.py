@@ -1,5 +1,8 @@
 """What one browser tab remembers."""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import streamlit as st
@@ -7,19 +10,23 @@ import streamlit as st
 from perio_dash.errors import InputError
 from perio_dash.storage.project import Project
 from perio_dash.study.scenario import Scenario
-from perio_dash.ui.draft import Draft
+from perio_dash.ui.data.draft import Draft
 from perio_dash.ui.jobs import Job
 from perio_dash.ui.workspace import Workspace
 
 
 @dataclass
 class Session:
-    """`complaint` is shown once, on the next run. `scenarios` holds each editor's last valid value."""
+    """`complaint` is shown once, on the next run. `scenarios` holds each editor's last valid value.
+
+    `unlike_the_fit` is what the planner's settings left out when they were last taken from a fit.
+    """
 
     work: Workspace | None = None
     draft: Draft = field(default_factory=Draft)
     planning: Job | None = None
     scenarios: dict[str, Scenario] = field(default_factory=dict)
+    unlike_the_fit: list[str] = field(default_factory=list)
     complaint: str = ""
     navigating: bool = False
 
@@ -32,16 +39,30 @@ def session() -> Session:
     return found
 
 
+@contextmanager
+def opening_a_file() -> Iterator[None]:
+    """Explain a failure on the next run, and tell a fault in the file from a fault of ours."""
+    try:
+        yield
+    except InputError as error:
+        session().complaint = str(error)
+    except Exception as error:
+        logging.getLogger("perio_dash").exception("Opening a saved study failed")
+        session().complaint = (
+            f"Opening the study failed through a fault in Perio Dash ({type(error).__name__}); the "
+            "terminal has the details. Your file is unchanged."
+        )
+
+
 def follow_address() -> None:
     """Keep the open study's id in the address, so that a refresh or a restart reopens it."""
-    own, wanted = session(), st.query_params.get("study")
+    own = session()
+    wanted = st.query_params.get("study")
     if own.work is not None and own.work.deleted:
         own.work = None
     elif own.work is None and wanted:
-        try:
+        with opening_a_file():
             own.work = Workspace.reopen(wanted)
-        except InputError as error:
-            own.complaint = str(error)
     if own.work is None:
         st.query_params.pop("study", None)
     elif wanted != own.work.id:

@@ -11,18 +11,18 @@ from weakref import WeakValueDictionary
 
 from perio_dash.analysis.fitting import run_fits
 from perio_dash.charts.style import Colours, examiner_colours
-from perio_dash.engines.contract import Settings
 from perio_dash.errors import InputError
-from perio_dash.model.spec import ModelSpec
-from perio_dash.posterior.classes import Merge
+from perio_dash.posterior.bias.classes import Merge
 from perio_dash.posterior.fit import Fit
+from perio_dash.progress import Progress, part
 from perio_dash.storage import recent
-from perio_dash.storage.project import Project
+from perio_dash.storage.project import Plan, Project
 from perio_dash.study.study import Study
 from perio_dash.ui.jobs import Job
 
 Value = TypeVar("Value")
 MOST_MEMOS = 300
+SAMPLING_SHARE = 0.8  # of a job's progress
 _OPEN: "WeakValueDictionary[str, Workspace]" = WeakValueDictionary()
 _OPENING = threading.Lock()
 
@@ -31,9 +31,12 @@ class Workspace:
     """`unsaved` says why the last save failed, if it did."""
 
     def __init__(self, id: str, project: Project, stamp: recent.Stamp | None = None) -> None:
-        self.id, self.project, self.stamp = id, project, stamp
+        self.id = id
+        self.project = project
+        self.stamp = stamp
         self.job: Job | None = None
-        self.unsaved, self.deleted = "", False
+        self.unsaved = ""
+        self.deleted = False
         self.results: dict[Hashable, Any] = {}
         self._memos: dict[Hashable, Any] = {}
         self._lock = threading.RLock()
@@ -84,7 +87,8 @@ class Workspace:
             if not self.deleted:
                 try:
                     self.id, self.stamp = recent.keep(self.id, self.project, self.stamp)
-                    self.unsaved, _OPEN[self.id] = "", self
+                    self.unsaved = ""
+                    _OPEN[self.id] = self
                 except InputError as error:
                     self.unsaved = str(error)
 
@@ -92,23 +96,33 @@ class Workspace:
         """Change what is to be fitted."""
         self.change(choices=replace(self.project.choices, **changes))
 
-    def merges(self, fit: Fit) -> tuple[Merge, ...]:
-        """The user's merges of a fit's classes."""
-        return self.project.merges.get(fit.key, ())
-
     def set_merges(self, fit: Fit, merges: Sequence[Merge]) -> None:
         """Replace them."""
         self.change(merges={**self.project.merges, fit.key: tuple(merges)})
 
-    def start_fits(self, plans: Sequence[tuple[ModelSpec, Settings]], title: str = "Fitting") -> None:
+    def start_fits(self, plans: Sequence[Plan], title: str = "Fitting") -> None:
         """Fit in the background. Each fit is kept as soon as it is done."""
 
-        def keep(fit: Fit) -> None:
-            with self._lock:
-                self.change(fits=(*(old for old in self.project.fits if old.key != fit.key), fit))
+        def work(progress: Progress) -> None:
+            def keep(fit: Fit) -> None:
+                # A fit that is about to be shown gets its results first, so that no page waits for them.
+                if shown := self.project.with_fits([fit]).current():
+                    shown.work_out(part(progress, SAMPLING_SHARE, 1))
+                with self._lock:
+                    project = self.project.with_fits([fit])
+                    self.change(fits=project.fits, merges=project.merges)
+
+            run_fits(self.study, plans, part(progress, 0, SAMPLING_SHARE), each=keep)
 
         if plans and not self.busy:
-            self.job = Job(title, lambda progress: run_fits(self.study, plans, progress, each=keep))
+            self.job = Job(title, work)
+
+    def work_out(self, fit: Fit) -> None:
+        """Work out any results that a fit still lacks, and save them."""
+        known = len(fit.posterior.results.known)
+        fit.work_out()
+        if len(fit.posterior.results.known) > known:
+            self.change()
 
     def memo(self, key: Hashable, make: Callable[[], Value]) -> Value:
         """Make a value once. The key must hold all that the value depends on, but for the study."""

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from perio_dash import Scale, Scenario, observed_agreement, read_study, true_agreement
 from perio_dash.agreement import observed
-from perio_dash.agreement.exact import reading_probabilities
+from perio_dash.simulation.exact import reading_probabilities
 from tests.helpers import REFERENCE, read, reference, small_study
 
 

@@ -7,9 +7,9 @@ import numba
 import numpy as np
 import pytest
 
-from perio_dash.engines.compiled.class_moves import jump_pair, slide_pair
-from perio_dash.engines.compiled.focus import log_prior
-from perio_dash.engines.compiled.state import Candidate, Prior
+from perio_dash.models.lognormal.compiled.class_moves import jump_pair, slide_pair
+from perio_dash.models.lognormal.compiled.focus import log_prior
+from perio_dash.models.lognormal.compiled.state import Candidate, Prior
 
 PRIOR = Prior(0.0, 1.0, (0.0, 1.0), (0.0, 1.0), (0.05, 0.4), (0.0, 1.0), 0.1, 0.4, 3.0, 0.1, 3.0, 2, False)
 

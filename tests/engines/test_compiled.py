@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from perio_dash import Cancelled, InputError, Priors, engines, fit
-from perio_dash.engines.compiled import sampler
-from perio_dash.engines.contract import Settings
-from perio_dash.model.spec import ModelSpec
+from perio_dash.models.lognormal.compiled import sampler
+from perio_dash.models.sampling import Settings
+from perio_dash.models.lognormal.priors import ModelSpec
 from perio_dash.posterior import predictive
 from tests.helpers import reference, small_study, two_raters
 from validation import calibration

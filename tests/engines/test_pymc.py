@@ -4,9 +4,9 @@ from scipy import stats
 
 from perio_dash import Cancelled, Priors, fit, pymc_model
 from perio_dash.analysis.robustness import engine_gaps
-from perio_dash.engines.contract import Settings
-from perio_dash.engines.pymc import sampler
-from perio_dash.model.spec import ModelSpec
+from perio_dash.models.sampling import Settings
+from perio_dash.models.lognormal.pymc import sampler
+from perio_dash.models.lognormal.priors import ModelSpec
 from tests.helpers import small_study
 
 

@@ -8,11 +8,11 @@ import pytest
 from scipy.integrate import quad
 
 from perio_dash import Scale
-from perio_dash.model.cells import terms_of
-from perio_dash.model.grid import TOLERANCE, Extent, choose_extent, grid_error, grid_for
-from perio_dash.model.likelihood import cell_log_likelihoods
-from perio_dash.model.spec import ModelSpec, Priors
-from perio_dash.model.structure import structure_of
+from perio_dash.models.lognormal.likelihood.cells import terms_of
+from perio_dash.models.lognormal.likelihood.grid import TOLERANCE, Extent, choose_extent, grid_error, grid_for
+from perio_dash.models.lognormal.likelihood.tables import cell_log_likelihoods
+from perio_dash.models.lognormal.priors import ModelSpec, Priors
+from perio_dash.models.lognormal.structure import structure_of
 from perio_dash.study.study import COLUMNS, Study
 
 SITES = [

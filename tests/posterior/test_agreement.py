@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from perio_dash import Examiner, Scale, Scenario, fit, simulate, true_agreement
-from perio_dash.model.spec import ModelSpec, Priors
-from perio_dash.model.structure import structure_of
+from perio_dash.models.lognormal.priors import ModelSpec, Priors
+from perio_dash.models.lognormal.structure import structure_of
 from perio_dash.posterior.intervals import shortest
-from perio_dash.posterior.long_run import agreement_of_draws
+from perio_dash.models.lognormal.derived.long_run import agreement_of_draws
 from perio_dash.progress import silent
 from tests.helpers import reference, small_study
 

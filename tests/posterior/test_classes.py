@@ -3,9 +3,9 @@ import pytest
 from statsmodels.stats.multitest import multipletests
 
 from perio_dash.posterior import dahl
-from perio_dash.posterior.associations import SEPARATED, associations, class_recovery, gee_contrast
-from perio_dash.posterior.classes import ALIKE, ExaminerClasses, Merge
-from perio_dash.posterior.mouths import NOT_EXAMINED, site_table, subject_map, summary_map
+from perio_dash.posterior.bias.associations import SEPARATED, associations, class_recovery, gee_contrast
+from perio_dash.posterior.bias.classes import ALIKE, ExaminerClasses, Merge
+from perio_dash.posterior.bias.mouths import NOT_EXAMINED, site_table, subject_map, summary_map
 
 
 @pytest.mark.parametrize("by_sites", [True, False])

@@ -6,7 +6,7 @@ from scipy.stats import norm
 
 from perio_dash import compare, fit, read_study
 from perio_dash.analysis import robustness
-from perio_dash.engines import statistics
+from perio_dash.numerics import statistics
 from perio_dash.posterior.comparison import Comparison, simplest_unbeaten
 from tests.helpers import REFERENCE, small_study
 

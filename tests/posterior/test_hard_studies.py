@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from perio_dash import InputError, fit
-from perio_dash.posterior.marks import PassMarks
+from perio_dash.training.marks import PassMarks
 from perio_dash.training.cards import NO_VERDICT, TOO_LITTLE, cards
 from tests.hard_studies import HARD, TEAM, base
 

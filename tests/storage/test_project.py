@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from perio_dash import InputError, Priors
-from perio_dash.posterior.classes import Merge
-from perio_dash.posterior.marks import PassMarks
+from perio_dash.posterior.bias.classes import Merge
+from perio_dash.training.marks import PassMarks
 from perio_dash.report.document import document_of
 from perio_dash.storage.project import Choices, Project, from_bytes, open_project, to_bytes
 from tests.helpers import REFERENCE

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from perio_dash import Examiner, InputError, Scenario, SiteKind, fit, simulate
-from perio_dash.posterior.marks import PRESETS, PassMarks
+from perio_dash.training.marks import PRESETS, PassMarks
 from perio_dash.study.teeth import DISTOLINGUAL_LOWER_MOLAR
 from perio_dash.training.cards import NO_VERDICT, NOT_YET, READY, TOO_LITTLE, cards, headline
 from perio_dash.training.findings import findings

@@ -7,7 +7,7 @@ from pypdf import PdfReader
 from scipy.stats import norm
 
 from perio_dash import Examiner, InputError, Scale, Scenario
-from perio_dash.posterior.marks import PassMarks
+from perio_dash.training.marks import PassMarks
 from perio_dash.report.sheets import plan_file
 from perio_dash.study.teeth import DISTOLINGUAL_LOWER_MOLAR
 from perio_dash.training import planner, teaching

@@ -33,9 +33,45 @@ def read_study(
 ) -> Study:
     """Read one study from one or more CSV, TSV, XLSX, XLS or ODS files.
 
-    `columns` maps a role to its header, where the usual headers are not used. `missing` adds
-    missing-value codes. With `round_values`, depths between steps are rounded by the protocol
-    instead of refused. Raises `InputError`, which lists every bad cell.
+    The layout is found from the headers; docs/files.md lists the layouts.
+
+    Parameters
+    ----------
+    files
+        One path, or several that make up one study.
+    standard
+        The standard examiner; by default the one called S or standard.
+    columns
+        Maps a role, such as "depth", to its header, where the usual headers are not used.
+    rounding, step, maximum, tolerance
+        The recording protocol; see `Scale`.
+    numbering
+        "fdi" or "universal", when the tooth numbers do not settle it.
+    missing
+        Further codes that mean no reading.
+    round_values
+        Round depths that fall between steps, instead of refusing them.
+    encoding
+        Of a text file that is not UTF-8 or UTF-16.
+
+    Returns
+    -------
+    Study
+        Its `notes` say what was skipped or assumed.
+
+    Raises
+    ------
+    InputError
+        Its `problems` list every bad cell.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import perio_dash as pdash
+    >>> file = pathlib.Path(tempfile.mkdtemp(), "day.csv")
+    >>> _ = file.write_text("subject,examiner,depth\\n1,A,3\\n1,S,4\\n2,A,2\\n2,S,2\\n")
+    >>> pdash.read_study(file).examiners
+    ['A', 'S']
     """
     paths = [files] if isinstance(files, str | os.PathLike) else files
     roles = [

@@ -1,1 +1,0 @@
-"""Which model, which priors, and the likelihood."""

@@ -1,0 +1,1 @@
+"""The models. `model` and `posterior` say what one must supply, and `catalogue` lists them."""

@@ -1,0 +1,32 @@
+"""The one list of models. To add a model, write its folder and name it in MODELS."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from perio_dash.errors import require
+from perio_dash.models.lognormal.family import LOG_NORMAL_MODELS
+from perio_dash.models.model import Model, ModelSpec
+from perio_dash.words import listed
+
+MODELS: dict[int, Model] = {model.number: model for model in (*LOG_NORMAL_MODELS,)}
+"""By number, simplest first."""
+
+COMPARED = tuple(number for number, model in MODELS.items() if model.compared_by_default)
+
+
+def spec_of(number: int, priors: Iterable[Any] = (), tooth_effect: bool = False) -> ModelSpec:
+    """A model, with whichever of these priors are its family's, or else the defaults."""
+    require(number in MODELS, f"There is no Model {number}. Choose {listed(MODELS, 'or')}.")
+    model = MODELS[number]
+    own = next((each for each in priors if isinstance(each, model.priors_type)), model.priors_type())
+    return ModelSpec(model, own, bool(tooth_effect))
+
+
+def simplest_with(has: Callable[[Model], bool]) -> Model:
+    """The first model that has something."""
+    return next(model for model in MODELS.values() if has(model))
+
+
+def priors_types() -> dict[str, type[Any]]:
+    """Each family's class of priors, by the family's name."""
+    return {model.family: model.priors_type for model in MODELS.values()}

@@ -1,0 +1,1 @@
+"""The heavy work that follows sampling."""

@@ -1,0 +1,121 @@
+"""What a model is before it meets any readings.
+
+The command line imports this module to list the models, so it imports nothing heavy.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from perio_dash.models.posterior import Posterior
+    from perio_dash.models.results import Results
+    from perio_dash.models.sampling import Draws, Settings
+    from perio_dash.progress import Progress
+    from perio_dash.study.study import Study
+
+
+class PriorControl(NamedTuple):
+    """One editable number: a field of the priors, or one `limit` (0 or 1) of a field that is a range."""
+
+    field: str
+    label: str
+    help: str
+    step: float = 0.5
+    limit: int | None = None
+
+
+class PriorView(NamedTuple):
+    """One prior as the user edits it. `curve` has two columns, headed as its axes are."""
+
+    title: str
+    controls: tuple[PriorControl, ...]
+    curve: pd.DataFrame
+    discrete: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(ABC):
+    """A model. A subclass is a *family*, whose members share their priors and their code.
+
+    The rest of the product asks what a model has, and never for its number but to print it.
+
+    Attributes
+    ----------
+    summary
+        A sentence for the user who is choosing.
+    blind_spot
+        What a card from this model cannot be trusted on; empty when there is nothing to say.
+    is_ours
+        Whether it is our addition to the paper.
+    compared_by_default
+        Whether it is among those fitted when the user names no model.
+    effort
+        Its time to sample, relative to Model 0's, for the progress bar.
+    """
+
+    family: ClassVar[str]
+    priors_type: ClassVar[type[Any]]  # a frozen dataclass, whose defaults are the shipped priors
+    meanings: ClassVar[Mapping[str, str]]  # of its reported quantities, in words
+
+    number: int
+    title: str
+    summary: str
+    blind_spot: str = ""
+    has_own_noise: bool = True
+    has_bias: bool = False
+    has_classes: bool = False
+    has_depth_bias: bool = False
+    is_ours: bool = False
+    compared_by_default: bool = False
+    effort: float = 1.0
+
+    @property
+    def label(self) -> str:
+        """The model's number and short name."""
+        label = f"Model {self.number}: {self.title.lower()}"
+        return f"{label} (our extension)" if self.is_ours else label
+
+    def meaning(self, quantity: str) -> str:
+        """A reported quantity, such as sigma[A], in words."""
+        kind, _, whose = quantity.partition("[")
+        return f"{self.meanings[kind]}: {whose[:-1]}" if whose else self.meanings[kind]
+
+    def check(self, study: Study, spec: ModelSpec) -> None:
+        """Raise `InputError` if the model cannot be fitted to this study."""
+        study.require_repeats()
+        study.require_standard()
+
+    @abstractmethod
+    def sample(self, study: Study, spec: ModelSpec, settings: Settings, progress: Progress) -> Draws:
+        """Draw from the posterior."""
+
+    @abstractmethod
+    def posterior(self, study: Study, spec: ModelSpec, draws: Draws, results: Results) -> Posterior:
+        """What these draws say."""
+
+    @abstractmethod
+    def pymc_model(self, study: Study, spec: ModelSpec) -> Any:
+        """The model stated in PyMC."""
+
+    @abstractmethod
+    def prior_views(self, spec: ModelSpec) -> list[PriorView]:
+        """The priors that this model uses."""
+
+    def true_quantities(self, study: Study) -> dict[str, float]:
+        """The values of the reported quantities behind a simulated study, where it has them."""
+        return {}
+
+
+@dataclass(frozen=True)
+class ModelSpec:
+    """A model with its priors. Make one with `catalogue.spec_of`."""
+
+    model: Model
+    priors: Any
+    tooth_effect: bool = False

@@ -1,0 +1,1 @@
+"""Compiling kernels, their arithmetic, and statistics of draws. Nothing here knows a model."""

@@ -1,0 +1,1 @@
+"""Agreement under a fit: in a repeat of the study, and in the long run."""

@@ -1,0 +1,1 @@
+"""Bias under a fit: along true depth, and as classes of sites."""

@@ -1,0 +1,77 @@
+"""An examiner's bias against true depth, in percent and in millimetres."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray
+
+from perio_dash.agreement.expected import DepthDistribution
+from perio_dash.arrays import Floats, evenly
+from perio_dash.models.posterior import Posterior
+from perio_dash.posterior.intervals import ESTIMATE, quantiles
+from perio_dash.study.study import Study
+
+PATIENT_DRAWS = 200
+CURVE_POINTS = 40
+NO_SITES = 1e-9
+
+
+class MeanBias(NamedTuple):
+    """Draws of an examiner's mean bias over some sites."""
+
+    log: Floats
+    mm: Floats
+
+
+def typical_depth(study: Study) -> float:
+    """A depth at which to state percentages in millimetres: 4 for pockets, else the median reading."""
+    median = float(np.median(study.scale.middle(study.codes.level)))
+    return 4.0 if 1 <= median <= 7 else float(f"{median:.2g}")
+
+
+def typical_patients(posterior: Posterior) -> DepthDistribution:
+    """One distribution of true depth: the posterior median of the share of sites at each depth."""
+
+    def work_out() -> Any:
+        depths, masses = posterior.true_depths(evenly(len(posterior.kept), PATIENT_DRAWS), None)
+        typical = np.median(masses, axis=0)
+        return xarray.Dataset({"depth": ("node", depths), "mass": ("node", typical / typical.sum())})
+
+    patients = posterior.results.get("typical_patients", work_out)
+    return DepthDistribution(patients["depth"].values, patients["mass"].values)
+
+
+def mean_bias(posterior: Posterior, examiner: str, low: float = 0.0, high: float = math.inf) -> MeanBias:
+    """Over the sites whose true depth is at least `low` and under `high`. It is 0 where there are none."""
+    depths, masses = typical_patients(posterior)
+    inside = (low <= depths) & (depths < high) & (masses > NO_SITES)
+    depths, shares = depths[inside], masses[inside] / masses[inside].sum()
+    bias = posterior.bias(examiner, depths)
+    return MeanBias(log=bias @ shares, mm=np.expm1(bias) @ (depths * shares))
+
+
+def _curve_depths(study: Study, steps: Floats) -> Floats:
+    """From the shallowest readings to the deepest, and both sides of every step."""
+    low, high = np.quantile(study.scale.middle(study.codes.level), [0.005, 0.998])
+    if len(steps):
+        low, high = min(low, 0.9 * steps.min()), max(high, 1.15 * steps.max())
+    return np.unique(np.r_[np.linspace(low, high, CURVE_POINTS), steps * (1 - 1e-6), steps])
+
+
+def bias_by_depth(posterior: Posterior) -> pd.DataFrame:
+    """Each trainee's bias in millimetres along true depth, with 95% limits and any truth."""
+    study = posterior.study
+    depths = _curve_depths(study, posterior.depth_steps)
+    tables = []
+    for name in posterior.biased:
+        table = pd.DataFrame(
+            depths[:, None] * np.expm1(quantiles(posterior.bias(name, depths))), columns=ESTIMATE
+        )
+        if study.truth is not None:
+            examiner = study.truth.scenario.examiner(name)
+            by_site = examiner.site_bias * examiner.site_kind.matches(study.sites).mean()
+            table["truth"] = depths * np.expm1(examiner.log_bias(depths, False) + by_site)
+        tables.append(table.assign(examiner=name, depth=depths))
+    return pd.concat(tables, ignore_index=True)

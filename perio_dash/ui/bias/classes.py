@@ -1,0 +1,203 @@
+"""An examiner's bias classes: their densities, merging them, and what they have in common."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from perio_dash.charts.bias import class_density_chart
+from perio_dash.posterior.bias.associations import DEPTH, NO_TEST, associations, class_recovery
+from perio_dash.posterior.bias.by_depth import typical_depth
+from perio_dash.posterior.bias.classes import ALIKE, ExaminerClasses, Merge
+from perio_dash.posterior.bias.mouths import site_table
+from perio_dash.posterior.fit import Fit
+from perio_dash.posterior.intervals import quantiles
+from perio_dash.report.tables import Shown, classes_shown, figure, plain_shown
+from perio_dash.report.wording import SINGLETONS
+from perio_dash.ui import widgets
+from perio_dash.ui.bias.overview import pick_examiner
+from perio_dash.ui.help import HELP
+from perio_dash.ui.widgets import md
+from perio_dash.ui.workspace import Workspace
+from perio_dash.words import count, listed, percent_bias
+
+Key = tuple[str, str, tuple[Merge, ...]]
+
+
+def picked(work: Workspace, fit: Fit) -> tuple[ExaminerClasses, pd.DataFrame, Key]:
+    """The chosen examiner's classes after the merges, their sites, and a key for what follows from them."""
+    name = pick_examiner(work, fit)
+    key = (fit.key, name, work.project.merges_of(fit))
+    own = work.memo(("classes", key), lambda: fit.classes_of(name, key[2]))
+    return own, work.memo(("sites", key), lambda: site_table(fit.posterior, own)), key
+
+
+def _browse(fit: Fit, own: ExaminerClasses, sites: pd.DataFrame, key: Key) -> None:
+    def class_name(number: int) -> str:
+        return f"Class {number}" if number in own.proper else f"Class {number} (singleton)"
+
+    left, right = st.columns(2)
+    number = left.selectbox(
+        "Class",
+        list(own.sizes),
+        index=None,
+        placeholder="All but singletons",
+        format_func=class_name,
+        help=HELP["class"],
+        key=f"class {hash(key)}",
+    )
+    members = [] if number is None else own.members(number).tolist()
+    places = sites[["subject", "tooth", "site", "readings"]].to_numpy() if members else np.empty((0, 4))
+    position = right.selectbox(
+        "One site",
+        members,
+        index=None,
+        placeholder="Choose a class first" if number is None else "None",
+        disabled=number is None,
+        format_func=lambda p: f"{' '.join(places[p, :3]).strip()}: {places[p, 3]}",
+        help=HELP["site"],
+        key=f"site {hash(key)} {number}",
+    )
+    widgets.chart(
+        lambda: class_density_chart(own, own.proper if number is None else [number], position),
+        ("density", key, number, position),
+    )
+    if position is None:
+        st.caption(
+            "Bold curves are the classes; thin ones are some of their sites. A second hump means that "
+            "a site could belong to another class."
+        )
+        return
+    depth = fit.posterior.site_depths[own.sites[position]]
+    median, lower, upper = (
+        percent_bias(min(value, 3)) for value in quantiles(own.biases(np.array([position]))[:, 0])
+    )
+    st.caption(
+        f"Dashed: this site's bias, {median:+.0f}% (95% interval {lower:+.0f}% to {upper:+.0f}%), or "
+        f"{depth * median / 100:+.1f} mm at its "
+        f"likely true depth of {depth:.1f} mm."
+    )
+
+
+def _merging(work: Workspace, fit: Fit, own: ExaminerClasses, key: Key) -> None:
+    merges = work.project.merges_of(fit)
+    mine = [k for k, merge in enumerate(merges) if merge.examiner == own.examiner]
+    last = max(mine, default=None)
+    if len(own.sizes) < 2 and not mine:
+        return
+    st.subheader("Merge classes", anchor=False)
+    closest = work.memo(("closest", key), own.closest_pair)
+    suggested = closest[0].classes if closest and closest[1] >= ALIKE else ()
+    if closest:
+        verdict = "Suggested merge:" if suggested else "No merge is suggested. The most alike are"
+        st.markdown(
+            f"{verdict} classes {listed(closest[0].classes)}, whose densities overlap by {closest[1]:.0%}."
+        )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = st.multiselect(
+            "Classes to merge",
+            list(own.sizes),
+            suggested,
+            format_func="Class {}".format,
+            width=340,
+            help=HELP["merge"],
+            key=f"merge {hash(key)}",
+        )
+        st.button(
+            "Merge",
+            disabled=len(chosen) < 2,
+            on_click=work.set_merges,
+            args=(fit, [*merges, Merge(own.examiner, tuple(sorted(chosen)))]),
+        )
+        st.button(
+            "Undo the last merge",
+            disabled=not mine,
+            on_click=work.set_merges,
+            args=(fit, [m for k, m in enumerate(merges) if k != last]),
+        )
+    if mine:
+        st.caption(f"Merged so far: {'; '.join('classes ' + listed(merges[k].classes) for k in mine)}.")
+
+
+def densities(work: Workspace, fit: Fit) -> None:
+    """The paper's Figure 1, to browse and merge."""
+    own, sites, key = picked(work, fit)
+    singletons = len(own.sizes) - len(own.proper)
+    classes = count(len(own.proper), "class", "classes")
+    if singletons:
+        classes += f" and {count(singletons, 'singleton')}"
+    main = percent_bias(own.table["estimate"].iloc[0])
+    depth = typical_depth(fit.study)
+    sentence = (
+        f"{own.examiner}'s {count(len(own.sites), 'site')} fall into {classes}. The largest has a bias of "
+        f"{figure(main, '+.0f')}%, or {figure(depth * main / 100, '+.1f')} mm in a {depth:g} mm pocket."
+    )
+    st.markdown(md(sentence))
+    _browse(fit, own, sites, key)
+    widgets.table(lambda: classes_shown(fit, own.table), "bias classes", key, fit.converged)
+    if singletons:
+        st.caption(SINGLETONS)
+    _merging(work, fit, own, key)
+
+
+def _trait_sentence(row: dict[Any, Any]) -> str:
+    form = ".1f" if row["trait"] == DEPTH else ".0f"
+    ending = " (not testable)." if pd.isna(row["p"]) else "."
+    return (
+        f"Class {row['class']}, {row['trait'].lower()}: {row['in_class']:{form}} against "
+        f"{row['in_main']:{form}} in the main class{ending}"
+    )
+
+
+def in_common(work: Workspace, fit: Fit) -> None:
+    """How each class differs from the main one."""
+    own, _, key = picked(work, fit)
+    with st.spinner("Comparing the classes"):
+        table = work.memo(("associations", key), lambda: associations(fit.posterior, own))
+    if table.empty:
+        st.markdown(
+            md(f"Apart from any singletons, {own.examiner} has one class, so there is nothing to compare.")
+        )
+        return
+    clear = table[
+        (table["p_adjusted"] < 0.05)
+        | (table["p"].isna() & (table["sites"] >= 5) & (abs(table["in_class"] - table["in_main"]) > 30))
+    ]
+    sentences = [_trait_sentence(row) for row in clear.to_dict("records")]
+    st.markdown(
+        md(
+            "\n".join(sentences)
+            or "No class differs clearly from the main one in where its sites are or how deep."
+        )
+    )
+
+    def shown() -> Shown:
+        columns = {
+            "class": ("Class", "d"),
+            "sites": ("Sites", "d"),
+            "trait": ("Trait", ""),
+            "in_class": ("In the class", ".1f"),
+        }
+        columns |= {
+            "in_main": (f"In class {own.main}", ".1f"),
+            "p": ("p", ".3f"),
+            "p_adjusted": ("Adjusted p", ".3f"),
+            "note": ("Note", ""),
+        }
+        notes = [
+            "Tests are GEE clustered by subject, with a small-sample correction; the adjusted p allows "
+            "for this examiner's many "
+            "comparisons. Depth is the mean of the sites' posterior medians. The classes come from the "
+            "same readings, so read p as a guide."
+        ]
+        notes += [f"{note}: {why}" for note, why in NO_TEST.items() if note in set(table["note"])]
+        sensitivity, specificity = class_recovery(fit.study, own)
+        if np.isfinite(sensitivity):
+            notes.append(
+                f"Against the simulation's truth, the classes have a sensitivity of {sensitivity:.0f}% "
+                f"and a specificity of {specificity:.0f}%."
+            )
+        return plain_shown(table, columns, *notes)
+
+    widgets.table(shown, "class traits", key, fit.converged)

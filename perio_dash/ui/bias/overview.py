@@ -1,0 +1,142 @@
+"""Bias by depth and by kind of site."""
+
+import numpy as np
+import streamlit as st
+
+from perio_dash.charts.bias import constant_bias_chart, depth_bias_chart, zone_chart
+from perio_dash.models.catalogue import simplest_with
+from perio_dash.posterior.bias.by_depth import bias_by_depth
+from perio_dash.posterior.fit import Fit
+from perio_dash.report.tables import Shown, classes_shown, plain_shown
+from perio_dash.training.findings import Finding, findings
+from perio_dash.ui import widgets
+from perio_dash.ui.gates import offer_model
+from perio_dash.ui.help import HELP
+from perio_dash.ui.workspace import Workspace
+
+MOST_OVERLAID = 5
+BY_DEPTH = simplest_with(lambda model: model.has_depth_bias)
+
+
+def _bias_findings(work: Workspace, fit: Fit) -> list[Finding]:
+    return work.memo(
+        ("findings", fit.key), lambda: [finding for finding in findings(fit) if finding.kind != "noise"]
+    )
+
+
+def headline(work: Workspace, fit: Fit) -> None:
+    """Every bias that stands out; or, when the model has none, the way to one that has."""
+    if not fit.biased:
+        chosen = work.project.choices.model is None
+        widgets.lead(
+            "No model with bias predicts the readings clearly better than one without, so no bias is shown."
+            if chosen
+            else f"Model {fit.model} assumes that nobody is biased."
+        )
+        if work.study.trainees:
+            offer_model(work, BY_DEPTH, f"Look for bias with Model {BY_DEPTH.number}")
+        st.stop()
+    sentences = [
+        f"{finding.examiner} {finding.sentence[0].lower()}{finding.sentence[1:]}"
+        for finding in _bias_findings(work, fit)
+    ]
+    widgets.lead(
+        "\n".join(sentences)
+        or ("No examiner shows a clear bias." if fit.converged else "No finding rests on an unconverged fit.")
+    )
+
+
+def pick_examiner(work: Workspace, fit: Fit) -> str:
+    """The examiner whose bias is browsed. A link may give their position as `examiner`."""
+    key = f"biased {work.id}"
+    wanted = dict(enumerate(work.study.examiners))
+    linked = st.query_params.pop("examiner", "")
+    if linked.isdecimal() and wanted.get(int(linked)) in fit.biased:
+        st.session_state[key] = wanted[int(linked)]
+    st.session_state.setdefault(
+        key, next((finding.examiner for finding in reversed(_bias_findings(work, fit))), fit.biased[0])
+    )
+    return str(
+        st.selectbox(
+            "Examiner", fit.biased, key=key, persist_state="session", width=240, help=HELP["examiner"]
+        )
+    )
+
+
+def by_depth(work: Workspace, fit: Fit) -> None:
+    """Bias in millimetres along true depth."""
+    names = fit.biased if len(fit.biased) <= MOST_OVERLAID else [pick_examiner(work, fit)]
+    table = work.memo(("by depth", fit.key), lambda: bias_by_depth(fit.posterior))
+    key = (fit.key, *names)
+    widgets.chart(
+        lambda: depth_bias_chart(table[table["examiner"].isin(names)], work.colours), ("depth", key)
+    )
+    truth = " Dashed lines are the simulation's truth." if "truth" in table else ""
+    st.caption(f"Each line is an examiner's bias, with its 95% band.{truth}")
+    if not fit.spec.model.has_depth_bias:
+        st.info(
+            f"Model {fit.model} gives an examiner the same percentage at every depth, so it cannot show "
+            "missed deep pockets."
+        )
+        offer_model(work, BY_DEPTH, f"Use Model {BY_DEPTH.number}")
+
+    def shown() -> Shown:
+        own = table[table["examiner"].isin(names)]
+        depths = np.unique(own["depth"])
+        columns = {
+            "examiner": ("Examiner", ""),
+            "depth": ("True depth (mm)", ".1f"),
+            "estimate": ("Bias (mm)", "+.2f"),
+        }
+        columns |= {"lower": ("Lower 95% limit", "+.2f"), "upper": ("Upper 95% limit", "+.2f")}
+        return Shown(plain_shown(own[own["depth"].isin(depths[4::10])], columns).text, table)
+
+    widgets.table(shown, "bias by depth", key, fit.converged)
+
+
+def by_site(work: Workspace, fit: Fit) -> None:
+    """Bias in each zone of the mouth."""
+    all_zones = fit.posterior.zones()
+    if all_zones.empty:
+        st.info(
+            "The file does not say where the sites are, so bias by kind of site cannot be shown. It "
+            "takes tooth and site columns, and a known numbering."
+        )
+        widgets.link("data", "Check the study", view="study")
+        return
+    name = pick_examiner(work, fit)
+    zones = all_zones[all_zones["examiner"] == name]
+    widgets.chart(lambda: zone_chart(zones), ("zones", fit.key, name))
+    depths = fit.posterior.reference_depths
+    st.caption(
+        "A kind of site is drawn apart from the others only as far as the readings support it."
+        + (f" The figures hold at true depths of {depths}." if depths else "")
+    )
+    columns = {
+        "arch": ("Arch", ""),
+        "tooth_type": ("Teeth", ""),
+        "site": ("Site", ""),
+        "sites": ("Sites read", "d"),
+    }
+    columns |= {
+        "estimate": ("Bias (%)", "+.0f"),
+        "lower": ("Lower 95% limit", "+.0f"),
+        "upper": ("Upper 95% limit", "+.0f"),
+    }
+
+    def shown() -> Shown:
+        percent = zones.assign(
+            **{limit: 100 * np.expm1(zones[limit]) for limit in ("estimate", "lower", "upper")}
+        )
+        return plain_shown(percent.sort_values("estimate", key=abs, ascending=False), columns)
+
+    widgets.table(shown, "bias by site in percent", (fit.key, name), fit.converged)
+
+
+def constant(work: Workspace, fit: Fit) -> None:
+    """One density an examiner, for a model without classes."""
+    widgets.chart(
+        lambda: constant_bias_chart([fit.classes_of(name) for name in fit.biased], work.colours),
+        ("constant", fit.key),
+    )
+    widgets.table(lambda: classes_shown(fit, fit.classes()), "bias", fit.key, fit.converged)

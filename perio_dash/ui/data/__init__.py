@@ -1,0 +1,1 @@
+"""Getting a study: the start page, loading files and simulating."""

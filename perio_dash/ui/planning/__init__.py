@@ -1,0 +1,1 @@
+"""Pages that need no study: planning a day, and teaching."""

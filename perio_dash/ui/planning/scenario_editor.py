@@ -1,0 +1,159 @@
+"""Editing simulated patients and examiners, in percent and millimetres."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from perio_dash.errors import require
+from perio_dash.study.reading.sheets import tidy
+from perio_dash.study.scenario import Examiner, Scenario
+from perio_dash.study.teeth import ARCHES, SITE_GROUPS, TOOTH_GROUPS, SiteKind
+from perio_dash.ui.help import HELP
+from perio_dash.ui.session import session
+from perio_dash.ui.widgets import bound
+from perio_dash.words import percent_bias
+
+ANY = "any"
+BIASES = ("bias", "deep_bias", "site_bias")
+
+
+def log_bias(percent: float) -> float:
+    """A bias in percent on the log scale."""
+    require(percent > -100, "A bias must be above −100%.")
+    return round(math.log1p(percent / 100), 9)
+
+
+def _row(examiner: Examiner) -> dict[str, Any]:
+    kind = examiner.site_kind
+    row = {
+        "name": examiner.name,
+        "noise": 100 * examiner.noise,
+        **{name: percent_bias(getattr(examiner, name)) for name in BIASES},
+    }
+    return row | {
+        "deep_from": examiner.deep_from,
+        "deep_ramp": examiner.deep_ramp,
+        **{part: getattr(kind, part) or ANY for part in ("sites", "arch", "teeth")},
+    }
+
+
+def _examiner(row: dict[Any, Any]) -> Examiner:
+    require(
+        not any(map(pd.isna, row.values())), "Fill in every cell of the examiners' table, the name included."
+    )
+    kind = SiteKind(*(None if row[part] == ANY else row[part] for part in ("sites", "arch", "teeth")))
+    biases = {name: log_bias(row[name]) for name in BIASES}
+    return Examiner(
+        tidy(row["name"]),
+        round(row["noise"] / 100, 9),
+        deep_from=row["deep_from"],
+        deep_ramp=row["deep_ramp"],
+        site_kind=kind,
+        **biases,
+    )
+
+
+def _columns() -> dict[str, Any]:
+    def number(name: str, label: str, default: float = 0.0, form: str = "%.0f") -> Any:
+        return st.column_config.NumberColumn(label, help=HELP[name], default=default, format=form)
+
+    def choice(label: str, options: Any) -> Any:
+        return st.column_config.SelectboxColumn(
+            label, help=HELP["site_kind"], options=[ANY, *options], default=ANY
+        )
+
+    return {
+        "name": st.column_config.TextColumn("Name", help=HELP["name"]),
+        "noise": number("noise", "Noise %", 10.0),
+        "bias": number("bias", "Bias %"),
+        "deep_bias": number("deep_bias", "Deep bias %"),
+        "deep_from": number("deep_from", "from mm", 4.0, "%g"),
+        "deep_ramp": number("deep_ramp", "over mm", 0.0, "%g"),
+        "site_bias": number("site_bias", "Site bias %"),
+        "sites": choice("at sites", SITE_GROUPS),
+        "arch": choice("arch", ARCHES),
+        "teeth": choice("teeth", TOOTH_GROUPS),
+    }
+
+
+def set_scenario(key: str, scenario: Scenario) -> None:
+    """Replace what an editor shows."""
+    session().scenarios[key] = session().scenarios[f"{key} table"] = scenario
+
+
+def scenario_editor(key: str, subjects: bool = True) -> Scenario:
+    """The scenario as edited. It outlives a visit to another page."""
+    kept = session().scenarios
+    scenario = kept.setdefault(key, Scenario())
+
+    def change(**changes: Any) -> None:
+        kept[key] = replace(kept[key], **changes)
+
+    columns = st.columns(4 if subjects else 3)
+    if subjects:
+        bound(
+            columns[0].number_input,
+            "Subjects",
+            scenario.subjects,
+            lambda v: change(subjects=v),
+            f"{key} subjects",
+            min_value=1,
+            help=HELP["subjects"],
+        )
+    bound(
+        columns[-3].number_input,
+        "Typical depth (mm)",
+        math.exp(scenario.mu),
+        lambda v: change(mu=math.log(max(v, 1e-9))),
+        f"{key} mu",
+        step=0.25,
+        format="%.2f",
+        help=HELP["typical"],
+    )
+    bound(
+        columns[-2].number_input,
+        "Spread of mouths σ_b",
+        float(scenario.sigma_b),
+        lambda v: change(sigma_b=v),
+        f"{key} b",
+        step=0.05,
+        help=HELP["sigma_b"],
+    )
+    bound(
+        columns[-1].number_input,
+        "Spread of sites σ_ε",
+        float(scenario.sigma_eps),
+        lambda v: change(sigma_eps=v),
+        f"{key} eps",
+        step=0.05,
+        help=HELP["sigma_eps"],
+    )
+
+    # The table widget holds edits to the frame it started from, so that frame must stay as it was.
+    if f"{key} {hash(kept.get(f'{key} table'))}" not in st.session_state:
+        kept[f"{key} table"] = scenario
+    start, config = kept[f"{key} table"], _columns()
+    frame = pd.DataFrame(map(_row, start.examiners))[list(config)]
+    edited = st.data_editor(
+        frame, column_config=config, num_rows="dynamic", hide_index=True, key=f"{key} {hash(start)}"
+    )
+    team = tuple(map(_examiner, edited.to_dict("records")))
+    names = [examiner.name for examiner in team]
+    change(
+        examiners=team,
+        standard=scenario.standard if scenario.standard in names else next(reversed(names), ""),
+    )
+    bound(
+        st.selectbox,
+        "Standard examiner",
+        kept[key].standard,
+        lambda v: change(standard=v),
+        f"{key} standard",
+        options=names,
+        width=240,
+        help=HELP["standard"],
+    )
+    return kept[key]

@@ -1,0 +1,1 @@
+"""The Model, Comparison and Diagnostics pages."""

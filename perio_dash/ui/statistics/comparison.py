@@ -1,0 +1,134 @@
+"""Comparing the models, and whether α or a tooth effect matters."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from perio_dash.agreement.indices import index_labels
+from perio_dash.analysis.robustness import PAPER_ALPHAS, alpha_sensitivity, tooth_effect_sentence
+from perio_dash.charts.bias import alpha_chart
+from perio_dash.charts.model import comparison_chart
+from perio_dash.models.catalogue import simplest_with
+from perio_dash.posterior.fit import Fit
+from perio_dash.progress import Progress
+from perio_dash.report.tables import comparison_shown, plain_shown
+from perio_dash.ui import gates, widgets
+from perio_dash.ui.help import HELP
+from perio_dash.ui.jobs import Job
+from perio_dash.ui.widgets import md
+from perio_dash.ui.workspace import Workspace
+
+MEANING = (
+    "Further left is better. The leave-one-out (LOO) score asks how well a model predicts a site that it has "
+    "not seen; bars are "
+    "two standard errors, and a bar that reaches the line means no clear difference. DIC₃ is the "
+    "paper's measure: a gap of "
+    "10 or more is usually called large, but it rewards flexibility."
+)
+
+
+def models(work: Workspace) -> None:
+    """All models by both measures."""
+    comparison = work.project.comparison()
+    if comparison is None:
+        st.info(
+            f"Fit all {len(work.project.choices.compared)} models under the present priors to see which "
+            "describes these readings best."
+        )
+        gates.fit_button(work, compare=True, label="Fit and compare all models")
+        return
+    key = tuple(fit.key for fit in comparison.fits.values())
+    widgets.lead(comparison.explanation[0])
+    st.markdown(md(" ".join(comparison.explanation[1:])))
+    for warning in comparison.warnings:
+        st.warning(md(warning))
+    if work.project.choices.model not in (None, comparison.recommended):
+        st.button(
+            f"Use Model {comparison.recommended} for the results", on_click=lambda: work.choose(model=None)
+        )
+    for column, measure in zip(st.columns(2), ("loo", "dic3"), strict=True):
+        with column:
+            widgets.chart(
+                partial(comparison_chart, comparison.table, comparison.recommended, measure),
+                (measure, key),
+            )
+    st.caption(MEANING)
+    widgets.table(lambda: comparison_shown(comparison), "model comparison", key)
+
+
+def alpha(work: Workspace, fit: Fit) -> None:
+    """The paper's sensitivity analysis."""
+    if not (fit.spec.model.has_classes and fit.biased):
+        with_classes = simplest_with(lambda model: model.has_classes)
+        st.info(
+            f"The concentration α belongs to the bias classes of a model such as Model {with_classes.number}."
+        )
+        gates.offer_model(work, with_classes, f"Use Model {with_classes.number}")
+        return
+    if (table := work.results.get(("alpha", fit.key))) is None:
+        st.markdown(
+            f"Do the classes depend on α? This refits Model {fit.model} at the paper's "
+            f"{len(PAPER_ALPHAS)} values with the compiled engine: about a minute for a study of the "
+            "paper's size."
+        )
+
+        def run(progress: Progress) -> None:
+            work.results["alpha", fit.key] = alpha_sensitivity(fit, progress)
+
+        if st.button("Try all twelve values", type="primary", disabled=work.busy):
+            work.job = Job("Sensitivity to α", run)
+            st.rerun()
+        return
+    moved = table.groupby("examiner")["kappa_w"].agg(lambda values: values.max() - values.min()).max()
+    widgets.lead(
+        f"Over these values of α, kappa with the standard moves by at most {moved:.2f}, and examiners "
+        f"have {table['classes'].min()} to {table['classes'].max()} classes."
+    )
+    if not table["converged"].all():
+        st.warning("Some of these fits did not converge; the table says which.")
+    labels = {"classes": "Classes", **index_labels(work.study.scale)}
+    labels |= {"sensitivity": "Sensitivity (%)", "specificity": "Specificity (%)"} if work.study.truth else {}
+    measure = st.selectbox(
+        "Measure", list(labels), format_func=labels.__getitem__, width=260, help=HELP["measure"]
+    )
+    widgets.chart(
+        lambda: alpha_chart(table, measure, labels[measure], work.colours), ("alpha", fit.key, measure)
+    )
+    columns = {
+        "alpha": ("α", "g"),
+        "examiner": ("Examiner", ""),
+        **{n: (label, ".2f" if n == "kappa_w" else ".0f") for n, label in labels.items()},
+    }
+    columns |= {"singletons": ("Singletons", "d"), "converged": ("Converged", "")}
+    note = (
+        "Agreement is with the standard. Sensitivity is the share of truly differently biased sites that "
+        "fall outside the main class."
+    )
+    widgets.table(lambda: plain_shown(table, columns, note), "alpha sensitivity", fit.key)
+
+
+def tooth_effect(work: Workspace, fit: Fit) -> None:
+    """The same model with and without the tooth effect."""
+    spec = replace(fit.spec, tooth_effect=not fit.spec.tooth_effect)
+    if (other := work.project.find_even_if_old(spec, fit.settings)) is None:
+        st.markdown(
+            "Sites of one tooth may be more alike than other sites of the mouth. The paper found that "
+            "allowing for this lowered DIC₃ a little and changed no conclusion."
+        )
+        label = f"Fit Model {fit.model} {'with' if spec.tooth_effect else 'without'} a tooth effect"
+        gates.pymc_warning([(spec, fit.settings)])
+        st.button(
+            label,
+            type="primary",
+            disabled=work.busy,
+            on_click=work.start_fits,
+            args=([(spec, fit.settings)],),
+        )
+        return
+    widgets.lead(tooth_effect_sentence(*((fit, other) if spec.tooth_effect else (other, fit))))
+    if other.is_old:
+        st.warning(f"The other fit is an old one, made by Perio Dash {md(other.version)}.")
+    if not other.converged:
+        st.error(md("The other fit has not converged. " + " ".join(other.failures)))
+    widgets.link("model", "Turn the tooth effect on or off")

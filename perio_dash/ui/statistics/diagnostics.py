@@ -1,0 +1,133 @@
+"""Convergence, whether the model fits, and the second opinion."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from perio_dash.analysis.robustness import NOTABLE_Z, engine_gaps
+from perio_dash.charts.model import check_chart, engine_gap_chart, rank_chart, trace_chart
+from perio_dash.models.sampling import ENGINES
+from perio_dash.numerics.statistics import LEAST_ESS, MOST_RHAT
+from perio_dash.posterior.diagnostics.checks import CHECKS
+from perio_dash.posterior.fit import Fit
+from perio_dash.report.tables import parameters_shown, plain_shown
+from perio_dash.ui import gates, widgets
+from perio_dash.ui.help import HELP
+from perio_dash.ui.widgets import md
+from perio_dash.ui.workspace import Workspace
+from perio_dash.words import beside, listed
+
+
+def convergence(fit: Fit) -> None:
+    """The chains and the paper's Table 2."""
+    table = fit.parameters
+    chains, draws = fit.chains_and_draws
+    widgets.lead(
+        f"The {chains} chains of {draws:,} draws {'have' if fit.converged else 'have not'} converged: "
+        f"R-hat is at most {beside(table['rhat'].max(), [MOST_RHAT], 3)} ({MOST_RHAT} is allowed), "
+        f"with at least {beside(table['ess'].min(), [LEAST_ESS])} effective draws ({LEAST_ESS} are needed)."
+    )
+    names = table["parameter"].tolist()
+    name = st.selectbox(
+        "Quantity",
+        names,
+        int(table["ess"].argmin()),
+        format_func=fit.spec.model.meaning,
+        width=420,
+        help=HELP["parameter"],
+    )
+    left, right = st.columns(2)
+    with left:
+        widgets.chart(lambda: trace_chart(fit.draws[name], name), ("trace", fit.key, name))
+    with right:
+        widgets.chart(lambda: rank_chart(fit.draws[name]), ("rank", fit.key, name))
+    st.caption(
+        "Chains that agree overlap like one fuzzy band on the left, and stay near the dashed line on "
+        "the right. ESS is the number of effective draws; MCSE is the error due to sampling."
+    )
+    widgets.table(lambda: parameters_shown(fit), "parameters", fit.key, fit.converged)
+    widgets.download(
+        "Download the draws for ArviZ",
+        fit.to_netcdf,
+        f"model {fit.model} draws.nc",
+        help="Open it with arviz.from_netcdf.",
+    )
+
+
+def model_fit(fit: Fit) -> None:
+    """Posterior predictive pictures."""
+    checks = fit.checks
+    widgets.lead(
+        "\n".join(["The model misses something.", *fit.misfits])
+        if fit.misfits
+        else "The readings look like what the model would produce."
+    )
+    worst = checks.iloc[int((checks["z"].abs() * checks["misfit"]).argmax())]
+    left, right = st.columns(2)
+    kinds = [kind for kind in CHECKS if kind in set(checks["check"])]
+    check = left.selectbox(
+        "View", kinds, kinds.index(str(worst["check"])), format_func=CHECKS.__getitem__, help=HELP["check"]
+    )
+    whose = checks[checks["check"] == check]["who"].unique().tolist()
+    who = right.selectbox(
+        "For", whose, whose.index(worst["who"]) if worst["who"] in whose else 0, help=HELP["examiner"]
+    )
+    table = checks[(checks["check"] == check) & (checks["who"] == who)]
+    widgets.chart(lambda: check_chart(table, check), ("check", fit.key, check, who))
+    st.caption(
+        "About one point in twenty falls outside its range by chance. A misfit is a point further out "
+        "than chance explains."
+    )
+    columns = {
+        "bin": ("mm", ""),
+        "observed": ("Observed", ".2f"),
+        "predicted": ("Predicted", ".2f"),
+        "lower": ("Lower 95%", ".2f"),
+        "upper": ("Upper 95%", ".2f"),
+    }
+    widgets.table(lambda: plain_shown(table, columns), "model check", (fit.key, check, who), fit.converged)
+
+
+def cross_check(work: Workspace, fit: Fit) -> None:
+    """The same model by both engines."""
+    plans = [(fit.spec, replace(fit.settings, engine=engine)) for engine in ENGINES]
+    compiled, pymc = (work.project.find_even_if_old(*plan) for plan in plans)
+    if compiled is None or pymc is None:
+        st.markdown("The two engines share no likelihood code, so their agreement is a real second opinion.")
+        missing = [plan for plan in plans if work.project.find_even_if_old(*plan) is None]
+        gates.pymc_warning(missing)
+        st.button(
+            "Cross-check",
+            type="primary",
+            disabled=work.busy,
+            on_click=work.start_fits,
+            args=(missing, "Cross-check"),
+        )
+        return
+    gaps = engine_gaps(compiled.parameters, pymc.parameters)
+    apart = gaps[gaps["gap_in_mcse"].abs() > NOTABLE_Z]["parameter"]
+    widgets.lead(
+        f"The engines differ by more than Monte Carlo error explains on {listed(apart)}."
+        if len(apart)
+        else (
+            f"The engines agree: no mean differs by more than {gaps['gap_in_mcse'].abs().max():.1f} Monte "
+            "Carlo standard errors."
+        )
+    )
+    for other in (compiled, pymc):
+        if other.is_old:
+            st.warning(
+                f"The {other.settings.engine} fit is an old one, made by Perio Dash {md(other.version)}."
+            )
+        if not other.converged:
+            st.error(md(f"The {other.settings.engine} fit has not converged. " + " ".join(other.failures)))
+    widgets.chart(lambda: engine_gap_chart(gaps, NOTABLE_Z), ("engines", fit.key))
+    columns = {
+        "parameter": ("Quantity", ""),
+        "compiled": ("Compiled mean", ".4f"),
+        "pymc": ("PyMC mean", ".4f"),
+    }
+    columns |= {"gap_in_mcse": ("Gap in MCSE", "+.1f"), "gap_in_sd": ("Gap in posterior sd", "+.2f")}
+    widgets.table(
+        lambda: plain_shown(gaps, columns), "cross-check", fit.key, compiled.converged and pymc.converged
+    )
