@@ -13,6 +13,13 @@ from threadpoolctl import threadpool_limits
 Result = TypeVar("Result")
 
 
+class _Thread(threading.local):
+    """What the present thread is in the middle of."""
+
+    together = False
+    working = False
+
+
 class Results:
     """Results by name. Each is a pandas DataFrame or an xarray Dataset, which is all that storage knows.
 
@@ -28,11 +35,11 @@ class Results:
         self.seconds = dict(seconds)
         self.known = dict(known or {})
         self.on_growth: Callable[[], None] | None = None
-        self._lock = threading.RLock()
-        self._working = False
+        self._adding = threading.Lock()
+        self._thread = _Thread()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A fit can be sent to another process; its lock cannot."""
+        """A fit can be sent to another process; its lock and listener cannot."""
         return Results, (self.seed, self.seconds, self.known)
 
     def rng(self, name: str) -> np.random.Generator:
@@ -40,33 +47,44 @@ class Results:
         return np.random.default_rng([self.seed, zlib.crc32(name.encode())])
 
     def get(self, name: str, work_out: Callable[[], Result]) -> Result:
-        """The result of this name, worked out now if it is not known."""
+        """The result of this name, worked out now if it is not known.
+
+        No lock is held during the work, so none can deadlock. Two threads may both do it, and agree.
+        """
         if name not in self.known:
-            with self.together():
-                if name not in self.known:  # another thread may have had the lock
-                    self.known = {**self.known, name: self._timed(work_out)}
+            with self.together(), self._working():
+                result = work_out()
+                with self._adding:  # a new mapping, since a save may be reading the old one
+                    self.known = {**self.known, name: self.known.get(name, result)}
         return cast(Result, self.known[name])
 
-    def _timed(self, work_out: Callable[[], Result]) -> Result:
-        total, began = self.seconds["total"], time.perf_counter()
-        # One BLAS thread: the products are small, and their rounding must not depend on the cores.
-        with threadpool_limits(1, "blas"):
-            result = work_out()
-        self.seconds["total"] = total + time.perf_counter() - began
-        return result
+    @contextmanager
+    def _working(self) -> Iterator[None]:
+        """Count the time, once however many other results the work calls for."""
+        if self._thread.working:
+            yield
+            return
+        began = time.perf_counter()
+        self._thread.working = True
+        try:
+            # One BLAS thread: the products are small, and their rounding must not depend on the cores.
+            with threadpool_limits(1, "blas"):
+                yield
+        finally:
+            self._thread.working = False
+        self.seconds["total"] += time.perf_counter() - began
 
     @contextmanager
     def together(self) -> Iterator[None]:
         """Within this, any number of new results lead to one call of `on_growth`."""
-        with self._lock:
-            if self._working:
-                yield
-                return
-            known = len(self.known)
-            self._working = True
-            try:
-                yield
-            finally:
-                self._working = False
-            if len(self.known) > known and self.on_growth is not None:
-                self.on_growth()
+        if self._thread.together:
+            yield
+            return
+        known = len(self.known)
+        self._thread.together = True
+        try:
+            yield
+        finally:
+            self._thread.together = False
+        if len(self.known) > known and self.on_growth is not None:
+            self.on_growth()

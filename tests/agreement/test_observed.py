@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from perio_dash import Scale, Scenario, observed_agreement, read_study, true_agreement
 from perio_dash.agreement import observed
-from perio_dash.simulation.exact import reading_probabilities
+from perio_dash.models.lognormal.equations import reading_chances
 from tests.helpers import REFERENCE, read, reference, small_study
 
 
@@ -87,5 +87,5 @@ def test_exact_truth_matches_the_reference():
 
 @given(st.sampled_from(["down", "nearest", "up"]), st.floats(-5, 5), st.floats(0.001, 5))
 def test_probabilities_sum_to_one(rounding, centre, noise):
-    chances = reading_probabilities(Scale(rounding, 0.5), np.array([centre]), noise)
+    chances = reading_chances(Scale(rounding, 0.5), np.array([centre]), 0.0, noise)
     assert chances.min() >= 0 and chances.sum() == pytest.approx(1)

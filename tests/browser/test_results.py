@@ -104,7 +104,11 @@ def test_work_survives_a_restart_and_can_be_deleted(home, open_tab):
         tab.page.close()
     with server:
         tab = open_tab(server, f"/diagnostics{address}")  # the first request to this process
+        tab.sees("4 chains of 25 draws", "old fit, made by Perio Dash 1.0.0")
+        tab.click("Fit again")
+        tab.finish_work()
         tab.sees("4 chains of 25 draws")
+        expect(tab.main).not_to_contain_text("old fit")
         tab.go("Start")
         tab.click("Delete")
         tab.click("Delete this study")

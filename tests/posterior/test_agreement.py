@@ -1,15 +1,10 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
-from perio_dash import Examiner, Scale, Scenario, fit, simulate, true_agreement
-from perio_dash.models.lognormal.priors import ModelSpec, Priors
-from perio_dash.models.lognormal.structure import structure_of
+from perio_dash import Examiner, Priors, Scale, Scenario, simulate, true_agreement
 from perio_dash.posterior.intervals import shortest
-from perio_dash.models.lognormal.derived.long_run import agreement_of_draws
 from perio_dash.progress import silent
-from tests.helpers import reference, small_study
+from tests.helpers import posterior_at, reference
 
 KEY = ["first", "second", "index"]
 
@@ -31,16 +26,20 @@ def test_predictive_agreement_matches_the_reference(fitted):
 
 @pytest.mark.parametrize("scale", [Scale(), Scale("nearest", 0.1, 20, 0.5), Scale("up", 2, 12, 2)])
 def test_long_run_at_the_truth_is_the_exact_agreement(scale):
-    team = (Examiner("A", 0.1), *Scenario().examiners[1:])
-    scenario = Scenario(examiners=team, scale=scale)
-    structure = structure_of(simulate(), ModelSpec(4, Priors(atoms=2)))
-    at = structure.blank(1)
-    at.mu[:], at.sigma_b[:], at.sigma_eps[:], at.sigma[:] = 1, 0.2, 0.3, [0.1, 0.25, 0.15, 0.07]
-    at.depth_bias[0, 1, 3:], at.atoms[0, 2], at.weights[0, 2] = -0.5, [0.25, -0.75], [164 / 168, 4 / 168]
-    found, exact = (
-        agreement_of_draws(structure, scale, at.flat, silent)[0],
-        true_agreement(scenario)["truth"].to_numpy().reshape(-1, 3),
+    scenario = Scenario(examiners=(Examiner("A", 0.1), *Scenario().examiners[1:]), scale=scale)
+    posterior = posterior_at(
+        simulate(scenario),
+        4,
+        Priors(atoms=2),
+        sigma={"A": 0.1, "B": 0.25, "C": 0.15, "S": 0.07},
+        atoms={"C": [0.25, -0.75]},
+        weights={"C": [164 / 168, 4 / 168]},
+        depth_bias={"B": [0, 0, 0, -0.5, -0.5, -0.5]},
     )
+    posterior.long_run_parameters = posterior.parameters  # the true weights, and not the sites' shares
+    first = np.arange(1)
+    found = posterior.agreement_on(posterior.true_depths(first, None), first, silent)[0]
+    exact = true_agreement(scenario)["truth"].to_numpy().reshape(-1, 3)
     assert np.abs(found - exact).max(axis=0).tolist() == [
         pytest.approx(0, abs=limit) for limit in (0.0005, 0.1, 0.1)
     ]
@@ -62,26 +61,9 @@ def test_limits_are_ordered_and_in_range(fitted, model):
             & (table["estimate"] <= table["upper"])
             & (table["upper"] <= top)
         ).all()
-    assert made.structure.view(made.results.values).weights.sum(axis=-1) == pytest.approx(1)
+    assert made.posterior.draws.values["weights"].sum("class").values == pytest.approx(1)
 
 
 def test_the_shortest_interval_of_an_exponential_starts_at_zero():
     draws = np.random.default_rng(1).exponential(size=(50_000, 1))
     assert shortest(draws)[0] == pytest.approx([np.log(2), 0, -np.log(0.05)], abs=0.04)
-
-
-def test_renaming_and_reordering_leave_the_posterior():
-    study = small_study()
-    rows = study.readings.sample(frac=1, random_state=1)
-    rows = rows.assign(
-        examiner=rows["examiner"].map({"A": "Z", "S": "M"}),
-        subject=rows["subject"].map(dict(zip(study.subjects, "dcba", strict=True))),
-    )
-    one, other = (
-        fit(s, 3, cache=False).parameters.set_index("parameter")
-        for s in (study, replace(study, readings=rows, standard="M", truth=None))
-    )
-    other = other.rename(index=lambda name: name.replace("[Z", "[A").replace("[M", "[S"))
-    assert (
-        (one["mean"] - other["mean"]).abs() / np.hypot(one["mcse_mean"], other["mcse_mean"].loc[one.index])
-    ).max(skipna=False) < 4

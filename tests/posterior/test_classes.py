@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
-from statsmodels.stats.multitest import multipletests
 
-from perio_dash.posterior import dahl
+from perio_dash.posterior.bias import dahl
 from perio_dash.posterior.bias.associations import SEPARATED, associations, class_recovery, gee_contrast
 from perio_dash.posterior.bias.classes import ALIKE, ExaminerClasses, Merge
 from perio_dash.posterior.bias.mouths import NOT_EXAMINED, site_table, subject_map, summary_map
@@ -28,7 +27,7 @@ def test_cs_classes_are_the_simulated_ones(fitted):
     )
     assert sensitivity > 0.6 and own.sizes[1] > 560
     assert own.table["singleton"].tolist() == [size == 1 for size in own.sizes.values()]
-    assert np.isnan(class_recovery(fitted(3), own)).all()  # a file carries no truth
+    assert np.isnan(class_recovery(fitted(3).study, own)).all()  # a file carries no truth
 
 
 def test_merges_reach_every_view(fitted):
@@ -36,8 +35,8 @@ def test_merges_reach_every_view(fitted):
     before, after = made.classes_of("C"), made.classes_of("C", merges)
     assert after.sizes[1] == before.sizes[1] + before.sizes[2] and 2 not in after.sizes
     assert made.classes_of("B", merges).sizes == made.classes_of("B").sizes
-    assert "Class 2" not in set(site_table(made, after)["label"]) and 2 not in set(
-        associations(made, after)["class"]
+    assert "Class 2" not in set(site_table(made.posterior, after)["label"]) and 2 not in set(
+        associations(made.posterior, after)["class"]
     )
     assert [row["sites"] for row in made.to_dict(merges)["classes"] if row["examiner"] == "C"] == list(
         after.sizes.values()
@@ -76,19 +75,28 @@ def test_separation_gets_proportions_and_a_note(fitted):
     own = fitted(3).classes_of("C")
     lingual = fitted(3).study.sites.iloc[own.sites]["site"].isin(["DL"]).to_numpy()
     table = associations(
-        fitted(3), ExaminerClasses("C", own.sites, 1 + lingual, own.atoms, own.labels)
+        fitted(3).posterior, ExaminerClasses("C", own.sites, 1 + lingual, own.atoms, own.labels)
     ).set_index("trait")
     assert table.loc["Lingual (%)", ["in_class", "in_main", "note"]].tolist() == [
         100,
         pytest.approx(40),
         SEPARATED,
     ]
-    tested = table.dropna(subset="p")
-    assert tested["p_adjusted"].tolist() == pytest.approx(multipletests(tested["p"], method="holm")[1])
+    assert np.isnan(table.loc["Lingual (%)", ["p", "p_adjusted"]].tolist()).all()
+
+
+def test_p_values_are_adjusted_by_holms_rule(fitted, monkeypatch):
+    """By hand: the four p in order, times 4, 3, 2 and 1, never falling."""
+    raw = iter([0.04, 0.01, np.nan, 0.3, 0.035])
+    monkeypatch.setattr("perio_dash.posterior.bias.associations._test", lambda *_: (next(raw), ""))
+    own = fitted(3).classes_of("C")
+    halves = ExaminerClasses("C", own.sites, 1 + np.arange(len(own.sites)) % 2, own.atoms, own.labels)
+    adjusted = associations(fitted(3).posterior, halves)["p_adjusted"].tolist()
+    assert adjusted == pytest.approx([0.105, 0.04, np.nan, 0.3, 0.105], nan_ok=True)
 
 
 def test_the_mouth_map_shows_every_site(fitted):
-    sites = site_table(fitted(3), fitted(3).classes_of("A"))
+    sites = site_table(fitted(3).posterior, fitted(3).classes_of("A"))
     mouth = subject_map(sites, "P01")
     assert len(mouth) == 168 and (mouth["label"] != NOT_EXAMINED).sum() == (sites["subject"] == "P01").sum()
     assert mouth.query("fdi == 11 and site == 'DB'")["readings"].item() == "A 3, B 3"

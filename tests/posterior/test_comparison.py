@@ -13,7 +13,8 @@ from tests.helpers import REFERENCE, small_study
 
 def test_the_reference_study_needs_model_4(fitted):
     comparison = Comparison({model: fitted(model) for model in range(5)})
-    assert comparison.recommended == 4 and not comparison.warnings
+    assert comparison.recommended == 4 and comparison.table["converged"].all()
+    assert comparison.table.set_index("model")["high_pareto_k"][4] == 0
     assert [fitted(model).dic3 for model in (1, 2, 3)] == pytest.approx([5585, 5212, 4714], abs=25)
 
 
@@ -33,15 +34,15 @@ def test_dic3_and_depths_match_direct_integration():
     study, x = made.study, np.linspace(-2, 4, 500)
     codes, first = study.codes, np.flatnonzero(np.diff(study.codes.site, prepend=-1))
     edges, logs, densities, masses = study.scale.log_edges(), [], [], []
-    for draw in made.kept_draws[::10]:
-        at = made.structure.view(draw)
-        by_level = np.diff(norm.cdf(edges[:, None, None], x + at.atoms, at.sigma[:, None]), axis=0).clip(
-            1e-300
-        )
+    for draw in made.posterior.parameters.flat[::10]:
+        parameters = made.posterior.structure.view(draw)
+        by_level = np.diff(
+            norm.cdf(edges[:, None, None], x + parameters.atoms, parameters.sigma[:, None]), axis=0
+        ).clip(1e-300)
         chance = by_level[codes.level, codes.examiner]
         mass = (
             np.multiply.reduceat(chance, first)
-            * norm.pdf(x, at.group_mean[:, None], at.sigma_eps)[codes.subject_of_site]
+            * norm.pdf(x, parameters.group_mean[:, None], parameters.sigma_eps)[codes.subject_of_site]
         )
         masses.append(mass / mass.sum(axis=1, keepdims=True))
         logs.append((masses[-1][codes.site] * np.log(chance)).sum())
@@ -50,7 +51,7 @@ def test_dic3_and_depths_match_direct_integration():
         -4 * np.mean(logs) + 2 * np.log(np.mean(densities, axis=0)).sum(), abs=8
     )
     medians = x[np.argmax(np.cumsum(np.mean(masses, axis=0), axis=1) > 0.5, axis=1)]
-    assert np.log(made.results.depths) == pytest.approx(medians, abs=0.03)
+    assert np.log(made.posterior.site_depths) == pytest.approx(medians, abs=0.03)
 
 
 def test_loo_matches_the_closed_form_of_a_normal_mean():
@@ -77,7 +78,7 @@ def test_misfit_names_the_missed_deep_pockets(fitted):
     assert fitted(4).misfits == []
     shares = (
         fitted(4)
-        .results.checks.query("check != 'by_depth'")
+        .checks.query("check != 'by_depth'")
         .groupby(["check", "who"])[["observed", "predicted"]]
         .sum()
     )
@@ -96,7 +97,10 @@ def test_alpha_sensitivity_refits_at_each_value(monkeypatch):
 def test_the_tooth_effect_is_small_where_there_is_none(study, fitted):
     teeth = fit(study, 2, tooth_effect=True)
     assert teeth.converged and teeth.draws["sigma_tooth"].mean() < 0.08
-    assert f"{teeth.dic3 - fitted(2).dic3:+.1f}" in robustness.tooth_effect_sentence(fitted(2), teeth)
+    assert abs(teeth.dic3 - fitted(2).dic3) < 15
+    assert f"DIC₃ changes by {teeth.dic3 - fitted(2).dic3:+.1f}" in robustness.tooth_effect_sentence(
+        fitted(2), teeth
+    )
 
 
 def test_arviz_opens_the_draws(fitted, tmp_path):

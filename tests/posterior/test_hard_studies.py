@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from perio_dash import InputError, fit
-from perio_dash.training.marks import PassMarks
 from perio_dash.training.cards import NO_VERDICT, TOO_LITTLE, cards
+from perio_dash.training.marks import PassMarks
 from tests.hard_studies import HARD, TEAM, base
 
 WARNINGS = {

@@ -6,7 +6,9 @@ from dataclasses import replace
 
 import pytest
 
-from perio_dash import InputError, Priors, engines, fit
+from perio_dash import InputError, Priors, fit
+from perio_dash.analysis import fitting
+from perio_dash.models.catalogue import spec_of
 from perio_dash.posterior.fit import fit_key
 from perio_dash.storage import cache, files, recent
 from perio_dash.storage.project import Choices, Project
@@ -29,9 +31,9 @@ def python(code, *arguments):
 
 
 def test_a_cached_fit_is_not_sampled_again(monkeypatch):
-    first = quick_fit()
-    monkeypatch.setattr(engines, "sample", None)
-    assert quick_fit().to_dict() == first.to_dict()
+    first = quick_fit().to_dict()
+    monkeypatch.setattr(fitting, "sample_fit", None)
+    assert quick_fit().to_dict() == first  # with the same seconds, so no result was worked out again
     with pytest.raises(TypeError):
         quick_fit(cache=False)
 
@@ -43,8 +45,9 @@ def test_the_key_holds_data_model_priors_settings_and_version():
         made.key,
         fit_key(small_study(2), spec, settings),
         fit_key(replace(study, standard="A"), spec, settings),
-        fit_key(study, replace(spec, number=2), settings),
+        fit_key(study, spec_of(2), settings),
         fit_key(study, replace(spec, priors=Priors(mu_sd=3)), settings),
+        fit_key(study, replace(spec, tooth_effect=True), settings),
         fit_key(study, spec, replace(settings, seed=2)),
         fit_key(study, spec, settings, "0.9"),
     ]
@@ -66,7 +69,9 @@ def test_eviction_drops_the_oldest_and_spares_saved_work(home, monkeypatch):
     quick_fit(seed=2), quick_fit(seed=3)
     assert len(list((home / "cache").iterdir())) == 2 and not entry.exists()
     assert recent.reopen("kept")[0].fits[0].dic3 == first.dic3
+    late = quick_fit(seed=3)
     recent.delete(recent.recent()[0])
+    late.work_out()  # must not bring the deleted study back into the cache
     assert recent.recent() == [] == list((home / "cache").iterdir())
 
 

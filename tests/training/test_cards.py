@@ -3,18 +3,18 @@ from dataclasses import replace
 
 import pytest
 
-from perio_dash import Examiner, InputError, Scenario, SiteKind, fit, simulate
-from perio_dash.training.marks import PRESETS, PassMarks
+from perio_dash import Examiner, InputError, Scenario, SiteKind, compare, fit, simulate
+from perio_dash.posterior.diagnostics.checks import misfit_for
 from perio_dash.study.teeth import DISTOLINGUAL_LOWER_MOLAR
 from perio_dash.training.cards import NO_VERDICT, NOT_YET, READY, TOO_LITTLE, cards, headline
 from perio_dash.training.findings import findings
-from perio_dash.training.planner import scenario_from_fit
+from perio_dash.training.marks import PRESETS, PassMarks
 from perio_dash.training.rounds import compare_rounds, round_sentences
 from tests.helpers import small_study
 
 
 def test_the_reference_study_gives_the_true_verdicts_and_faults(fitted):
-    made = cards(fitted(4), PassMarks(), recommended=True)
+    made = cards(fitted(4), PassMarks())
     assert headline(made).startswith("Ready: A. Not yet: B.")
     assert [[finding.kind for finding in card.findings] for card in made] == [
         [],
@@ -51,6 +51,29 @@ def test_a_misfit_and_a_blind_spot_are_on_the_card(fitted):
     assert "does not fit" in cautions and "can flatter" in cautions
 
 
+def test_a_misfit_between_two_trainees_is_laid_at_both_their_doors(fitted):
+    checks = fitted(4).checks
+    checks = checks.assign(misfit=(checks["who"] == "A – B") & (checks["check"] == "by_depth"))
+    words = {name: misfit_for(checks, name, "S") for name in "ABCS"}
+    assert words["A"].startswith("A – another examiner: at depths") and "B" not in words["A"]
+    assert words["B"].startswith("Another examiner – B: at depths")
+    assert words["C"] == words["S"] == "It is other examiners' readings that it misses."
+
+
+def test_the_comparisons_warnings_reach_the_fit_and_the_cards():
+    study = small_study()
+    typos = study.readings.copy()
+    typos.loc[typos.index[typos["examiner"] == "S"][0], "depth"] = 15.0
+    options = {"chains": 2, "draws": 100}
+    study = replace(study, readings=typos)
+    warnings = compare(study, **options).warnings
+    assert [text[:8] for text in warnings] == ["Not conv", "Pareto k"]
+    made = fit(study, **options)
+    assert set(warnings) <= set(made.warnings) and set(warnings) <= set(made.to_dict()["notes"])
+    assert all(set(warnings) <= set(card.cautions) for card in cards(made, PassMarks()))
+    assert not set(warnings) & set(fit(study, made.model, **options).warnings)
+
+
 def test_nothing_rests_on_an_unconverged_fit():
     made = cards(fit(small_study(), 2, draws=20), PassMarks())
     assert {(card.verdict, len(card.findings)) for card in made} == {(NO_VERDICT, 0)}
@@ -60,15 +83,6 @@ def test_a_broad_site_fault_is_named_and_not_called_constant():
     team = (Examiner("A", 0.12, site_bias=0.3, site_kind=SiteKind("lingual")), Examiner("S", 0.08))
     (finding,) = [f for f in findings(fit(simulate(Scenario(5, team)), 3, cache=False)) if f.kind != "noise"]
     assert (finding.site_kind, finding.size) == (SiteKind("lingual"), pytest.approx(0.3, abs=0.06))
-
-
-def test_the_last_fit_becomes_a_scenario(fitted):
-    scenario = scenario_from_fit(fitted(4))
-    for found, true in zip(scenario.examiners, Scenario().examiners, strict=True):
-        names = ("noise", "bias", "deep_bias", "deep_from", "site_bias")
-        assert [getattr(found, n) for n in names] == pytest.approx(
-            [getattr(true, n) for n in names], abs=0.025, rel=0.15
-        )
 
 
 def test_rounds_credit_skill_and_not_easier_patients():

@@ -7,11 +7,11 @@ from pypdf import PdfReader
 from scipy.stats import norm
 
 from perio_dash import Examiner, InputError, Scale, Scenario
-from perio_dash.training.marks import PassMarks
 from perio_dash.report.sheets import plan_file
 from perio_dash.study.teeth import DISTOLINGUAL_LOWER_MOLAR
 from perio_dash.training import planner, teaching
 from perio_dash.training.day_plan import plan_day
+from perio_dash.training.marks import PassMarks
 from tests.helpers import NASTY, read
 
 

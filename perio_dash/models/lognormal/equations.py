@@ -77,5 +77,7 @@ def draw_readings(scale: Scale, log_depth: Floats, bias: Numbers, noise: Numbers
 
 
 def record(scale: Scale, log_seen: Floats) -> Ints:
-    """Equation (3)."""
-    return scale.record(np.exp(np.minimum(log_seen, np.log(scale.maximum + scale.step))))
+    """Equation (3). What is seen is never quite 0 nor infinite, however large the bias."""
+    return scale.record(
+        np.exp(np.clip(log_seen, np.log(scale.step / 100), np.log(scale.maximum + scale.step)))
+    )

@@ -43,7 +43,7 @@ def _agreement_of_sets(posterior: Posterior, pairs: list[Pairing], progress: Pro
             tally_sets(levels, pair.one, pair.other, study.scale.reach, out)
         return indices(tallies).swapaxes(0, 1)
 
-    # The first job runs on this thread, which holds the lock on any results that the jobs rest on.
+    # The first job runs alone, so that the results on which all rest are worked out once.
     parts = [run(jobs[0], rngs[0])]
     pool = ThreadPoolExecutor(usable_cores())
     try:

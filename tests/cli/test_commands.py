@@ -5,21 +5,9 @@ import sys
 import pytest
 
 import perio_dash
-from perio_dash.cli import main
 from tests.helpers import REFERENCE, ROOT
 
 STUDY = REFERENCE / "study.csv"
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments, code=0):
-        assert main(list(map(str, arguments))) == code
-        return capsys.readouterr()
-
-    return run
 
 
 def test_simulate_then_agreement(run):
@@ -79,13 +67,6 @@ def test_report_with_own_marks(run, tmp_path):
     assert "Ready: B." in (tmp_path / "b.html").read_text("utf-8")
 
 
-def test_a_plan_never_replaces_a_filled_sheet(run, tmp_path):
-    run("plan", "-o", "day.csv")
-    run("plan", "--seed", 2, "-o", "day.csv")
-    (tmp_path / "day.csv").write_text((tmp_path / "day.csv").read_text().replace(",\n", ",3\n", 1))
-    assert "already holds readings" in run("plan", "-o", "day.csv", code=2).err
-
-
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -123,7 +104,3 @@ def test_as_a_process_notes_go_to_standard_error():
         "1 blank reading skipped" in json.loads(done.stdout)["notes"]
         and "1 blank reading skipped" in done.stderr
     )
-
-
-def test_every_public_name_loads():
-    assert all(getattr(perio_dash, name) for name in perio_dash.__all__)

@@ -15,14 +15,14 @@ PRIOR = Prior(0.0, 1.0, (0.0, 1.0), (0.0, 1.0), (0.05, 0.4), (0.0, 1.0), 0.1, 0.
 
 
 @numba.njit
-def walk(prior, trial, states, dial, sliding, rng):
+def walk(prior, trial, states, tuner, sliding, rng):
     for state in states:
         for _ in range(25):
             trial.sigma[0] = state[0]
             for c in range(3):
                 trial.atoms[c], trial.weights[c] = state[1 + c], state[4 + c]
             before = log_prior(prior, trial)
-            ratio = slide_pair(trial, 0.2, dial, rng) if sliding else jump_pair(trial, prior, 5.0, 0.2, rng)
+            ratio = slide_pair(trial, 0.2, tuner, rng) if sliding else jump_pair(trial, prior, 5.0, 0.2, rng)
             if np.log(rng.random()) < log_prior(prior, trial) - before + ratio:
                 state[0] = trial.sigma[0]
                 for c in range(3):

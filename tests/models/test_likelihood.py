@@ -8,10 +8,11 @@ import pytest
 from scipy.integrate import quad
 
 from perio_dash import Scale
+from perio_dash.models.catalogue import spec_of
 from perio_dash.models.lognormal.likelihood.cells import terms_of
 from perio_dash.models.lognormal.likelihood.grid import TOLERANCE, Extent, choose_extent, grid_error, grid_for
 from perio_dash.models.lognormal.likelihood.tables import cell_log_likelihoods
-from perio_dash.models.lognormal.priors import ModelSpec, Priors
+from perio_dash.models.lognormal.priors import Priors
 from perio_dash.models.lognormal.structure import structure_of
 from perio_dash.study.study import COLUMNS, Study
 
@@ -40,22 +41,22 @@ def study_of(sites, scale):
     return Study(pd.DataFrame(rows, columns=COLUMNS), scale, "S")
 
 
-def parameters(structure, sigma):
-    at = structure.blank()
-    at.group_mean[:], at.sigma_eps[:], at.sigma[:] = [0.9, 1.4], 0.7, sigma
+def some_parameters(structure, sigma):
+    parameters = structure.blank()
+    parameters.group_mean[:], parameters.sigma_eps[:], parameters.sigma[:] = [0.9, 1.4], 0.7, sigma
     if structure.biased.any():
-        at.atoms[:2] = np.array([[0.1, -0.6, -35], [0.25, 40, -1]])[:, : structure.atoms]
-        at.weights[:2] = [0.7, 0.2, 0.1] if structure.atoms > 1 else 1
+        parameters.atoms[:2] = np.array([[0.1, -0.6, -35], [0.25, 40, -1]])[:, : structure.atoms]
+        parameters.weights[:2] = [0.7, 0.2, 0.1] if structure.atoms > 1 else 1
     if len(structure.depth_steps):
-        at.depth_bias[:2] = [[0.05, 0, 0.1, -0.4, -0.5, -0.3], [-0.1, 0, 0, 0.2, 0.2, 0.3]]
-    return at
+        parameters.depth_bias[:2] = [[0.05, 0, 0.1, -0.4, -0.5, -0.3], [-0.1, 0, 0, 0.2, 0.2, 0.3]]
+    return parameters
 
 
-def brute_force(study, at, site):
+def brute_force(study, parameters, site):
     rows, half = study.readings[study.codes.site == site], 0.5 * (study.scale.rounding == "nearest")
     mean, sd, depths = (
-        at.group_mean[study.codes.subject_of_site[site]],
-        at.sigma_eps[0],
+        parameters.group_mean[study.codes.subject_of_site[site]],
+        parameters.sigma_eps[0],
         rows.groupby("examiner")["depth"].agg(list).to_dict(),
     )
 
@@ -67,13 +68,15 @@ def brute_force(study, at, site):
 
     def integrand(x):
         total = math.exp(-0.5 * ((x - mean) / sd) ** 2) / (sd * math.sqrt(2 * math.pi))
-        band = sum(math.exp(x) > step for step in (2, 3, 4, 5, 6)) if at.depth_bias.shape[1] > 1 else 0
+        band = (
+            sum(math.exp(x) > step for step in (2, 3, 4, 5, 6)) if parameters.depth_bias.shape[1] > 1 else 0
+        )
         for name, own in depths.items():
             e = "ABS".index(name)
-            centres = x + at.atoms[e] + at.depth_bias[e, band]
+            centres = x + parameters.atoms[e] + parameters.depth_bias[e, band]
             total *= sum(
-                w * math.prod(chance(u, c, at.sigma[e]) for u in own)
-                for w, c in zip(at.weights[e], centres, strict=True)
+                w * math.prod(chance(u, c, parameters.sigma[e]) for u in own)
+                for w, c in zip(parameters.weights[e], centres, strict=True)
                 if w
             )
         return total
@@ -99,14 +102,14 @@ def brute_force(study, at, site):
 )
 def test_matches_brute_force_on_the_grid_it_chooses(model, sigma, rounding, sites):
     study = study_of(sites, Scale(rounding))
-    structure = structure_of(study, ModelSpec(model, Priors(atoms=3)))
-    terms, at = terms_of(study, structure), parameters(structure, sigma)
-    expected = [brute_force(study, at, site) for site in range(len(study.sites))]
-    chosen, error = choose_extent(terms, structure, at.flat[None])
+    structure = structure_of(study, spec_of(model, [Priors(atoms=3)]), study.examiners)
+    terms, parameters = terms_of(study, structure), some_parameters(structure, sigma)
+    expected = [brute_force(study, parameters, site) for site in range(len(study.sites))]
+    chosen, error = choose_extent(terms, structure, parameters.flat[None])
     assert error < TOLERANCE
     for extent, tolerance in ((chosen, 0.01), (Extent(-6, 8, 0.001), 1e-5)):
         cells = cell_log_likelihoods(
-            terms, grid_for(extent, terms, structure), at.flat[None], structure.blank()
+            terms, grid_for(extent, terms, structure), parameters.flat[None], structure.blank()
         )[0]
         assert cells[terms.slots.cell_of_site] == pytest.approx(expected, abs=tolerance)
 
@@ -114,8 +117,8 @@ def test_matches_brute_force_on_the_grid_it_chooses(model, sigma, rounding, site
 @pytest.mark.parametrize("extent", [Extent(-4, 6, 0.4), Extent(0, 3, 0.01)], ids=["coarse", "short"])
 def test_the_grid_notices_when_it_falls_short(extent):
     study = study_of(LIKELY, Scale())
-    structure = structure_of(study, ModelSpec(1))
+    structure = structure_of(study, spec_of(1))
     assert (
-        grid_error(extent, terms_of(study, structure), structure, parameters(structure, 0.02).flat[None])
+        grid_error(extent, terms_of(study, structure), structure, some_parameters(structure, 0.02).flat[None])
         > TOLERANCE
     )

@@ -1,14 +1,13 @@
 import numpy as np
 import pytest
 
-from perio_dash import Cancelled, InputError, Priors, engines, fit
+from perio_dash import Cancelled, InputError, Priors, compare, fit
+from perio_dash.models.catalogue import spec_of
 from perio_dash.models.lognormal.compiled import sampler
-from perio_dash.models.sampling import Settings
-from perio_dash.models.lognormal.priors import ModelSpec
-from perio_dash.posterior import predictive
+from perio_dash.posterior.agreement import predictive
 from tests.helpers import reference, small_study, two_raters
 from validation import calibration
-from validation.monte_carlo_error import sampled_table, spread_over_error
+from validation.monte_carlo_error import spread_over_error
 from validation.prior_studies import NARROW
 
 
@@ -36,7 +35,7 @@ def test_a_seed_fixes_every_result_on_any_number_of_cores(monkeypatch):
 
 def test_short_chains_are_called_unconverged():
     made = fit(small_study(), 2, draws=30, chains=3, cache=False)
-    assert made.results.values.shape[:2] == (3, 30)
+    assert made.draws["mu"].shape == (3, 30)
     assert not made.to_dict()["diagnostics"]["converged"] and made.warnings[0].startswith("Not converged")
 
 
@@ -49,7 +48,7 @@ def test_progress_rises_and_can_cancel():
             raise Cancelled
 
     with pytest.raises(Cancelled):
-        fit(small_study(), 1, cache=False, progress=progress)
+        compare(small_study(), [0, 1, 2], cache=False, progress=progress)
     assert len(shares) > 5 and shares == sorted(shares)
 
 
@@ -76,11 +75,11 @@ def test_one_site_a_subject_fits_one_level():
         [0.4, 0.15], abs=0.04
     )
     with pytest.raises(InputError, match="tooth effect"):
-        engines.sample(study, ModelSpec(2, tooth_effect=True), Settings())
+        fit(study, 2, tooth_effect=True)
 
 
 @pytest.mark.parametrize(
-    "spec", [ModelSpec(2, NARROW, tooth_effect=True), ModelSpec(4, NARROW)], ids=["teeth", "model 4"]
+    "spec", [spec_of(2, [NARROW], tooth_effect=True), spec_of(4, [NARROW])], ids=["teeth", "model 4"]
 )
 def test_calibration(spec):
     found = calibration.verdict([calibration.ranks(spec, seed, draws=100) for seed in range(30)])
@@ -96,10 +95,10 @@ def test_calibration_fails_when_the_sampler_counts_each_site_four_times(monkeypa
 
     monkeypatch.setattr(sampler, "terms_of", faulty)
     assert not calibration.verdict(
-        [calibration.ranks(ModelSpec(2, NARROW), seed, draws=100) for seed in range(40)]
+        [calibration.ranks(spec_of(2, [NARROW]), seed, draws=100) for seed in range(40)]
     )["passes"]
 
 
 def test_the_reported_monte_carlo_error_is_honest():
-    tables = [sampled_table(small_study(), 2, Settings(seed=seed, draws=300)) for seed in range(20)]
+    tables = [fit(small_study(), 2, seed=seed, draws=300, cache=False).parameters for seed in range(20)]
     assert 0.75 < spread_over_error(tables, "estimate", "mcse").median() < 1.3
