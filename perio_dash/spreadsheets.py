@@ -36,10 +36,8 @@ def new_workbook(target: io.BytesIO) -> Any:
 def add_sheet(book: Any, name: str, table: pd.DataFrame) -> Any:
     """Write a table under a frozen header. Missing numbers stay empty."""
     sheet = book.add_worksheet(name)
-    bold, wrapped = (
-        book.add_format({"bold": True, "bottom": 1}),
-        book.add_format({"text_wrap": True, "valign": "top"}),
-    )
+    bold = book.add_format({"bold": True, "bottom": 1})
+    wrapped = book.add_format({"text_wrap": True, "valign": "top"})
     for c, header in enumerate(table.columns):
         values = table.iloc[:, c].tolist()
         width = max([len(str(header)), *(len(value) for value in values[:500] if isinstance(value, str))])

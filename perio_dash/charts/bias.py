@@ -25,10 +25,8 @@ def depth_bias_chart(table: pd.DataFrame, colours: Colours) -> Chart:
             "examiner", {name: colour for name, colour in colours.items() if name in present}, "Examiner"
         ),
     )
-    title, tips = (
-        "Bias (mm); below 0 is too shallow",
-        [tip("examiner", "Examiner"), tip("depth", "True depth (mm)", ".1f"), *interval_tips("+.2f")],
-    )
+    title = "Bias (mm); below 0 is too shallow"
+    tips = [tip("examiner", "Examiner"), tip("depth", "True depth (mm)", ".1f"), *interval_tips("+.2f")]
     layers = [
         base.mark_area(opacity=0.18).encode(y=alt.Y("lower:Q", title=title), y2="upper:Q"),
         base.mark_line(strokeWidth=2.5).encode(y="estimate:Q", tooltip=tips),

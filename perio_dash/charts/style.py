@@ -10,6 +10,9 @@ import pandas as pd
 Chart = Any  # Altair's layered, concatenated and plain charts share no useful type
 Colours = dict[str, str]
 
+# Charts are given summaries, never draws; but many classes or examiners pass Altair's 5,000 rows.
+alt.data_transformers.disable_max_rows()
+
 NEUTRAL = "#8a8f98"
 EXAMINER_COLOURS = ("#1f83c9", "#ee7733", "#009988", "#ee3377", "#33bbee", "#cc3311", "#a05fc0", "#999933")
 CLASS_COLOURS = ("#8fbbe0", "#d55e00", "#ddaa33", "#2e9e6b", "#7a6fd0", "#8c564b")

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from perio_dash.charts.bias import class_density_chart
 from perio_dash.posterior.bias import dahl
 from perio_dash.posterior.bias.associations import SEPARATED, associations, class_recovery, gee_contrast
 from perio_dash.posterior.bias.classes import ALIKE, ExaminerClasses, Merge
@@ -51,6 +52,14 @@ def test_alike_classes_are_suggested():
     merge, overlap = own.closest_pair()
     assert merge == Merge("A", (2, 3)) and overlap > ALIKE
     assert own.class_density(2).sum() * (own.axis[1] - own.axis[0]) == pytest.approx(1, abs=0.01)
+
+
+def test_the_densities_of_many_large_classes_can_be_drawn():
+    atoms = np.random.default_rng(1).normal([0, -0.3, 0.3, 0.6], 0.05, (200, 4))
+    labels = np.repeat(np.arange(4), 15)
+    own = ExaminerClasses("A", np.arange(60), labels + 1, atoms, np.tile(labels, (200, 1)))
+    datasets = class_density_chart(own, own.proper).to_dict()["datasets"].values()
+    assert max(map(len, datasets)) > 5000
 
 
 def test_gee_matches_r(study):

@@ -35,7 +35,8 @@ def _gather(understanding: Understanding) -> Ledger:
         entries, blank, own_notes = entries_of(layout, len(layouts) > 1)
         parts.append(entries.assign(part=part))
         notes, blanks = notes + own_notes, blanks + blank
-    notes += [f"{count(blanks, 'blank reading')} skipped"] * bool(blanks)
+    if blanks:
+        notes.append(f"{count(blanks, 'blank reading')} skipped")
     return Ledger(layouts, pd.concat(parts, ignore_index=True), notes)
 
 
@@ -129,10 +130,10 @@ def _settle_duplicates(ledger: Ledger) -> None:
     ledger.keep(~again)
 
 
-def _standard(examiners: list[str], told: str | None) -> str | None:
-    if told is None:
+def _standard(examiners: list[str], given: str | None) -> str | None:
+    if given is None:
         return usual_standard(examiners)
-    return next((name for name in examiners if fold(name) == fold(tidy(told))), told)
+    return next((name for name in examiners if fold(name) == fold(tidy(given))), given)
 
 
 def assemble(understanding: Understanding, options: ReadOptions) -> Study:

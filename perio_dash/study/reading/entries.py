@@ -86,7 +86,7 @@ def _describe(layout: Layout) -> list[str]:
         if layout.roles.get(c, "ignore") == "ignore" and (table.body[:, c] != "").any()
     ]
     if unused:
-        more = [f"{len(unused) - 6:,} more"] * (len(unused) > 6)
+        more = [f"{len(unused) - 6:,} more"] if len(unused) > 6 else []
         notes.append(
             f"{table.sheet.name}: {count(len(unused), 'column')} not used: {listed([*unused[:6], *more])}"
         )

@@ -56,12 +56,12 @@ def _number_teeth(ledger: Ledger) -> tuple[pd.Series, bool]:
     return teeth, is_fdi
 
 
-def settle_teeth(ledger: Ledger, told: str | None) -> str | None:
+def settle_teeth(ledger: Ledger, given: str | None) -> str | None:
     """Give teeth their plain numbers, and return the numbering if it is known."""
     entries, (teeth, is_fdi) = ledger.entries, _number_teeth(ledger)
     labels = set(teeth.unique()) - {""}
-    if told or is_fdi:
-        systems = [told or "fdi"]
+    if given or is_fdi:
+        systems = [given or "fdi"]
     elif all(layout.name in ("NHANES", "Open Dental") for layout in ledger.layouts):
         systems = ["universal"]
     else:
@@ -71,7 +71,7 @@ def settle_teeth(ledger: Ledger, told: str | None) -> str | None:
         teeth.isin(labels - known),
         teeth.isin({t for t in labels - known if not PRIMARY.fullmatch(t)}),
     )
-    if systems and (told or strange.mean() <= STRAY):
+    if systems and (given or strange.mean() <= STRAY):
         fault = f"is not a tooth in {listed((SYSTEMS[s] for s in systems[:1]), 'or')} numbering"
         ledger.refuse(strange, "tooth", fault, "Correct it, or choose the other numbering (--numbering).")
         outside &= ~strange

@@ -21,12 +21,12 @@ class Roles:
     def __init__(self, table: Table, options: ReadOptions) -> None:
         self.table = table
         self.questions: list[str] = []
-        told = {key(header): role for role, header in options.columns}
-        self.told = {c: told[key(header)] for c, header in enumerate(table.headers) if key(header) in told}
-        self.role = dict(self.told)
+        given = {key(header): role for role, header in options.columns}
+        self.given = {c: given[key(header)] for c, header in enumerate(table.headers) if key(header) in given}
+        self.role = dict(self.given)
         self._by_header()
         self._by_content()
-        if not any(role.startswith("depth") or role.endswith("_depth") for role in self.told.values()):
+        if not any(role.startswith("depth") or role.endswith("_depth") for role in self.given.values()):
             self._find_depths()
 
     def columns(self, role: str) -> list[int]:
@@ -44,9 +44,8 @@ class Roles:
 
     def quoted(self, columns: list[int], last: str = "and") -> str:
         """Headers, for a message."""
-        return listed(
-            [*(repr(self.table.headers[c]) for c in columns[:8]), *["more"] * (len(columns) > 8)], last
-        )
+        shown = [repr(self.table.headers[c]) for c in columns[:8]]
+        return listed([*shown, "more"] if len(columns) > 8 else shown, last)
 
     def _sample(self, column: int) -> list[str]:
         cells = self.table.body[:, column]
@@ -60,7 +59,7 @@ class Roles:
     def _by_header(self) -> None:
         ranked: dict[str, list[tuple[int, int]]] = {}
         for c, header in enumerate(self.table.headers):
-            if c not in self.role and (found := role_of(header)) and found[0] not in self.told.values():
+            if c not in self.role and (found := role_of(header)) and found[0] not in self.given.values():
                 ranked.setdefault(found[0], []).append((found[1], c))
         if sites := [c for _, c in ranked.get("site", []) if self._mostly(c, site_parts)]:
             self.role |= dict.fromkeys(sites, "site")

@@ -42,19 +42,13 @@ def what_if() -> None:
             )
         )
 
-    noise, bias = (
-        slider("Examiner's noise (%)", 1, 50, 12, 1, "noise"),
-        slider("Bias (%)", -50, 50, 0, 1, "bias"),
-    )
-    deep, site = (
-        slider("Further bias from 4 mm (%)", -60, 60, 0, 1, "deep_bias"),
-        slider("Further bias at distolingual lower molars (%)", -80, 80, 0, 1, "site_bias"),
-    )
+    noise = slider("Examiner's noise (%)", 1, 50, 12, 1, "noise")
+    bias = slider("Bias (%)", -50, 50, 0, 1, "bias")
+    deep = slider("Further bias from 4 mm (%)", -60, 60, 0, 1, "deep_bias")
+    site = slider("Further bias at distolingual lower molars (%)", -80, 80, 0, 1, "site_bias")
     standard = Examiner("Standard", slider("Standard's noise (%)", 1, 30, 7, 1, "noise") / 100)
-    depth, spread = (
-        slider("Patients' typical depth (mm)", 1.0, 7.0, 2.7, 0.1, "typical"),
-        slider("Spread of depths σ_ε", 0.05, 0.8, 0.3, 0.05, "sigma_eps"),
-    )
+    depth = slider("Patients' typical depth (mm)", 1.0, 7.0, 2.7, 0.1, "typical")
+    spread = slider("Spread of depths σ_ε", 0.05, 0.8, 0.3, 0.05, "sigma_eps")
     examiner = Examiner("Examiner", noise / 100, log_bias(bias), log_bias(deep), site_bias=log_bias(site))
     scenario = Scenario(
         examiners=(examiner, standard), standard="Standard", mu=math.log(depth), sigma_eps=spread

@@ -67,10 +67,8 @@ def _window(parameters: Parameters, x: float, band: int, edges: Floats) -> tuple
         for c in range(parameters.atoms.shape[1]):
             if parameters.weights[e, c] > 0.0:
                 centre = x + parameters.atoms[e, c] + parameters.depth_bias[e, band]
-                least, most = (
-                    min(least, centre - REACH * parameters.sigma[e]),
-                    max(most, centre + REACH * parameters.sigma[e]),
-                )
+                least = min(least, centre - REACH * parameters.sigma[e])
+                most = max(most, centre + REACH * parameters.sigma[e])
     return _level_at(edges, least), _level_at(edges, most) + 1
 
 
@@ -99,11 +97,9 @@ def _describe(buffers: Buffers, row: int, a: int, b: int) -> None:
 
 @kernel
 def _add_pair(buffers: Buffers, i: int, j: int, a: int, b: int, weight: float, tally: Floats) -> None:
-    first, second, squares = (
-        buffers.moments[i, 0],
-        buffers.moments[j, 0],
-        buffers.moments[i, 1] + buffers.moments[j, 1],
-    )
+    first = buffers.moments[i, 0]
+    second = buffers.moments[j, 0]
+    squares = buffers.moments[i, 1] + buffers.moments[j, 1]
     tally[TOTAL] += weight
     tally[FIRST] += weight * first
     tally[SECOND] += weight * second

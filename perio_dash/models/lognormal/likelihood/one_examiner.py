@@ -38,11 +38,9 @@ def multiply_rest(cells: Cells, e: int, mixed: Floats, rest: Rest) -> None:
 def fill_entries(cells: Cells, e: int, rest: Rest, scratch: Scratch, kind: int, out: Floats) -> None:
     """Each entry's likelihood under the class in `scratch`, whose tables are of this `kind`."""
     first = cells.entry_start[e]
-    group, pattern, factor = (
-        cells.entry_group[first:],
-        cells.entry_pattern[first:],
-        cells.entry_factor[first:],
-    )
+    group = cells.entry_group[first:]
+    pattern = cells.entry_pattern[first:]
+    factor = cells.entry_factor[first:]
     if kind != VARYING:
         fill(out, 0.0)
     if kind == NOWHERE:
