@@ -1,0 +1,86 @@
+"""The planner's scenario from stated draws. Half the sites are 2 mm deep, 30% are 4 mm and 20% are 6 mm."""
+
+import numpy as np
+import pytest
+
+from perio_dash import Examiner, Scenario, SiteKind, true_agreement
+from perio_dash.training.last_fit import scenario_from_fit, unlike_the_fit
+from tests.by_hand import TRIO, between, fit_of, mostly, site_fault
+
+TEAM = Scenario(4, (Examiner("A", 0.2, bias=0.2), Examiner("S", 0.1)))
+EXACT = true_agreement(TEAM).set_index(["first", "second", "index"])["truth"]
+
+
+def trainee(**stated):
+    return scenario_from_fit(fit_of(**stated)).examiner("A")
+
+
+def test_the_scenario_has_the_fits_medians_to_three_decimals():
+    fit = fit_of(noise={"A": mostly(0.2344, 600, 1), "S": 0.07}, bias={"A": [mostly(-0.1236, 600, -1)]})
+    team = (Examiner("A", 0.234, bias=-0.124), Examiner("S", 0.07))
+    assert scenario_from_fit(fit) == Scenario(4, team, "S", mu=1.0, sigma_b=0.2, sigma_eps=0.3)
+
+
+def test_a_model_without_bias_gives_none():
+    assert trainee(model=1, bias={"A": [0.3]}).bias == 0
+
+
+def test_a_step_becomes_a_shallow_bias_and_a_further_deep_one():
+    found = trainee(steps=[3], bias={"A": [mostly(0.1, 600, 0.2), mostly(-0.4, 600, -0.8)]})
+    assert (found.bias, found.deep_bias, found.deep_from) == (0.1, -0.5, 3)
+
+
+def test_the_first_weak_kind_is_kept_and_not_counted_twice():
+    faults = [site_fault(-0.4, -0.5, -0.3, outside=0.3), site_fault(0.2, 0.1, 0.3, sites="distal")]
+    fit = fit_of(TRIO, bias={"A": [0.1]}, faults=faults)
+    scenario = scenario_from_fit(fit)
+    assert scenario.examiner("A") == Examiner("A", bias=0.3, site_bias=-0.4, site_kind=SiteKind("lingual"))
+    assert scenario.examiner("B") == Examiner("B")
+    (left_out,) = [note for note in unlike_the_fit(fit, scenario) if "left out" in note]
+    assert left_out.startswith("A's fault at distal sites")
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_wild_estimates_are_brought_within_what_the_simulator_takes(sign):
+    wild = sign * between(8, 9)
+    fault = site_fault(*(sign * np.array([7, 7, 7])), outside=sign * 9)
+    fit = fit_of(steps=[3], noise={"A": 9, "S": 1e-5}, bias={"A": [0, wild]}, faults=[fault])
+    fit.posterior.log_normal_patients = lambda: (sign * 20, 9, 9)
+    scenario = scenario_from_fit(fit)
+    a, standard = scenario.examiners
+    assert (a.noise, standard.noise) == (5, 0.01)
+    assert (a.bias, a.deep_bias, a.site_bias) == (sign * 2, sign * 5, sign * 5)
+    assert (scenario.mu, scenario.sigma_b, scenario.sigma_eps) == (sign * 10, 5, 5)
+
+
+def test_mouths_that_do_not_vary_can_still_be_simulated():
+    fit = fit_of()
+    fit.posterior.log_normal_patients = lambda: (1, 0, 0)
+    scenario = scenario_from_fit(fit)
+    assert (scenario.sigma_b, scenario.sigma_eps) == (0, 0.01)
+
+
+def gaps(index, gap, spread=0.0):
+    """What is said when the fit's agreement of A with S is this far from the scenario's."""
+    agreement = {key: EXACT[key] for key in EXACT.index if key[:2] == ("A", "S")}
+    agreement["A", "S", index] += gap + between(-spread, spread)
+    return unlike_the_fit(fit_of(agreement=agreement), TEAM)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("index", "near", "far"), [("kappa_w", 0.019, 0.021), ("exact", 1.9, 2.1), ("within_1", 1.9, 2.1)]
+)
+def test_a_gap_is_mentioned_when_it_is_both_sizeable_and_outside_the_interval(index, near, far, sign):
+    assert len(gaps(index, sign * far)) == 1
+    assert gaps(index, sign * near) == gaps(index, sign * far, spread=2 * far) == []
+
+
+@pytest.mark.parametrize(("index", "gap", "form"), [("kappa_w", 0.1, ".2f"), ("exact", 10, ".0f")])
+def test_a_gap_is_given_with_both_figures(index, gap, form):
+    (note,) = gaps(index, gap)
+    truth = EXACT["A", "S", index]
+    assert (
+        note.startswith("A – S: ")
+        and f"of {truth:{form}}, where the fit gives {truth + gap:{form}}. " in note
+    )
