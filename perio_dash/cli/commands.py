@@ -75,7 +75,7 @@ def simulate(options: Namespace) -> None:
         content = to_xlsx({"Simulated readings": study.readings})
     else:
         content = to_csv(study.readings)
-    outputs.write(options.output, content)
+    outputs.write(options.output, content, options.command)
     say(f"Wrote a simulated study to {options.output}: {study.describe()}.")
 
 
@@ -122,7 +122,7 @@ def fit(options: Namespace) -> None:
     assert current is not None
     current.work_out(Reporter())
     if options.save:
-        outputs.write(options.save, to_bytes(project))
+        outputs.write(options.save, to_bytes(project), options.command)
         say(f"Saved {options.save}.")
     print_fit(project, options.json)
 
@@ -162,13 +162,16 @@ def report(options: Namespace) -> None:
     form = outputs.form_of(options.output, FORMATS)
     outputs.check_output(options.output, options.files)
     project = _project(options, **named(options, "model"))
-    project = replace(project, marks=marks_from(options, project.marks))
+    marks = marks_from(options, project.marks)
+    if options.mark and inputs.is_saved(options.files):
+        say("Note: the marks given with --mark stand in for all the saved ones, in this report only.")
+    project = replace(project, marks=marks)
     require_examiner(project.study, options.examiner)
     if options.no_cache or project.current() is None:
         project = _fitted(project, options)
     _explain_choice(project)
     document = document_of(project, options.examiner, Reporter())
-    outputs.write(options.output, render(document, form))
+    outputs.write(options.output, render(document, form), options.command)
     say(*(f"Warning: {block.text}" for block in document.blocks if block.kind == "warning"))
     say(f"Wrote {options.output}.")
 
@@ -176,7 +179,6 @@ def report(options: Namespace) -> None:
 def plan(options: Namespace) -> None:
     """Write a schedule."""
     from perio_dash.report.sheets import SHEET_FORMATS, is_blank_plan, plan_file
-    from perio_dash.storage.files import write_atomically
     from perio_dash.training.day_plan import plan_day
 
     form = outputs.form_of(options.output, SHEET_FORMATS)
@@ -188,7 +190,7 @@ def plan(options: Namespace) -> None:
     )
     standard = options.standard or usual_standard(options.examiners) or options.examiners[0]
     made = plan_day(options.subjects, options.examiners, standard, options.seed, options.numbering)
-    write_atomically(options.output, plan_file(made, form))
+    outputs.write(options.output, plan_file(made, form), options.command)
     say(
         f"Wrote {options.output}: {options.subjects} subjects, {len(made.blank_sheet()) // 2:,} sites, each "
         f"probed twice. The standard is {standard}."

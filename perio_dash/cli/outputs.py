@@ -32,7 +32,7 @@ def form_of(path: str, forms: Iterable[str]) -> str:
     return form
 
 
-def write(path: str, content: bytes) -> None:
+def write(path: str, content: bytes, command: str) -> None:
     """Write the file, and say where any file that it replaces can be found."""
-    if copy := write_keeping_copy(path, content):
+    if copy := write_keeping_copy(path, content, command):
         say(f"Replaced {path}. A copy of the earlier file is kept as {copy}")

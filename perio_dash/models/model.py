@@ -51,6 +51,10 @@ class Model(ABC):
         A sentence for the user who is choosing.
     blind_spot
         What a card from this model cannot be trusted on; empty when there is nothing to say.
+    has_classes
+        Whether its priors have an `alpha`, and an examiner's sites fall into classes with a bias each.
+    errs_in_proportion
+        Whether a bias is a percentage of the depth, and not a number of millimetres.
     is_ours
         Whether it is our addition to the paper.
     compared_by_default
@@ -60,8 +64,9 @@ class Model(ABC):
     """
 
     family: ClassVar[str]
-    priors_type: ClassVar[type[Any]]  # a frozen dataclass, whose defaults are the shipped priors
+    priors_type: ClassVar[type[Any]]  # a frozen dataclass, with field names that no other family uses
     meanings: ClassVar[Mapping[str, str]]  # of its reported quantities, in words
+    units: ClassVar[str] = ""  # of those quantities, in a sentence
 
     number: int
     title: str
@@ -71,6 +76,7 @@ class Model(ABC):
     has_bias: bool = False
     has_classes: bool = False
     has_depth_bias: bool = False
+    errs_in_proportion: bool = False
     is_ours: bool = False
     compared_by_default: bool = False
     effort: float = 1.0

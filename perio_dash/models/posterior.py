@@ -92,7 +92,7 @@ class Posterior(ABC):
 
     @abstractmethod
     def noise(self, examiner: str) -> Floats:
-        """Kept draws of the standard deviation of what the examiner sees, as a share of the depth."""
+        """Kept draws of the standard deviation of what the examiner sees, as a share of a typical depth."""
 
     @abstractmethod
     def methods(self, engine: str) -> Methods:
@@ -111,9 +111,12 @@ class Posterior(ABC):
         return ""
 
     def site_biases(self, examiner: str) -> tuple[Floats, Ints]:
-        """Kept draws of the biases of an examiner's classes, and of the class of each of their sites."""
+        """Kept draws of the biases of an examiner's classes, and of the class of each of their sites.
+
+        A model without classes has one, whose bias is that at the study's typical depth.
+        """
         sites = np.count_nonzero(self.study.slots[1] == self.study.examiners.index(examiner))
-        return self.bias(examiner, np.median(self.site_depths, keepdims=True)), np.zeros(
+        return self.bias(examiner, np.array([self.study.typical_depth])), np.zeros(
             (len(self.kept), sites), np.int8
         )
 

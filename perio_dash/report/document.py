@@ -1,6 +1,7 @@
 """A report's content, whatever its format."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -62,18 +63,25 @@ def _colours(study: Study, examiner: str | None) -> Colours:
     return {name: colours[name] for name in _nameable(study, examiner)}
 
 
-def _names_another(study: Study, examiner: str | None, text: str) -> bool:
-    """Whether a file's name, or a note on how it was read, has a name that this report must not."""
+def _unaccented(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+def _names_another(study: Study, examiner: str | None, note: str) -> bool:
+    """Whether a note on how the files were read has any part of a name that this report must not."""
+    letter = r"[^\W\d_]"
+    note = _unaccented(note)
     for name in set(study.examiners) - set(_nameable(study, examiner)):
-        words = [word for word in re.findall(r"\w+", name) if len(word) > 2]
-        alone = rf"(?<![^\W\d_]){re.escape(name)}(?![^\W\d_])"  # not within a longer run of letters
-        if re.search("|".join([alone, *words]), text, re.IGNORECASE):
-            return True
+        for word in re.findall(r"[^\W_]+", _unaccented(name)) or [name]:
+            pattern = re.escape(word) if len(word) > 2 else f"(?<!{letter}){re.escape(word)}(?!{letter})"
+            if re.search(pattern, note, re.IGNORECASE if len(word) > 1 else re.NOFLAG):  # "a" is not A
+                return True
     return False
 
 
 def _study_name(study: Study, examiner: str | None) -> str:
-    return "The study" if _names_another(study, examiner, study.name) else study.name
+    """A study is named after its file, which may be named after a trainee in any spelling."""
+    return study.name if _nameable(study, examiner) == study.examiners else "The study"
 
 
 def _about(table: pd.DataFrame, examiner: str | None, standard: str | None) -> pd.DataFrame:

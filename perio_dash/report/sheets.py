@@ -1,6 +1,8 @@
 """A day's plan as files: a sheet to fill in, and recording sheets to print."""
 
 import io
+import re
+import zipfile
 from pathlib import Path
 
 from perio_dash.errors import InputError
@@ -90,6 +92,24 @@ def _is_untouched_printable(content: bytes) -> bool:
     return ours and content.count(b"%%EOF") == 1 and b"/Annot" not in content
 
 
+def _has_more_than_cells(content: bytes) -> bool:
+    """Whether a workbook has comments, pictures or formulas, which the cells' values do not show."""
+    if not zipfile.is_zipfile(io.BytesIO(content)):
+        return False
+    with zipfile.ZipFile(io.BytesIO(content)) as book:
+        names = book.namelist()
+        if any("comment" in name.lower() or "drawing" in name for name in names):
+            return True
+        return any(
+            re.search(rb"<f[ >]", book.read(name)) for name in names if name.startswith("xl/worksheets/")
+        )
+
+
+def _is_blank_row(row: list[str]) -> bool:
+    subject, _, site, _, replicate, depth = row
+    return bool(re.fullmatch(r"P\d+", subject)) and site in SITES and replicate in ("1", "2") and not depth
+
+
 def is_blank_plan(path: Path) -> bool:
     """Whether a file is empty, or surely a `plan_file` that nobody has filled in. In doubt it is not."""
     try:
@@ -101,8 +121,8 @@ def is_blank_plan(path: Path) -> bool:
         sheets = sheets_of([source])
     except InputError:
         return False
-    if len(sheets) > 1:
+    if len(sheets) > 1 or _has_more_than_cells(source.data):
         return False
     cells = sheets[0].cells
     header, *rows = cells[:, (cells != "").any(axis=0)].tolist()
-    return header == COLUMNS and all(row[2] in SITES and row[4] in ("1", "2") and not row[5] for row in rows)
+    return header == COLUMNS and all(map(_is_blank_row, rows))

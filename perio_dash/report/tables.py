@@ -11,7 +11,6 @@ import pandas as pd
 from perio_dash.agreement import observed as cochran
 from perio_dash.agreement.indices import index_labels
 from perio_dash.agreement.pairs import pair_label, pair_order
-from perio_dash.posterior.bias.by_depth import typical_depth
 from perio_dash.posterior.comparison import Comparison
 from perio_dash.posterior.fit import Fit
 from perio_dash.study.study import Study
@@ -114,13 +113,13 @@ def parameters_shown(fit: Fit) -> Shown:
     return Shown(
         pd.DataFrame(rows),
         numbers,
-        ["All on the log scale: a noise of 0.1 is about ±10% of the depth. MCSE is that of the median."],
+        [f"{fit.spec.model.units} MCSE is that of the median.".strip()],
     )
 
 
 def classes_shown(fit: Fit, classes: pd.DataFrame) -> Shown:
     """Each class's bias as β, in percent and in millimetres."""
-    depth = typical_depth(fit.study)
+    depth = fit.study.typical_depth
     rows = []
     for row in classes.to_dict("records"):
         percent = {

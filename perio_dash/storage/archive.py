@@ -57,7 +57,8 @@ def shaped(value: Any, shape: type[Shape], place: str) -> Shape:
         return cast(Shape, validator.validate_python(value))
     except pydantic.ValidationError as error:
         first = error.errors()[0]
-        raise Damaged(f"{', '.join(map(str, [place, *first['loc']]))}: {first['msg']}") from error
+        where = ", ".join(map(str, [place, *first["loc"]]))
+        raise Damaged(f"{where}: {first['msg'].removeprefix('Value error, ').rstrip('.')}") from error
 
 
 class Reader:

@@ -6,7 +6,7 @@ Nothing here knows a model's unknowns or a result's meaning, so neither can chan
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -64,22 +64,30 @@ class _Contents:
     arrays: dict[str, _Arrays] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
 
+    def members(self) -> list[str]:
+        folders = {"draws": self.draws, **{f"results/{name}": arrays for name, arrays in self.arrays.items()}}
+        return [
+            CONTENTS,
+            *(f"{folder}/{name}.npy" for folder in folders for name in folders[folder].variables),
+        ]
+
 
 @dataclass(frozen=True)
 class _About:
     model: int
     priors: dict[str, Any]
     tooth_effect: bool
-    settings: Settings
+    settings: dict[str, Any]
     version: str
     seconds: Seconds
     digest: str
-    checksum: str
+    checksum: str = ""
 
 
-def _checksum(study: Study, spec: ModelSpec, members: Mapping[str, bytes]) -> str:
-    """Ties the draws and results to the readings and the model, and shows any change in them."""
-    checksum = hashlib.sha256(json.dumps([study.digest, spec.model.number, spec.tooth_effect]).encode())
+def _checksum(about: _About, members: Mapping[str, bytes]) -> str:
+    """Ties the draws and results to the readings, the model and its settings, and shows any change."""
+    made_by = [about.digest, about.model, about.priors, about.tooth_effect, about.settings]
+    checksum = hashlib.sha256(json.dumps(made_by, sort_keys=True).encode())
     for name in sorted(members):
         checksum.update(members[name])
     return checksum.hexdigest()
@@ -117,13 +125,12 @@ def fit_members(fit: Fit, folder: str) -> dict[str, bytes]:
         model=fit.model,
         priors=asdict(fit.spec.priors),
         tooth_effect=fit.spec.tooth_effect,
-        settings=fit.settings,
+        settings=asdict(fit.settings),
         version=fit.version,
         seconds=Seconds(**fit.seconds),
         digest=fit.study.digest,
-        checksum=_checksum(fit.study, fit.spec, members),
     )
-    members[ABOUT] = json_bytes(asdict(about))
+    members[ABOUT] = json_bytes(asdict(replace(about, checksum=_checksum(about, members))))
     return {f"{folder}/{name}": content for name, content in members.items()}
 
 
@@ -142,14 +149,14 @@ def read_fit(archive: Reader, folder: str, study: Study) -> Fit:
     spec = ModelSpec(
         model, shaped(about.priors, model.priors_type, f"{folder}/{ABOUT}, priors"), about.tooth_effect
     )
-    names = [name for name in archive.names() if name.startswith(f"{folder}/") and not name.endswith("/")]
-    members = {name: archive.read(name) for name in names if name != f"{folder}/{ABOUT}"}
-    expect(_checksum(study, spec, members) == about.checksum, f"{folder} has changed since it was saved")
-
+    settings = shaped(about.settings, Settings, f"{folder}/{ABOUT}, settings")
     contents = archive.json(f"{folder}/{CONTENTS}", _Contents)
+    members = {name: archive.read(f"{folder}/{name}") for name in contents.members()}
+    expect(_checksum(about, members) == about.checksum, f"{folder} has changed since it was saved")
+
     draws = Draws(_read_dataset(archive, f"{folder}/draws", contents.draws), contents.failures)
     known = {name: table.frame() for name, table in contents.tables.items()}
     for name, arrays in contents.arrays.items():
         known[name] = _read_dataset(archive, f"{folder}/results/{name}", arrays)
-    results = Results(about.settings.seed, asdict(about.seconds), known)
-    return Fit(model.posterior(study, spec, draws, results), about.settings, about.version)
+    results = Results(settings.seed, asdict(about.seconds), known)
+    return Fit(model.posterior(study, spec, draws, results), settings, about.version)

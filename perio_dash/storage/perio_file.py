@@ -19,11 +19,11 @@ from perio_dash.storage.project import Choices, Project
 from perio_dash.storage.studies import read_study, study_members
 from perio_dash.training.marks import PassMarks
 from perio_dash.version import __version__
-from perio_dash.words import count
 
 FORMAT, FORMAT_VERSION = "perio-dash", 2
 MANIFEST = "manifest.json"
 DEPTH = "depth"
+EDITED = "The readings or their settings were edited inside the saved file. No fit from before then is used."
 FEATURES: frozenset[str] = frozenset()
 """What this version understands of the things that a manifest may say it `requires`."""
 
@@ -148,12 +148,13 @@ def _project(archive: Reader) -> Project:
     manifest = _manifest(archive)
     study = read_study(archive)
     if study.digest != manifest.digest:
-        note = "The readings or their settings were edited inside the saved file."
-        if manifest.fits:
-            note += (
-                f" Its {count(len(manifest.fits), 'fit')} of the earlier readings cannot be used; fit again."
-            )
-        return Project(replace(study, notes=(*study.notes, note)), _choices(manifest), marks=manifest.marks)
+        notes = study.notes if EDITED in study.notes else (*study.notes, EDITED)
+        return Project(replace(study, notes=notes), _choices(manifest), marks=manifest.marks)
+    for stored in manifest.fits:
+        if stored.measure != DEPTH:
+            raise TooNew(f"a fit of {stored.measure}")
+        sound = all(examiner in study.examiners and classes for examiner, classes in stored.merges)
+        expect(sound, f"{MANIFEST} has a merge of no classes, or of an unknown examiner's")
     read_fit = version1.read_fit if manifest.version == 1 else fits.read_fit
     found = [read_fit(archive, stored.folder, study) for stored in manifest.fits]
     merges = {

@@ -8,14 +8,17 @@ from pathlib import Path
 from perio_dash.errors import InputError
 from perio_dash.storage.files import drop_oldest, folder, write_atomically
 
-MOST_BYTES = 200 * 2**20
+MOST_BYTES = 100 * 2**20  # for each command, so that large routine saves cannot push out other copies
 MOST_NAME = 40  # characters of the file's own name, so that the copy's is never too long
 
 
-def _copy_to_data_folder(file: Path) -> Path:
+def _copy_to_data_folder(file: Path, command: str) -> Path:
     """The same content under the same name is kept once."""
     content = file.read_bytes()
-    copy = folder("replaced") / f"{hashlib.sha256(content).hexdigest()[:12]}-{file.name[-MOST_NAME:]}"
+    copy = (
+        folder(f"replaced-by-{command}")
+        / f"{hashlib.sha256(content).hexdigest()[:12]}-{file.name[-MOST_NAME:]}"
+    )
     write_atomically(copy, content)
     drop_oldest(copy.parent, "[!.]*", MOST_BYTES, spare=copy)
     return copy
@@ -38,7 +41,7 @@ def _replace_and_keep_beside(file: Path, content: bytes) -> Path:
     return aside
 
 
-def write_keeping_copy(path: str, content: bytes) -> Path | None:
+def write_keeping_copy(path: str, content: bytes, command: str) -> Path | None:
     """Write a file, and return where its earlier content now is; None if nothing was lost.
 
     The copy is in the data folder. When it is too large for that, or the folder cannot be written, the
@@ -52,7 +55,7 @@ def write_keeping_copy(path: str, content: bytes) -> Path | None:
             if size == len(content) and file.read_bytes() == content:
                 return None
             if size <= MOST_BYTES:
-                copy = _copy_to_data_folder(file)
+                copy = _copy_to_data_folder(file, command)
         if copy is None:
             return _replace_and_keep_beside(file, content)
     write_atomically(path, content)

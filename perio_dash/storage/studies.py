@@ -53,7 +53,7 @@ def read_study(archive: Reader) -> Study:
     try:
         study = Study(readings, about.scale, about.standard, about.numbering, about.name, about.notes)
     except InputError as error:
-        raise Damaged(f"readings.csv: {error.summary.rstrip('.')}") from error
+        raise Damaged(f"study.json and readings.csv: {error.summary.rstrip('.')}") from error
     if about.simulated is None:
         return study
     depths = archive.csv("true_depths.csv", {**dict.fromkeys(PLACE, "str"), "true_depth": "float64"})

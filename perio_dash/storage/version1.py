@@ -15,7 +15,7 @@ from perio_dash.models.catalogue import spec_of
 from perio_dash.models.lognormal.draws import named
 from perio_dash.models.lognormal.priors import Priors
 from perio_dash.models.lognormal.structure import structure_of
-from perio_dash.models.posterior import SITE_FAULT_COLUMNS, ZONE_COLUMNS
+from perio_dash.models.posterior import SITE_FAULT_COLUMNS, ZONE, ZONE_COLUMNS
 from perio_dash.models.results import Results
 from perio_dash.models.sampling import Draws, Settings
 from perio_dash.posterior.agreement.long_run import long_run_dataset
@@ -27,6 +27,7 @@ from perio_dash.study.study import Study
 
 FAMILY = "lognormal"
 ESTIMATE = ["estimate", "lower", "upper"]
+TEXT = {"parameter", "first", "second", "index", "note", "examiner", "teeth", "check", "who", "bin", *ZONE}
 TABLES = {
     "parameters": ["parameter", *ESTIMATE, "mean", "sd", "rhat", "ess", "ess_tail", "mcse", "mcse_mean"],
     "predicted": ["first", "second", "index", *ESTIMATE, "note", "mcse"],
@@ -80,7 +81,11 @@ def _tables(about: _About, study: Study, place: str) -> dict[str, pd.DataFrame]:
             name in about.tables and about.tables[name].columns == columns,
             f"{place} lacks its table of {name}",
         )
-        tables[name] = about.tables[name].frame()
+        tables[name] = table = about.tables[name].frame()
+        for column in columns:
+            kind = str if column in TEXT or (name, column) == ("site_faults", "sites") else int | float
+            sound = all(isinstance(value, kind) for value in table[column].tolist())
+            expect(sound, f"{place}: the table of {name} has a wrong kind of value under {column}")
     return {**tables, "checks": _with_examiners(tables["checks"], study)}
 
 

@@ -156,6 +156,12 @@ class Study:
         """Every examiner but the standard."""
         return [name for name in self.examiners if name != self.standard]
 
+    @cached_property
+    def typical_depth(self) -> float:
+        """A depth at which to state percentages in millimetres: 4 for pockets, else the median reading."""
+        median = float(np.median(self.scale.middle(self.codes.level)))
+        return 4.0 if 1 <= median <= 7 else float(f"{median:.2g}")
+
     def true_depths(self) -> Floats | None:
         """A simulated study's true depth for each row of `sites`."""
         if self.truth is None:

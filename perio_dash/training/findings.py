@@ -7,7 +7,7 @@ import pandas as pd
 
 from perio_dash.arrays import Floats
 from perio_dash.models.posterior import Posterior
-from perio_dash.posterior.bias.by_depth import MeanBias, mean_bias, typical_depth
+from perio_dash.posterior.bias.by_depth import mean_bias
 from perio_dash.posterior.diagnostics.cautions import linked_to_standard
 from perio_dash.posterior.fit import Fit
 from perio_dash.posterior.intervals import quantiles
@@ -76,7 +76,7 @@ def _noise(posterior: Posterior, name: str) -> list[Finding]:
     ratio, lower, upper = quantiles(own / posterior.noise(str(posterior.study.standard)))
     if lower < NOISIER or least < LEAST_BIAS:
         return []
-    depth = typical_depth(posterior.study)
+    depth = posterior.study.typical_depth
     sentence = (
         f"Readings scatter by about ±{depth * noise:.1f} mm in a {depth:g} mm pocket, {ratio:.1f} times as "
         "much as the standard's."
@@ -98,41 +98,49 @@ def clearest_step(posterior: Posterior, name: str) -> float | None:
     return max(clarity, key=lambda step: clarity[step], default=None)
 
 
-def _depth_finding(name: str, bias: MeanBias, pockets: str, deep_from: float | None) -> list[Finding]:
-    if not _is_clear(bias.log, LEAST_BIAS):
-        return []
-    mm, lower, upper = quantiles(bias.mm)
-    size = float(np.median(bias.log))
-    sentence = f"Reads pockets {pockets} about {abs(mm):.1f} mm {_way(mm)}."
-    evidence = f"{_span(lower, upper, '.1f')} mm; about {abs(percent_bias(size)):.0f}% of the depth."
-    return [Finding(name, "depth", sentence, evidence, size, deep_from)]
+def _holds_elsewhere(bias: Floats, from_weak_sites: float) -> bool:
+    """Whether a mean bias is clear, and is more than what weak kinds of site add to it."""
+    size = np.median(bias)
+    return _is_clear(bias, LEAST_BIAS) and bool((size - from_weak_sites) * np.sign(size) >= LEAST_BIAS)
 
 
-def _by_depth(posterior: Posterior, name: str) -> list[Finding]:
+def _by_depth(posterior: Posterior, name: str, from_weak_sites: float) -> list[Finding]:
     """Findings on either side of the clearest step in bias."""
     step = clearest_step(posterior, name)
     if step is None:
         return []
-    return [
-        *_depth_finding(name, mean_bias(posterior, name, low=step), f"of {step:g} mm or more", step),
-        *_depth_finding(name, mean_bias(posterior, name, high=step), f"under {step:g} mm", None),
+    sides = [
+        (f"of {step:g} mm or more", mean_bias(posterior, name, low=step), step),
+        (f"under {step:g} mm", mean_bias(posterior, name, high=step), None),
     ]
+    found = []
+    for pockets, bias, deep_from in sides:
+        if _holds_elsewhere(bias.log, from_weak_sites):
+            mm, lower, upper = quantiles(bias.mm)
+            size = float(np.median(bias.log))
+            sentence = f"Reads pockets {pockets} about {abs(mm):.1f} mm {_way(mm)}."
+            evidence = f"{_span(lower, upper, '.1f')} mm; about {abs(percent_bias(size)):.0f}% of the depth."
+            found.append(Finding(name, "depth", sentence, evidence, size, deep_from))
+    return found
 
 
-def _constant(posterior: Posterior, name: str, bias_elsewhere: float | None) -> list[Finding]:
-    """A bias on average, unless weak kinds of site account for it."""
-    bias = mean_bias(posterior, name).log
-    size, lower, upper = quantiles(bias)
-    if not _is_clear(bias, LEAST_BIAS):
+def _constant(posterior: Posterior, name: str, from_weak_sites: float) -> list[Finding]:
+    """A bias on average, in the model's own terms."""
+    bias = mean_bias(posterior, name)
+    if not _holds_elsewhere(bias.log, from_weak_sites):
         return []
-    if bias_elsewhere is not None and bias_elsewhere * np.sign(size) < LEAST_BIAS:
-        return []
-    depth = typical_depth(posterior.study)
-    sentence = (
-        f"Reads about {abs(percent_bias(size)):.0f}% {_way(size)} on average: "
-        f"{abs(depth * np.expm1(size)):.1f} mm in a {depth:g} mm pocket."
-    )
-    evidence = f"{_span(percent_bias(lower), percent_bias(upper), '.0f')}%."
+    size, lower, upper = quantiles(bias.log)
+    if posterior.spec.model.errs_in_proportion:
+        depth = posterior.study.typical_depth
+        sentence = (
+            f"Reads about {abs(percent_bias(size)):.0f}% {_way(size)} on average: "
+            f"{abs(depth * np.expm1(size)):.1f} mm in a {depth:g} mm pocket."
+        )
+        evidence = f"{_span(percent_bias(lower), percent_bias(upper), '.0f')}%."
+    else:
+        mm, lower, upper = quantiles(bias.mm)
+        sentence = f"Reads about {abs(mm):.1f} mm {_way(mm)} on average."
+        evidence = f"{_span(lower, upper, '.1f')} mm."
     return [Finding(name, "constant", sentence, evidence, float(size))]
 
 
@@ -168,8 +176,12 @@ def apparent_findings(posterior: Posterior) -> list[Finding]:
     for name in study.trainees:
         if name in posterior.biased and name in anchored:
             site_faults = all_faults[all_faults["examiner"] == name]
-            bias_elsewhere = site_faults["outside"].iloc[-1] if len(site_faults) else None
-            found += _by_depth(posterior, name) or _constant(posterior, name, bias_elsewhere)
+            from_weak_sites = 0.0
+            if len(site_faults):
+                from_weak_sites = np.median(mean_bias(posterior, name).log) - site_faults["outside"].iloc[-1]
+            found += _by_depth(posterior, name, from_weak_sites) or _constant(
+                posterior, name, from_weak_sites
+            )
             found += _by_site(name, site_faults)
         found += _noise(posterior, name)
     return found

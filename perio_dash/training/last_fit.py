@@ -1,13 +1,14 @@
 """Simulated patients and examiners like those of a fit, to plan the next day with."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from perio_dash.agreement.indices import index_labels
 from perio_dash.agreement.pairs import pair_label
 from perio_dash.models.posterior import Posterior
-from perio_dash.posterior.bias.by_depth import mean_bias
+from perio_dash.posterior.bias.by_depth import mean_bias, typical_patients
 from perio_dash.posterior.fit import Fit
 from perio_dash.simulation.exact import true_agreement
 from perio_dash.study.scenario import Examiner, Scenario
@@ -15,23 +16,43 @@ from perio_dash.training.findings import Finding, clearest_step, findings
 from perio_dash.words import listed
 
 MOST_BIAS = 2.0
-CLOSE_ENOUGH = {"kappa_w": 0.02, "exact": 2.0, "within_1": 2.0}
+RAMP_ERROR = 0.75  # of the step's squared error
+CLOSE_ENOUGH = {"kappa_w": 0.04, "exact": 4.0, "within_1": 4.0}
+RAMP_STARTS, RAMP_LENGTHS = (0.5, 0.75, 1.0), (0.5, 1.0, 1.5, 2.0)  # times the depth of a step
 
 
 def _rounded(value: float | np.floating, low: float, high: float) -> float:
     return round(float(np.clip(value, low, high)), 3)
 
 
+def _along_depth(posterior: Posterior, name: str, step: float) -> Examiner:
+    """A least-squares fit to the bias along depth: this step, or a ramp if that is much closer."""
+    depths, masses = typical_patients(posterior)
+    curve = np.median(posterior.bias(name, depths), axis=0)
+
+    def fitted(deep_from: float, deep_ramp: float) -> tuple[float, Examiner]:
+        shape = Examiner(name, deep_bias=1.0, deep_from=deep_from, deep_ramp=deep_ramp)
+        terms = np.column_stack([np.ones(len(depths)), shape.log_bias(depths, False)])
+        (bias, deep_bias), *_ = np.linalg.lstsq(terms * np.sqrt(masses)[:, None], curve * np.sqrt(masses))
+        error = float(masses @ (terms @ [bias, deep_bias] - curve) ** 2)
+        return error, replace(shape, bias=_rounded(bias, -5, 5), deep_bias=_rounded(deep_bias, -5, 5))
+
+    step_error, stepped = fitted(step, 0.0)
+    ramps = [fitted(start * step, length * step) for start, length in product(RAMP_STARTS, RAMP_LENGTHS)]
+    ramp_error, ramped = min(ramps, key=lambda fit: fit[0])
+    return ramped if ramp_error < RAMP_ERROR * step_error else stepped
+
+
 def _examiner(posterior: Posterior, name: str, site_findings: list[Finding]) -> Examiner:
-    """Keeps a clear step with depth, whichever side of it is at fault, and the first weak kind of site."""
-    examiner = Examiner(name, _rounded(np.median(posterior.noise(name)), 0.01, 5))
+    """Keeps a clear change with depth, whichever side is at fault, and the first weak kind of site."""
+    noise = _rounded(np.median(posterior.noise(name)), 0.01, 5)
+    examiner = Examiner(name, noise)
     if name not in posterior.biased:
         return examiner
-    overall = bias = np.median(mean_bias(posterior, name).log)
+    overall = bias = float(np.median(mean_bias(posterior, name).log))
     if (step := clearest_step(posterior, name)) is not None:
-        bias = np.median(mean_bias(posterior, name, high=step).log)
-        deep = np.median(mean_bias(posterior, name, low=step).log)
-        examiner = replace(examiner, deep_bias=_rounded(deep - bias, -5, 5), deep_from=step)
+        examiner = replace(_along_depth(posterior, name, step), noise=noise)
+        bias = examiner.bias
     if site_findings:
         finding = site_findings[0]
         assert finding.site_kind is not None and finding.bias_elsewhere is not None
@@ -74,8 +95,7 @@ def unlike_the_fit(fit: Fit, scenario: Scenario) -> list[str]:
         first, second = sorted([name, scenario.standard])
         gaps = []
         for row in table[(table["first"] == first) & (table["second"] == second)].to_dict("records"):
-            outside = not row["lower"] <= row["truth"] <= row["upper"]
-            if outside and abs(row["truth"] - row["estimate"]) > CLOSE_ENOUGH[row["index"]]:
+            if abs(row["truth"] - row["estimate"]) > CLOSE_ENOUGH[row["index"]]:
                 digits = 2 if row["index"] == "kappa_w" else 0
                 label = index_labels(scenario.scale)[row["index"]].lower()
                 gaps.append(

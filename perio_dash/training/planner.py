@@ -66,13 +66,13 @@ def simulate_day(scenario: Scenario, design: str, rng: np.random.Generator) -> S
     )
     sites = lognormal_mouths(plan, scenario, rng)
     if design == WEAK_SITES:
-        weak = np.array(
-            [e.site_kind.matches(locate(sites, "fdi")) & bool(e.site_bias) for e in scenario.examiners]
-        )
-        owner = np.argmax(weak * (1 + rng.random(weak.shape)), axis=0)[weak.any(axis=0)]
-        rows = sites.index[np.flatnonzero(weak.any(axis=0))]
-        sites.loc[rows, "first"] = [scenario.examiners[e].name for e in owner]
-        sites.loc[rows, "second"] = scenario.standard
+        located = locate(sites, "fdi")
+        weak = np.array([e.site_kind.matches(located) & (e.site_bias != 0) for e in scenario.examiners])
+        at_stake = np.flatnonzero(weak.any(axis=0))
+        # A site that is weak for several examiners goes to one of them at random.
+        owner = np.argmax(np.where(weak, rng.random(weak.shape), -1), axis=0)
+        sites.loc[sites.index[at_stake], "first"] = [scenario.examiners[e].name for e in owner[at_stake]]
+        sites.loc[sites.index[at_stake], "second"] = scenario.standard
     return probe(sites, scenario, rng)
 
 

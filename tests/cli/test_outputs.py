@@ -6,6 +6,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from openpyxl.comments import Comment
 from pypdf import PdfWriter
 from pypdf.annotations import FreeText
 
@@ -40,8 +41,16 @@ def test_a_plan_replaces_a_blank_plan_or_an_empty_file(run, name):
         lambda text: text.replace("depth", "Tiefe").replace(",\n", ",3\n"),
         lambda text: text.replace("depth", "depth,Anna").replace(",\n", ",,3\n"),
         lambda text: "3,4,2\n" + text,
+        lambda text: text.replace("P01", "4711"),
     ],
-    ids=["one depth", "beside the table", "an unknown header", "a new column", "above the table"],
+    ids=[
+        "one depth",
+        "beside the table",
+        "an unknown header",
+        "a new column",
+        "above the table",
+        "patients' numbers",
+    ],
 )
 def test_a_plan_never_replaces_a_filled_sheet(run, fill):
     run("plan", "--subjects", 2, "-o", "day.csv")
@@ -80,6 +89,15 @@ def test_a_plan_never_replaces_readings_on_a_hidden_sheet_or_typed_into_the_pdf(
     assert_plan_refuses(run, Path("day.pdf"))
 
 
+@pytest.mark.parametrize(("part", "value"), [("value", "=2+1"), ("comment", Comment("3 mm", "A"))])
+def test_a_plan_never_replaces_formulas_or_comments(run, part, value):
+    run("plan", "--subjects", 2, "-o", "day.xlsx")
+    book = openpyxl.load_workbook("day.xlsx")
+    setattr(book.active["F2"], part, value)
+    book.save("day.xlsx")
+    assert_plan_refuses(run, Path("day.xlsx"))
+
+
 def kept_copy(printed):
     (line,) = [line for line in printed.err.splitlines() if line.startswith("Replaced")]
     return Path(line.partition("is kept as ")[2])
@@ -111,7 +129,11 @@ def test_copies_stay_within_their_bound_and_the_oldest_go_first(run, home, monke
     for k in range(4):
         Path("day.csv").write_text(str(k) * 100)
         os.utime(kept_copy(run("simulate", "--subjects", 1, "-o", "day.csv")), (k, k))
-    assert sorted(file.read_text()[0] for file in (home / "replaced").iterdir()) == ["2", "3"]
+    assert sorted(file.read_text()[0] for file in (home / "replaced-by-simulate").iterdir()) == ["2", "3"]
+    for k in range(4):  # another command's copies have a bound of their own
+        Path("day.perio").write_text(str(k) * 100)
+        replaced.write_keeping_copy("day.perio", b"new", "fit")
+    assert len(list((home / "replaced-by-simulate").iterdir())) == 2
 
 
 @pytest.mark.parametrize("obstacle", ["too large", "no data folder"])

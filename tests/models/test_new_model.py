@@ -5,7 +5,7 @@ draws about fixed values, since what is tested is everything else.
 """
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pandas as pd
@@ -131,10 +131,18 @@ def test_it_is_fitted_saved_and_reported(study, tmp_path, capsys):
 
     assert main(["report", saved, "-o", page]) == 0
     text = (tmp_path / "day.html").read_text("utf-8")
-    assert "Model 9: millimetres (our extension)" in text and "too shallow on average" in text
+    assert (
+        "Model 9: millimetres (our extension)" in text and "Reads about 1.0 mm too shallow on average" in text
+    )
+    assert "−1.0 (−1.0, −1.0)" in text and "All on the log scale" not in text
 
 
 def test_it_is_compared_with_the_others_and_planned_from(study):
     comparison = compare(study, [1, 2, 9], chains=2, draws=200)
     assert comparison.recommended == 9
     assert scenario_from_fit(comparison.chosen).examiner("A").bias < -0.2
+
+
+def test_a_priors_name_belongs_to_one_family():
+    names = [field.name for kind in catalogue.priors_types().values() for field in fields(kind)]
+    assert len(names) == len(set(names)) > 0

@@ -30,6 +30,7 @@ def project():
         notes=(
             "Letter case was ignored in 1 examiner name, reading 'DAGNY' as 'Dagny'",
             "3 blank readings skipped",
+            "retest_béa.csv, sheet 2 was passed over",
         ),
     )
     priors = Priors(sigma=(0, 0.13))
@@ -60,7 +61,7 @@ def test_the_whole_report_has_all_the_warnings(project):
 def test_no_other_trainee_is_named(project, examiner, form):
     text = text_of(document_of(project, examiner), form).lower()
     assert ("anna" in text) == (examiner == "Anna") and "kowalski" not in text and "dagny" not in text
-    assert "3 blank readings skipped" in text and "1 further note" in text
+    assert "3 blank readings skipped" in text and "2 further notes" in text and "béa" not in text
 
 
 def test_their_own_warnings_stay(project):

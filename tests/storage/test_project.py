@@ -173,6 +173,11 @@ DAMAGED = {
     "no such fit": with_manifest(VERSION_2, fits=[{"folder": "fits/9", "model": 4, "merges": []}]),
     "a word for a depth": rewritten(VERSION_2, "readings.csv", lambda text: text + b"P01,11,B,A,3,deep\n"),
     "no depths": rewritten(VERSION_2, "readings.csv", lambda text: text.replace(b"depth", b"mm")),
+    "empty merge": with_manifest(VERSION_2, fits=[{"folder": "fits/1", "model": 4, "merges": [["C", []]]}]),
+    "other priors": rewritten(
+        VERSION_2, "fits/1/fit.json", lambda text: text.replace(b'"atoms": 6', b'"atoms": 4')
+    ),
+    "a long row": rewritten(VERSION_1, "fits/1/fit.json", lambda text: text.replace(b'"mu",', b'"mu", "x",')),
     "pickle": rewritten(VERSION_1, "fits/1/values.npy", pickled),
     "short labels": rewritten(VERSION_1, "fits/1/labels.npy", shortened),
     "no table": rewritten(VERSION_1, "fits/1/fit.json", lambda text: text.replace(b'"zones"', b'"z"')),
@@ -213,8 +218,9 @@ def test_our_own_error_is_not_called_a_damaged_cache_entry(home, monkeypatch):
         with_manifest(VERSION_2, version=3, choices="reshaped"),
         with_manifest(VERSION_2, requires=["answer key"]),
         rewritten(VERSION_2, "fits/1/fit.json", lambda text: text.replace(b'"model": 4', b'"model": 99')),
+        with_manifest(VERSION_2, fits=[{"folder": "fits/1", "model": 4, "merges": [], "measure": "plaque"}]),
     ],
-    ids=["format", "feature", "model"],
+    ids=["format", "feature", "model", "measure"],
 )
 def test_a_newer_file_is_refused(stored):
     with pytest.raises(InputError, match="newer version.*Upgrade"):

@@ -33,6 +33,24 @@ def test_a_fault_in_shallow_pockets_is_kept():
     assert kappa(Scenario(examiners=(found, STANDARD))) == pytest.approx(kappa(true), abs=0.04)
 
 
+def test_a_fault_that_grows_with_depth_is_kept():
+    true = Scenario(8, (Examiner("A", 0.1, deep_bias=-0.6, deep_from=3, deep_ramp=3), STANDARD))
+    made = fit(simulate(true), 4, cache=False)
+    scenario = scenario_from_fit(made)
+    fitted = made.long_run.query("first == 'A' and second == 'S' and index == 'kappa_w'")["estimate"].item()
+    assert scenario.examiner("A").deep_ramp > 1 and kappa(scenario) == pytest.approx(fitted, abs=0.04)
+
+
+def test_a_fault_by_site_is_not_also_called_a_fault_in_deep_pockets():
+    """A reads pockets under 3 mm too deep, and lingual sites too shallow."""
+    a = Examiner("A", 0.08, 0.5, deep_bias=-0.5, deep_from=3, site_bias=-0.4, site_kind=SiteKind("lingual"))
+    found = findings(fit(simulate(Scenario(6, (a, STANDARD), mu=1.4)), 4, cache=False))
+    assert [f.sentence.split(" about")[0] for f in found if f.kind != "noise"] == [
+        "Reads pockets under 3 mm",
+        "Reads lingual sites",
+    ]
+
+
 @pytest.fixture(scope="module")
 def two_faults():
     """A reads every pocket of 3 mm or more 33% too shallow, and lingual sites a further 26%."""

@@ -22,6 +22,7 @@ class LogNormalModel(Model):
 
     family = "lognormal"
     priors_type = Priors
+    units = "All on the log scale: a noise of 0.1 is about ±10% of the depth."
     meanings = {
         "mu": "Mean log depth μ",
         "sigma_b": "Spread between mouths σ_b",
@@ -35,6 +36,7 @@ class LogNormalModel(Model):
         "log_likelihood": "Log-likelihood",
     }
 
+    errs_in_proportion: bool = True
     compared_by_default: bool = True
 
     def check(self, study: Study, spec: ModelSpec) -> None:

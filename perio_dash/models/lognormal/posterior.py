@@ -188,7 +188,13 @@ class LogNormalPosterior(Posterior):
 
     @cached_property
     def _site_kinds(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        return site_kinds.site_kind_bias(self.study, self.structure, self.terms, self.grid, self.parameters)
+        site, reader = self.study.slots
+        depth_terms = {
+            name: self._depth_term(name, site[reader == e]) for e, name in enumerate(self.study.examiners)
+        }
+        return site_kinds.site_kind_bias(
+            self.study, self.structure, self.terms, self.grid, self.parameters, depth_terms
+        )
 
     def _band(self, depths: Floats) -> Ints:
         return equations.depth_band(np.log(depths), self.structure.depth_steps)

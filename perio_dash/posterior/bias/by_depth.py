@@ -25,12 +25,6 @@ class MeanBias(NamedTuple):
     mm: Floats
 
 
-def typical_depth(study: Study) -> float:
-    """A depth at which to state percentages in millimetres: 4 for pockets, else the median reading."""
-    median = float(np.median(study.scale.middle(study.codes.level)))
-    return 4.0 if 1 <= median <= 7 else float(f"{median:.2g}")
-
-
 def typical_patients(posterior: Posterior) -> DepthDistribution:
     """One distribution of true depth: the posterior median of the share of sites at each depth."""
 

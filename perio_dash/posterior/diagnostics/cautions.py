@@ -67,6 +67,6 @@ def study_cautions(study: Study, nameable: Collection[str]) -> list[str]:
         if (share := float(np.mean(level == end))) > MANY_AT_AN_END:
             found.append(
                 f"{share:.0%} of readings are {where}. They say little about depth, so results lean on the "
-                "model's assumption of log-normal depths; look at whether the model fits."
+                "distribution of depths that the model assumes; look at whether the model fits."
             )
     return found

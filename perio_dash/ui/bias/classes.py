@@ -8,7 +8,6 @@ import streamlit as st
 
 from perio_dash.charts.bias import class_density_chart
 from perio_dash.posterior.bias.associations import DEPTH, NO_TEST, associations, class_recovery
-from perio_dash.posterior.bias.by_depth import typical_depth
 from perio_dash.posterior.bias.classes import ALIKE, ExaminerClasses, Merge
 from perio_dash.posterior.bias.mouths import site_table
 from perio_dash.posterior.fit import Fit
@@ -128,7 +127,7 @@ def densities(work: Workspace, fit: Fit) -> None:
     if singletons:
         classes += f" and {count(singletons, 'singleton')}"
     main = percent_bias(own.table["estimate"].iloc[0])
-    depth = typical_depth(fit.study)
+    depth = fit.study.typical_depth
     sentence = (
         f"{own.examiner}'s {count(len(own.sites), 'site')} fall into {classes}. The largest has a bias of "
         f"{figure(main, '+.0f')}%, or {figure(depth * main / 100, '+.1f')} mm in a {depth:g} mm pocket."

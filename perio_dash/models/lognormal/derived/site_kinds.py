@@ -84,7 +84,7 @@ def _evidence(curves: Floats, members: Bools) -> tuple[Floats, Floats]:
     return top + np.log(joint.sum(axis=1)), joint / joint.sum(axis=1, keepdims=True)
 
 
-def _search(curves: Floats, membership: Bools, open_zones: Bools, centre: float) -> Search | None:
+def _search(curves: Floats, membership: Bools, open_zones: Bools, mean: float) -> Search | None:
     members, first = np.unique(membership & open_zones, axis=0, return_index=True)
     proper = members.any(axis=1) & (members != open_zones).any(axis=1)
     members, first = members[proper], first[proper]
@@ -98,7 +98,7 @@ def _search(curves: Floats, membership: Bools, open_zones: Bools, centre: float)
         (members.T * chance[:-1]) @ inside + (~members.T * chance[:-1]) @ outside + chance[-1] * everywhere
     )
     # A kind and its complement tie; name the one further from the truth.
-    best = int(np.argmax(odds[:-1] + 1e-6 * abs(centre + inside @ FINE)))
+    best = int(np.argmax(odds[:-1] + 1e-6 * abs(mean + inside @ FINE)))
     return Search(KINDS[first[best]], members[best], 1 - chance[-1], inside[best], outside[best], by_zone)
 
 
@@ -123,14 +123,14 @@ def _entry_of_slot(terms: Terms) -> Ints:
 
 
 def _search_repeatedly(
-    curves: Floats, membership: Bools, sizes: Ints, centre: float
+    curves: Floats, membership: Bools, sizes: Ints, centre: float, depth_term: float
 ) -> tuple[Floats, list[tuple[Any, ...]]]:
     """One examiner's posterior of the shift in each zone, and the kinds that stand out."""
     open_zones = sizes > 0
     by_zone = np.repeat(_evidence(curves, open_zones[None])[1], len(sizes), axis=0)
     faults = []
     for _ in range(MOST_FAULTS):
-        found = _search(curves, membership, open_zones, centre)
+        found = _search(curves, membership, open_zones, centre + depth_term)
         if found is None:
             break
         by_zone[open_zones] = found.by_zone[open_zones]
@@ -142,11 +142,17 @@ def _search_repeatedly(
 
 
 def site_kind_bias(
-    study: Study, structure: Structure, terms: Terms, grid: Grid, parameters: Parameters
+    study: Study,
+    structure: Structure,
+    terms: Terms,
+    grid: Grid,
+    parameters: Parameters,
+    depth_terms: dict[str, float],
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The bias in each zone, and the kinds that stand out with their contrast to other sites.
 
-    Biases leave out the depth term, and so hold in the reference band of depth.
+    Biases leave out the depth term, and so hold in the reference band of depth. Each trainee's mean
+    `depth_terms` only settle which of a kind and its complement is further from the truth.
     """
     located = study.sites.assign(site=study.sites["site"].where(study.sites["site"].isin(SITES), ""))
     zones = located.drop_duplicates(ZONE)
@@ -163,7 +169,9 @@ def site_kind_bias(
         own = terms.slots.examiner == e
         sizes = np.bincount(zone_of_slot[own], minlength=len(zones))
         summed = [curves[:, entry_of_slot[own & (zone_of_slot == z)]].sum(axis=1) for z in range(len(zones))]
-        by_zone, faults = _search_repeatedly(np.stack(summed, axis=1), membership, sizes, centres[e])
+        by_zone, faults = _search_repeatedly(
+            np.stack(summed, axis=1), membership, sizes, centres[e], depth_terms[name]
+        )
         fault_rows += [(name, *fault) for fault in faults]
         for z in np.flatnonzero(sizes).tolist():
             zone_rows.append(
