@@ -29,6 +29,7 @@ class Layer:
 
     def __init__(self, layer, data):
         self.mark = layer.mark if isinstance(layer.mark, str) else layer.mark.type
+        self.style = {} if isinstance(layer.mark, str) else layer.mark.to_dict(validate=False)
         self.rows = data if layer.data is alt.Undefined else layer.data
         self.channels = layer.encoding.to_dict(validate=False, context={"data": self.rows})
         for step in layer.transform or []:
@@ -142,11 +143,14 @@ def test_each_panel_has_its_own_index_and_pairs_take_the_trainees_colour():
         ("A – B", "B", 0.5, 0.4, 0.6),
     ]
     assert exact["x"] == [50]
+    assert [panel.channels["tooltip"][-1]["format"] for panel in (points, exact)] == [".3f", ".1f"]
     assert [panel.channels["y"]["axis"]["labels"] for panel in (points, exact)] == [True, False]
 
 
 def test_each_source_has_its_own_marks_and_truth_adds_no_pair():
     observed = MODELLED[2:].assign(estimate=0.45)
+    _, modelled, _, seen = panels(Model=MODELLED, Observed=observed)[0]
+    assert modelled.style["yOffset"] < 0 < seen.style["yOffset"]
     truth, _, modelled, _, seen = panels(Model=MODELLED[2:], Observed=observed, Truth=TRUE)[0]
     assert (truth["x"], modelled["x"], seen["x"]) == ([0.55], [0.5], [0.45])
     (alone,) = panels(Truth=TRUE)[0]

@@ -7,14 +7,14 @@ import pytest
 
 from perio_dash import Examiner, Scale, Scenario, SiteKind, simulate
 from perio_dash.agreement.expected import DepthDistribution
-from perio_dash.posterior.bias.by_depth import bias_by_depth, mean_bias, typical_depth, typical_patients
+from perio_dash.posterior.bias.by_depth import bias_by_depth, mean_bias, typical_patients
 from tests.by_hand import PATIENTS, TRIO, StatedPosterior, between, study_of
 
 
 @pytest.mark.parametrize(("median", "depth"), [(0.9, 0.9), (1, 4), (7, 4), (7.1, 7.1), (123, 120)])
 def test_percentages_are_shown_at_4_mm_unless_the_readings_are_no_pockets(median, depth):
     study = study_of({"S": [0.5, median, 200]}, scale=Scale("nearest", 0.1, 200))
-    assert typical_depth(study) == depth
+    assert study.typical_depth == depth
 
 
 def test_typical_patients_are_not_swayed_by_a_few_wild_draws():
@@ -64,8 +64,8 @@ def test_the_curve_spans_the_readings_but_for_strays():
 
 
 def test_the_curve_reaches_a_little_past_steps_beyond_the_readings():
-    depths = bias_by_depth(StatedPosterior(steps=[1, 10]))["depth"]
-    assert 0.8 < depths.min() < 0.95 and 10.5 < depths.max() < 12
+    depths = bias_by_depth(StatedPosterior(steps=[2, 10]))["depth"]
+    assert 1.6 < depths.min() < 1.9 and 10.5 < depths.max() < 12
 
 
 def test_the_true_curve_averages_a_fault_at_half_the_sites():

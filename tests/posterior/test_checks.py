@@ -73,6 +73,13 @@ def test_differences_of_several_steps_get_wider_bins():
     }
 
 
+def test_wide_bins_are_centred_on_zero_and_set_by_the_study_alone():
+    """The median gap is 4 mm, so the bins are 5 mm wide: −2 to +2, +3 to +7, and so on."""
+    depths, same = {"A": [3, 7, 8, 9, 9, 9, 12, 13], "S": [5] * 8}, {"A": [5] * 8, "S": [5] * 8}
+    shares = checked(depths, "differences", "A – S", [same])["observed"]
+    assert shares[shares > 0].to_dict() == {"about 0": 25, "about +5": 62.5, "about +10": 12.5}
+
+
 @pytest.mark.parametrize(("standard", "sign"), [("S", -1), ("A", 1)])
 def test_differences_by_depth_go_by_the_standards_reading(standard, sign):
     """The trainee reads 6 mm pockets as 2 mm. Half the readings or more are 2, and the rest are 6."""
@@ -91,8 +98,25 @@ def test_two_trainees_go_by_their_mean_and_a_band_takes_eight_pairs():
 
 def test_bands_of_depth_start_at_the_quartiles_and_the_deepest_tenth():
     depths = list(range(1, 11)) * 8
-    table = checked({"A": depths, "S": depths}, "by_depth", "A – S")
-    assert table.index.tolist() == ["0 to <3", "3 to <6", "6 to <8", "8 to <10", "10+"]
+    shallow = {"A": [1] * 80, "S": [1] * 80}
+    for standard in "AS":
+        table = checked({"A": depths, "S": depths}, "by_depth", "A – S", [shallow], standard=standard)
+        assert table.index.tolist() == ["0 to <3", "3 to <6", "6 to <8", "8 to <10", "10+"]
+
+
+@pytest.mark.parametrize(("standard", "sign"), [("S", 1), ("A", -1)])
+def test_a_reading_just_under_a_band_stays_out_of_it(standard, sign):
+    trainee = "A" if standard == "S" else "S"
+    depths = {trainee: [5] * 8 + [7] * 8, standard: [5] * 8 + [6] * 8}
+    table = checked(depths, "by_depth", "A – S", standard=standard)
+    assert table["observed"].to_dict() == {"5 to <6": 0, "6 to <7": sign}
+
+
+def test_a_set_with_one_pair_in_a_band_still_has_its_mean():
+    depths = {"A": [4] * 16, "S": [4] * 16}
+    sparse = {"A": [7] + [1] * 15, "S": [4] + [1] * 15}
+    row = checked(depths, "by_depth", "A – S", [sparse]).loc["4+"]
+    assert (row["predicted"], row["z"]) == pytest.approx((3, -3 / 0.05))
 
 
 def test_an_examiners_repeats_are_checked_but_not_by_depth():
@@ -128,9 +152,18 @@ def test_a_share_is_set_beside_the_sets_spread_and_a_slack_of_one_reading():
     assert share_of_threes(50, [40])["z"] == pytest.approx(10 / hypot(0.3, 1))
 
 
+@pytest.mark.parametrize(("as_far", "misfit"), [(0, True), (2, False)])
+def test_a_set_counts_as_far_out_in_either_direction(as_far, misfit):
+    """The study's mean difference is +1 mm. In some of 100 sets it is −2 mm, and in the rest 0."""
+    study = study_of({"A": [5] * 8, "S": [4] * 8})
+    sets = np.full((100, 16), 4)
+    sets[:as_far, ::2] = 2
+    assert check_table(study, sets).query("check == 'by_depth'")["misfit"].item() == misfit
+
+
 def test_a_mean_difference_has_a_slack_of_half_its_standard_error():
     """Sixteen differences of 0 and 4 steps: their mean is 2 steps, with a standard error of 0.5."""
-    depths, same = {"A": [2, 4] * 8, "S": [2] * 16}, {"A": [2] * 16, "S": [2] * 16}
+    depths, same = {"A": [2, 4] * 8, "S": [2] * 16}, {"A": [2] * 4 + [1] * 12, "S": [2] * 4 + [1] * 12}
     row = checked(depths, "by_depth", "A – S", [same], scale=HALVES).iloc[0]
     assert (row["observed"], row["predicted"], row["z"]) == pytest.approx((1, 0, 2 / (0.05 + 0.25)))
 
@@ -140,22 +173,28 @@ def test_a_misfit_is_over_three_standard_deviations_out(observed, misfit):
     assert share_of_threes(observed, [20] * 10)["misfit"] == misfit
 
 
-@pytest.mark.parametrize(("as_far", "misfit"), [(4, True), (6, False)])
+@pytest.mark.parametrize(("as_far", "misfit"), [(5, True), (6, False)])
 def test_what_one_set_in_200_would_show_is_no_misfit(as_far, misfit):
     assert share_of_threes(30, [10] * as_far + [21] * (1000 - as_far))["misfit"] == misfit
 
 
-def test_a_fit_is_checked_against_sets_for_the_same_mouths_from_all_its_draws():
+@pytest.mark.parametrize("batch", [1000, 1_000_000])
+def test_a_fit_is_checked_against_sets_for_the_same_mouths_from_all_its_draws(monkeypatch, batch):
+    """It takes 200 sets to know what one in 200 would show."""
+    monkeypatch.setattr("perio_dash.posterior.diagnostics.checks.READINGS_A_BATCH", batch)
+    used = set()
     study = study_of({"A": [3] * 5 + [2] * 5, "S": [2] * 10})
 
     class Drifting(StatedPosterior):
         def replicate(self, draws, new_mouths, rng):
             assert not new_mouths
+            used.update(draws)
             true_depths = np.zeros((len(draws), 10), dtype=int)
             return np.hstack([sets_with_threes(study, draws // 200), true_depths])
 
     row = predictive_checks(Drifting(study)).query("check == 'readings' and bin == '3'").iloc[0]
     assert row[["predicted", "lower", "upper"]].tolist() == pytest.approx([20, 0, 40], abs=0.2)
+    assert len(used) >= 200
 
 
 def test_the_worst_misfit_of_each_check_is_told_worst_first():

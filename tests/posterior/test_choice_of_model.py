@@ -109,9 +109,10 @@ def test_dic3_may_prefer_a_simpler_model():
     assert comparison.explanation[1].endswith("puts the noise lowest.")
 
 
+@pytest.mark.parametrize("converged", [True, False])
 @pytest.mark.parametrize(("behind", "reassured"), [(1, True), (0.01, False)])
-def test_shaky_scores_do_not_matter_when_every_shaky_model_is_clearly_beaten(behind, reassured):
+def test_shaky_scores_do_not_matter_when_every_shaky_model_is_clearly_beaten(behind, reassured, converged):
     comparison = compared(
-        scored(1), scored(2, FLAT - 1, pareto_k=0.8), scored(3, FLAT - behind, False, pareto_k=0.8)
+        scored(1), scored(2, FLAT - 1, pareto_k=0.8), scored(3, FLAT - behind, converged, pareto_k=0.8)
     )
     assert comparison.warnings[-1].endswith("Model 1 clearly does better even so.") == reassured

@@ -100,6 +100,7 @@ def mouths(first_tooth="11", site="B"):
 
 
 def test_each_site_has_its_class_readings_and_likely_depth():
+    assert list(mouths()) == ["subject", "tooth", "site", "fdi", "class", "label", "readings", "depth"]
     assert mouths()[["label", "readings", "depth"]].to_numpy().tolist()[:2] == [
         ["Class 1", "A 2, S 2", 2.4],
         ["Singleton", "A 5, A 6, S 7", 7.3],
@@ -135,15 +136,16 @@ def associations_of(subjects, classes, depths, teeth=None, sites=None):
     return traits.associations(posterior, classes_with(classes))
 
 
-def test_a_difference_in_depth_is_a_paired_t_test_when_subjects_are_balanced():
+@pytest.mark.parametrize("other", [np.array([5, 6, 5.5]), np.array([1, 2, 1.5])])
+def test_a_difference_in_depth_is_a_paired_t_test_when_subjects_are_balanced(other):
     """With k subjects alike in design, Mancl and DeRouen's error is √(k / (k − 1)) times the paired one."""
-    main, other = np.array([3, 2.5, 4]), np.array([5, 6, 5.5])
+    main = np.array([3, 2.5, 4])
     depths = np.column_stack([main - 0.2, main, main + 0.2, other - 0.1, other + 0.1]).ravel()
     (row,) = associations_of(np.repeat(list("PQR"), 5), [1, 1, 1, 2, 2] * 3, depths).to_dict("records")
-    p = 2 * stats.t.sf(stats.ttest_rel(other, main).statistic / np.sqrt(3 / 2), 2)
+    p = 2 * stats.t.sf(abs(stats.ttest_rel(other, main).statistic) / np.sqrt(3 / 2), 2)
     assert (row["class"], row["sites"], row["trait"], row["note"]) == (2, 6, traits.DEPTH, "")
     assert [row[name] for name in ("in_class", "in_main", "p", "p_adjusted")] == pytest.approx(
-        [5.5, 9.5 / 3, p, p]
+        [other.mean(), main.mean(), p, p]
     )
 
 
@@ -182,6 +184,24 @@ def test_a_class_in_two_subjects_is_not_tested_nor_counted_by_holms_rule():
     tested, untested = associations_of(np.repeat(list("PQR"), 4), classes, depths).to_dict("records")
     assert 0 < tested["p"] == tested["p_adjusted"] < 1
     assert (untested["class"], untested["note"]) == (3, traits.TOO_FEW)
+
+
+def test_the_main_class_too_must_vary_and_occur_in_three_subjects():
+    table = associations_of(
+        list("PPPQQQR"), [1, 1, 2, 1, 1, 2, 2], [3, 2, 5, 4, 3, 6, 7], sites=[*"BBLBBB", "L"]
+    )
+    notes = table.set_index("trait")["note"]
+    assert (notes["Lingual (%)"], notes[traits.DEPTH]) == (traits.SEPARATED, traits.TOO_FEW)
+
+
+@pytest.mark.parametrize("error", [np.linalg.LinAlgError, ValueError])
+def test_a_regression_that_fails_gives_a_note_and_no_test(monkeypatch, error):
+    def fail(*arguments, **options):
+        raise error
+
+    monkeypatch.setattr("statsmodels.genmod.generalized_estimating_equations.GEE.fit", fail)
+    table = associations_of(np.repeat(list("PQR"), 3), [1, 1, 2] * 3, [2, 4, 5, 3, 3, 7, 2, 2, 4])
+    assert table["note"].tolist() == [traits.UNSTABLE]
 
 
 def test_a_difference_that_is_the_same_in_every_subject_has_no_test():

@@ -1,5 +1,6 @@
 """What a fit makes of stated draws: convergence, warnings, long-run and predicted agreement, and JSON."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from perio_dash.models.sampling import Settings
 from perio_dash.posterior.agreement import predictive
 from perio_dash.posterior.agreement.long_run import affordable_draws, long_run_draws, pair_draws
 from perio_dash.posterior.diagnostics.parameters import parameter_table
-from perio_dash.posterior.fit import fit_key
+from perio_dash.posterior.fit import fit_key, sample_fit
 from tests.by_hand import (
     PAIR,
     TRIO,
@@ -118,7 +119,7 @@ def test_the_parameter_table_of_independent_normal_draws():
         [4000, 4000, 0.0316, 0.0396], rel=0.15
     )
     assert (skew["estimate"], skew["mean"]) == pytest.approx((1, np.exp(0.5)), abs=0.01)
-    assert stuck["rhat"] > 1.3
+    assert stuck["rhat"] > 1.3 and skew["sd"] == pytest.approx(stats.tstd(np.exp(draws), axis=None))
 
 
 class Repeating(StatedPosterior):
@@ -167,7 +168,7 @@ def test_the_monte_carlo_error_is_that_of_the_least_steady_limit(plain_tallies):
             return np.where((draws < 500) & (draws % 10 == 0), 5, 0)
 
     table = predictive.predicted_agreement(Drifting(Repeating.STUDY))
-    assert table["mcse"][1] == pytest.approx(25 / np.sqrt(19))
+    assert table["mcse"][1:3].tolist() == pytest.approx([25 / np.sqrt(19)] * 2)
 
 
 def test_json_gives_the_worst_diagnostics_and_each_class(plain_tallies):
@@ -194,3 +195,44 @@ def test_the_table_of_classes_runs_through_the_trainees():
     known = {"sites": scores_of(), "classes": xarray.Dataset({"class": ("slot", np.ones(120, dtype=int))})}
     assert fit_of(TRIO, **known).classes()["examiner"].to_dict() == {0: "A", 1: "B"}
     assert fit_of(TRIO, 1, **known).classes().empty
+
+
+def test_even_the_smallest_study_is_repeated_ten_thousand_times(plain_tallies):
+    """As in Hill & Slate (2014)."""
+    repeats = []
+
+    class Counting(StatedPosterior):
+        def replicate(self, draws, new_mouths, rng):
+            repeats.extend(draws)
+            return np.tile([2, 2, 5, 5, 2, 5], (len(draws), 1))
+
+    table = predictive.predicted_agreement(Counting(study_of({"A": [2, 5], "S": [2, 5]})))
+    assert len(repeats) == 10_000 and table["estimate"][:3].tolist() == [1, 100, 100]
+
+
+def test_progress_only_rises_while_the_results_are_worked_out(plain_tallies):
+    class Reporting(Repeating):
+        def work_out_sites(self, progress):
+            for share in (0, 1):
+                progress(share, "Sites")
+            return scores_of()
+
+        def agreement_on(self, patients, draws, progress):
+            for share in (0, 1):
+                progress(share, "Long run")
+            return self.agreement[draws]
+
+    fit, shares = fit_of(Repeating.STUDY, 2, kind=Reporting), []
+    fit.work_out(lambda share, _: shares.append(round(share, 9)))
+    assert shares == sorted(shares) and shares[0] == 0 and shares[-1] <= 1
+    assert {"sites", "predicted", "long_run", "classes", "typical_patients"} <= set(
+        fit.posterior.results.known
+    )
+
+
+def test_a_fit_records_how_long_sampling_took(monkeypatch):
+    spec = spec_of(1)
+    monkeypatch.setattr(type(spec.model), "sample", lambda *_: StatedPosterior().draws)
+    began = time.perf_counter()
+    seconds = sample_fit(PAIR, spec, Settings()).seconds
+    assert 0 < seconds["sampling"] == seconds["total"] <= time.perf_counter() - began

@@ -1,5 +1,6 @@
 """Findings from stated draws. Half the patients' sites are 2 mm deep, 30% are 4 mm and 20% are 6 mm."""
 
+from dataclasses import replace
 from math import log
 
 import pytest
@@ -42,6 +43,16 @@ def test_a_constant_bias_is_given_in_percent_and_millimetres():
     assert shallow.sentence == "Reads about 30% too shallow on average: 1.2 mm in a 4 mm pocket."
     assert shallow.evidence == "95% interval 18 to 40%."
     assert shallow.advice.startswith("This is bias, not noise")
+
+
+def test_a_model_that_errs_in_millimetres_gives_its_bias_in_millimetres():
+    """The sites average 3.4 mm, of which 30% is 1.0 mm, 18% is 0.6 mm and 40% is 1.4 mm."""
+    fit = fit_of(bias={"A": [between(log(0.6), log(0.7**2 / 0.6))]})
+    spec = fit.spec
+    fit.posterior.spec = replace(spec, model=replace(spec.model, errs_in_proportion=False))
+    (finding,) = findings(fit)
+    assert finding.sentence == "Reads about 1.0 mm too shallow on average."
+    assert finding.evidence == "95% interval 0.6 to 1.4 mm."
 
 
 def test_missed_deep_pockets_are_found_at_the_step():
@@ -128,7 +139,7 @@ def test_a_doubtful_kind_of_site_does_not_hide_a_clear_one():
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize(("elsewhere", "constant"), [(0.05, True), (0.049, False), (-0.2, False)])
+@pytest.mark.parametrize(("elsewhere", "constant"), [(0.051, True), (0.049, False), (-0.2, False)])
 def test_a_bias_is_constant_only_if_it_remains_away_from_every_weak_kind(sign, elsewhere, constant):
     faults = [
         site_fault(0.3, 0.2, 0.4, outside=sign * 0.15),
@@ -136,6 +147,13 @@ def test_a_bias_is_constant_only_if_it_remains_away_from_every_weak_kind(sign, e
         site_fault(0.3, 0.2, 0.4, outside=sign * elsewhere, sites="mesial"),
     ]
     assert ("constant" in kinds(bias={"A": [sign * 0.2]}, faults=faults)) == constant
+
+
+def test_a_side_of_a_step_is_not_blamed_for_what_weak_sites_add():
+    """The mean bias is 0.3, and 0.2 away from the weak sites, which so add all of the shallow side's 0.1."""
+    bias = {"A": [0.1, mostly(0.5, 900, 3)]}
+    deep, site = found(steps=[3], bias=bias, faults=[site_fault(0.3, 0.2, 0.4, outside=0.2)])
+    assert (deep.deep_from, site.kind) == (3, "site")
 
 
 def test_each_fault_goes_to_its_own_examiner():
@@ -149,3 +167,8 @@ def test_only_noise_is_claimed_where_bias_cannot_be_measured():
     assert kinds(**faulty) == ["constant", "noise"]
     assert kinds(apart, **faulty) == kinds(model=1, **faulty) == ["noise"]
     assert kinds(converged=False, **faulty) == []
+
+
+@pytest.mark.xfail(strict=True, reason="A side with no sites counts as having a bias of 0.")
+def test_a_step_beyond_every_site_does_not_turn_a_constant_bias_into_one_by_depth():
+    assert kinds(steps=[7], bias={"A": [between(0.2, 0.3)] * 2}) == ["constant"]

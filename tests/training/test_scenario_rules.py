@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from perio_dash import Examiner, Scenario, SiteKind, true_agreement
+from perio_dash.agreement.expected import DepthDistribution
 from perio_dash.training.last_fit import scenario_from_fit, unlike_the_fit
-from tests.by_hand import TRIO, between, fit_of, mostly, site_fault
+from tests.by_hand import TRIO, StatedPosterior, between, fit_of, mostly, site_fault
 
 TEAM = Scenario(4, (Examiner("A", 0.2, bias=0.2), Examiner("S", 0.1)))
 EXACT = true_agreement(TEAM).set_index(["first", "second", "index"])["truth"]
@@ -25,9 +26,38 @@ def test_a_model_without_bias_gives_none():
     assert trainee(model=1, bias={"A": [0.3]}).bias == 0
 
 
-def test_a_step_becomes_a_shallow_bias_and_a_further_deep_one():
-    found = trainee(steps=[3], bias={"A": [mostly(0.1, 600, 0.2), mostly(-0.4, 600, -0.8)]})
-    assert (found.bias, found.deep_bias, found.deep_from) == (0.1, -0.5, 3)
+def along_depth(depths, curve, masses=None):
+    """The trainee whose bias has these medians at these depths, when it can change at 4 mm."""
+
+    class Curved(StatedPosterior):
+        def bias(self, examiner, at):
+            return np.outer(mostly(1, 600, 2), np.interp(at, depths, curve))
+
+    fit = fit_of(kind=Curved, steps=[4], noise={"A": 0.2})
+    masses = np.array(masses or [1 / len(depths)] * len(depths))
+    fit.posterior.patients = DepthDistribution(np.array(depths, dtype=float), masses)
+    return scenario_from_fit(fit).examiner("A")
+
+
+@pytest.mark.parametrize(("start", "length"), [(4, 0), (2, 8), (3, 6), (4, 4), (4, 2)])
+def test_a_step_or_a_ramp_is_recovered(start, length):
+    true = Examiner("A", 0.2, bias=0.1, deep_bias=-0.5, deep_from=start, deep_ramp=length)
+    depths = np.arange(0.5, 12, 0.5)
+    assert along_depth(depths, true.log_bias(depths, False)) == true
+
+
+def test_each_side_of_a_step_has_the_mean_bias_of_its_sites():
+    found = along_depth([1, 5, 20], [0, 0.9, 1], [0.5, 0.3, 0.2])
+    assert (found.bias, found.deep_bias, found.deep_ramp) == (0, pytest.approx((0.3 * 0.9 + 0.2) / 0.5), 0)
+
+
+@pytest.mark.parametrize(("middle", "ramp"), [(0.856, 4), (0.863, 0)])
+def test_a_ramp_must_cut_the_steps_error_by_a_quarter(middle, ramp):
+    """The shape (0, r, 1) misses (0, m, 1) by (m − r)² / (1 + r² + (1 − r)²).
+
+    A step has r = 1, and the ramp from 2 to 6 mm has r = 0.75: its error is 67% or 84% of the step's.
+    """
+    assert along_depth([1, 5, 20], [0, middle, 1]).deep_ramp == ramp
 
 
 def test_the_first_weak_kind_is_kept_and_not_counted_twice():
@@ -43,8 +73,8 @@ def test_the_first_weak_kind_is_kept_and_not_counted_twice():
 @pytest.mark.parametrize("sign", [1, -1])
 def test_wild_estimates_are_brought_within_what_the_simulator_takes(sign):
     wild = sign * between(8, 9)
-    fault = site_fault(*(sign * np.array([7, 7, 7])), outside=sign * 9)
-    fit = fit_of(steps=[3], noise={"A": 9, "S": 1e-5}, bias={"A": [0, wild]}, faults=[fault])
+    fault = site_fault(*(sign * np.array([7, 7, 7])), outside=sign * 20)
+    fit = fit_of(steps=[3], noise={"A": 9, "S": 1e-5}, bias={"A": [wild, 2 * wild]}, faults=[fault])
     fit.posterior.log_normal_patients = lambda: (sign * 20, 9, 9)
     scenario = scenario_from_fit(fit)
     a, standard = scenario.examiners
@@ -60,20 +90,18 @@ def test_mouths_that_do_not_vary_can_still_be_simulated():
     assert (scenario.sigma_b, scenario.sigma_eps) == (0, 0.01)
 
 
-def gaps(index, gap, spread=0.0):
+def gaps(index, gap):
     """What is said when the fit's agreement of A with S is this far from the scenario's."""
     agreement = {key: EXACT[key] for key in EXACT.index if key[:2] == ("A", "S")}
-    agreement["A", "S", index] += gap + between(-spread, spread)
+    agreement["A", "S", index] += gap
     return unlike_the_fit(fit_of(agreement=agreement), TEAM)
 
 
-@pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize(
-    ("index", "near", "far"), [("kappa_w", 0.019, 0.021), ("exact", 1.9, 2.1), ("within_1", 1.9, 2.1)]
+    ("index", "near", "far"), [("kappa_w", 0.039, -0.041), ("exact", -3.9, 4.1), ("within_1", 3.9, -4.1)]
 )
-def test_a_gap_is_mentioned_when_it_is_both_sizeable_and_outside_the_interval(index, near, far, sign):
-    assert len(gaps(index, sign * far)) == 1
-    assert gaps(index, sign * near) == gaps(index, sign * far, spread=2 * far) == []
+def test_a_gap_is_mentioned_when_it_is_sizeable(index, near, far):
+    assert gaps(index, near) == [] and len(gaps(index, far)) == 1
 
 
 @pytest.mark.parametrize(("index", "gap", "form"), [("kappa_w", 0.1, ".2f"), ("exact", 10, ".0f")])
