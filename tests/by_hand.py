@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import xarray
+from scipy import stats
 
 from perio_dash.agreement.expected import DepthDistribution
 from perio_dash.agreement.indices import INDICES
@@ -17,6 +18,7 @@ from perio_dash.posterior.fit import Fit
 from perio_dash.study.study import COLUMNS, Study
 
 DRAWS = 1000
+NORMAL = stats.norm.ppf((np.arange(DRAWS) + 0.5) / DRAWS)  # draws of a standard normal
 POCKETS = [2, 3, 4, 5] * 10
 PATIENTS = DepthDistribution(np.array([2.0, 4.0, 6.0]), np.array([0.5, 0.3, 0.2]))
 

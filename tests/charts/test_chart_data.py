@@ -11,10 +11,9 @@ from scipy import stats
 from perio_dash.charts import agreement, bias, model, mouth
 from perio_dash.models.model import PriorView
 from perio_dash.study.teeth import SITES
-from tests.by_hand import DRAWS, classes_with
+from tests.by_hand import NORMAL, classes_with
 
 COLOURS = {"A": "red", "B": "blue", "S": "grey"}
-NORMAL = stats.norm.ppf((np.arange(DRAWS) + 0.5) / DRAWS)
 
 
 @pytest.fixture(autouse=True)

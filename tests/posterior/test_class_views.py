@@ -10,9 +10,7 @@ from perio_dash import Examiner, Scenario, SiteKind, simulate
 from perio_dash.posterior.bias import associations as traits
 from perio_dash.posterior.bias.classes import ALIKE, Merge, classes_of, merged
 from perio_dash.posterior.bias.mouths import can_be_mapped, site_table, subject_map, summary_map
-from tests.by_hand import DRAWS, StatedPosterior, between, classes_with, scores_of, study_of
-
-NORMAL = stats.norm.ppf((np.arange(DRAWS) + 0.5) / DRAWS)
+from tests.by_hand import NORMAL, StatedPosterior, between, classes_with, scores_of, study_of
 
 
 def test_merges_apply_in_order_to_their_own_examiner():

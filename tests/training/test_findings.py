@@ -76,7 +76,7 @@ def test_each_side_of_a_step_can_be_at_fault():
 
 @pytest.mark.parametrize(("further", "expected"), [(0.099, ["constant"]), (0.101, ["depth", "depth"])])
 def test_a_step_under_10_percent_is_called_a_constant_bias(further, expected):
-    assert kinds(steps=[3], bias={"A": [0.2, 0.2 + further + between(-0.01, 0.01)]}) == expected
+    assert kinds(steps=[3], bias={"A": [0.2, 0.2 + mostly(further, 900, 1)]}) == expected
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -146,7 +146,7 @@ def test_a_bias_is_constant_only_if_it_remains_away_from_every_weak_kind(sign, e
         site_fault(0.3, 0.2, 0.4, outside=sign * 0.1, sites="distal"),
         site_fault(0.3, 0.2, 0.4, outside=sign * elsewhere, sites="mesial"),
     ]
-    assert ("constant" in kinds(bias={"A": [sign * 0.2]}, faults=faults)) == constant
+    assert ("constant" in kinds(bias={"A": [sign * mostly(0.2, 900, 1)]}, faults=faults)) == constant
 
 
 def test_a_side_of_a_step_is_not_blamed_for_what_weak_sites_add():
