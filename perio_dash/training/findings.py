@@ -7,7 +7,7 @@ import pandas as pd
 
 from perio_dash.arrays import Floats
 from perio_dash.models.posterior import Posterior
-from perio_dash.posterior.bias.by_depth import mean_bias
+from perio_dash.posterior.bias.by_depth import mean_bias, steps_among_the_sites
 from perio_dash.posterior.diagnostics.cautions import linked_to_standard
 from perio_dash.posterior.fit import Fit
 from perio_dash.posterior.intervals import quantiles
@@ -90,7 +90,7 @@ def _noise(posterior: Posterior, name: str) -> list[Finding]:
 def clearest_step(posterior: Posterior, name: str) -> float | None:
     """The true depth at which an examiner's bias most clearly changes; None when it does so nowhere."""
     clarity = {}
-    for step in posterior.depth_steps.tolist():
+    for step in steps_among_the_sites(posterior):
         shallow, deep = mean_bias(posterior, name, high=step), mean_bias(posterior, name, low=step)
         contrast = deep.log - shallow.log
         if _is_clear(contrast, LEAST_CONTRAST):

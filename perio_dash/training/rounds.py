@@ -1,5 +1,7 @@
 """Two rounds side by side: who improved."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -27,6 +29,11 @@ def _on_later_patients(before: Fit, after: Fit) -> list[Floats]:
         posterior.agreement_on(patients, np.resize(rng.permutation(len(posterior.kept)), size), silent)
         for posterior in (before.posterior, after.posterior)
     ]
+
+
+def _chance_of_gain(change: Floats) -> float:
+    """A draw in which kappa is undefined shows neither a gain nor a loss."""
+    return float(np.mean(np.where(np.isnan(change), 0.5, change > 0)))
 
 
 def compare_rounds(before: Fit, after: Fit) -> pd.DataFrame:
@@ -63,7 +70,7 @@ def compare_rounds(before: Fit, after: Fit) -> pd.DataFrame:
                 medians = [estimate(draws[:, k])["estimate"] for draws in (was, now)]
                 change = now[:, k] - was[:, k]
                 rows.append(
-                    (name, against, index, *medians, *estimate(change).values(), float(np.mean(change > 0)))
+                    (name, against, index, *medians, *estimate(change).values(), _chance_of_gain(change))
                 )
     return pd.DataFrame(rows, columns=COLUMNS)
 
@@ -76,13 +83,18 @@ def _outcome(chance_of_gain: float, certainty: float) -> str:
     return "shows no clear change"
 
 
-def round_sentences(changes: pd.DataFrame, certainty: float) -> list[str]:
-    """Each examiner's change in kappa against the standard."""
-    kappas = changes[(changes["against"] == "standard") & (changes["index"] == "kappa_w")]
-    return [
+def _sentence(row: dict[Any, Any], certainty: float) -> str:
+    if np.isnan(row["estimate"]):
+        return f"{row['examiner']} shows no clear change: the depths vary too little to give a kappa."
+    return (
         f"{row['examiner']} {_outcome(row['probability'], certainty)}: kappa with the standard went from "
         f"{row['before']:.2f} to {row['after']:.2f} (change {row['estimate']:+.2f}, 95% interval "
         f"{row['lower']:+.2f} to {row['upper']:+.2f}; chance of a real gain "
         f"{chance(row['probability'], certainty)})."
-        for row in kappas.to_dict("records")
-    ]
+    )
+
+
+def round_sentences(changes: pd.DataFrame, certainty: float) -> list[str]:
+    """Each examiner's change in kappa against the standard."""
+    kappas = changes[(changes["against"] == "standard") & (changes["index"] == "kappa_w")]
+    return [_sentence(row, certainty) for row in kappas.to_dict("records")]

@@ -169,6 +169,5 @@ def test_only_noise_is_claimed_where_bias_cannot_be_measured():
     assert kinds(converged=False, **faulty) == []
 
 
-@pytest.mark.xfail(strict=True, reason="A side with no sites counts as having a bias of 0.")
 def test_a_step_beyond_every_site_does_not_turn_a_constant_bias_into_one_by_depth():
     assert kinds(steps=[7], bias={"A": [between(0.2, 0.3)] * 2}) == ["constant"]

@@ -76,7 +76,6 @@ def test_rounds_that_cannot_be_compared_are_refused_in_either_order(study, conve
             compare_rounds(*rounds)
 
 
-@pytest.mark.xfail(strict=True, reason="Draws in which kappa is undefined count as losses.")
 def test_an_undefined_kappa_is_not_called_a_loss():
     sentences = round_sentences(changes({KAPPA: 0.5}, {KAPPA: np.nan}), 0.95)
     assert not any("got worse" in sentence for sentence in sentences)

@@ -46,6 +46,13 @@ def mean_bias(posterior: Posterior, examiner: str, low: float = 0.0, high: float
     return MeanBias(log=bias @ shares, mm=np.expm1(bias) @ (depths * shares))
 
 
+def steps_among_the_sites(posterior: Posterior) -> list[float]:
+    """The model's steps in bias that have some sites on each side."""
+    depths, masses = typical_patients(posterior)
+    present = depths[masses > NO_SITES]
+    return [step for step in posterior.depth_steps.tolist() if present.min() < step <= present.max()]
+
+
 def _curve_depths(study: Study, steps: Floats) -> Floats:
     """From the shallowest readings to the deepest, and both sides of every step."""
     low, high = np.quantile(study.scale.middle(study.codes.level), [0.005, 0.998])
