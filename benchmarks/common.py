@@ -33,7 +33,10 @@ def use_one_core():
 
 
 def peak_megabytes():
-    """This process's peak resident memory."""
+    """This process's peak resident memory. On Linux, `ru_maxrss` starts from the parent's."""
+    status = Path("/proc/self/status")
+    if status.exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 2**10
     import resource
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
