@@ -20,9 +20,12 @@ if TYPE_CHECKING:
     from perio_dash.storage.project import Project
 
 
-def scale_from(options: Namespace, scale: Scale | None = None) -> Scale:
-    """A recording protocol, by default the paper's, changed as the options say."""
-    return replace(scale or Scale(), **named(options, "rounding", "step", "maximum", "tolerance"))
+PROTOCOL = ("rounding", "step", "maximum", "tolerance")
+
+
+def scale_from(options: Namespace) -> Scale:
+    """The paper's recording protocol, changed as the options say."""
+    return Scale(**named(options, *PROTOCOL))
 
 
 def is_saved(files: Sequence[str]) -> bool:
@@ -36,7 +39,7 @@ def _saved_project(options: Namespace, file: str) -> "Project":
     from perio_dash.storage.project import Project
 
     saved = open_project(file)
-    protocol = named(options, "rounding", "step", "maximum", "tolerance")
+    protocol = named(options, *PROTOCOL)
     as_saved = all(value == getattr(saved.study.scale, name) for name, value in protocol.items())
     as_default = all(value == getattr(Scale(), name) for name, value in protocol.items())
     require(

@@ -79,13 +79,9 @@ class Reader:
     def __exit__(self, *error: object) -> None:
         self._zip.close()
 
-    def names(self) -> list[str]:
-        """The members."""
-        return self._zip.namelist()
-
     def read(self, name: str) -> bytes:
         """A member's content."""
-        expect(name in self.names(), f"{name} is missing")
+        expect(name in self._zip.namelist(), f"{name} is missing")
         try:
             return self._zip.read(name)
         except UNZIPPING_ERRORS as error:

@@ -42,7 +42,7 @@ def study_members(study: Study) -> dict[str, bytes]:
 def _covers(truth: Truth, study: Study) -> bool:
     """Whether a simulation's truth knows every examiner and site. After an edit it may not."""
     names = {examiner.name for examiner in truth.scenario.examiners}
-    depths: Any = replace(study, truth=truth).true_depths()
+    depths: Any = study.true_depths()
     return names >= set(study.examiners) and len(depths) == len(study.sites) and not np.isnan(depths).any()
 
 
@@ -58,7 +58,8 @@ def read_study(archive: Reader) -> Study:
         return study
     depths = archive.csv("true_depths.csv", {**dict.fromkeys(PLACE, "str"), "true_depth": "float64"})
     truth = Truth(about.simulated.scenario, depths, about.simulated.from_mouths)
-    if _covers(truth, study):
-        return replace(study, truth=truth)
+    simulated = replace(study, truth=truth)
+    if _covers(truth, simulated):
+        return simulated
     note = "The data are simulated, but the stored truth does not match the readings, and is left out."
     return replace(study, notes=(*study.notes, note))

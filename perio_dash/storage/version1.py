@@ -15,7 +15,7 @@ from perio_dash.models.catalogue import spec_of
 from perio_dash.models.lognormal.draws import named
 from perio_dash.models.lognormal.priors import Priors
 from perio_dash.models.lognormal.structure import structure_of
-from perio_dash.models.posterior import SITE_FAULT_COLUMNS, ZONE, ZONE_COLUMNS
+from perio_dash.models.posterior import ESTIMATE, SITE_FAULT_COLUMNS, ZONE, ZONE_COLUMNS
 from perio_dash.models.results import Results
 from perio_dash.models.sampling import Draws, Settings
 from perio_dash.posterior.agreement.long_run import long_run_dataset
@@ -26,7 +26,6 @@ from perio_dash.storage.fits import Seconds, Table
 from perio_dash.study.study import Study
 
 FAMILY = "lognormal"
-ESTIMATE = ["estimate", "lower", "upper"]
 TEXT = {"parameter", "first", "second", "index", "note", "examiner", "teeth", "check", "who", "bin", *ZONE}
 TABLES = {
     "parameters": ["parameter", *ESTIMATE, "mean", "sd", "rhat", "ess", "ess_tail", "mcse", "mcse_mean"],
