@@ -12,8 +12,10 @@ from perio_dash.version import __version__
 if TYPE_CHECKING:
     from perio_dash.agreement.observed import observed_agreement
     from perio_dash.analysis.fitting import compare, fit, pymc_model
+    from perio_dash.analysis.verdicts import cards
     from perio_dash.errors import InputError
     from perio_dash.models.lognormal.priors import Priors
+    from perio_dash.models.millimetre.priors import MillimetrePriors
     from perio_dash.progress import Cancelled
     from perio_dash.simulation.exact import true_agreement
     from perio_dash.simulation.simulator import simulate
@@ -26,11 +28,13 @@ __all__ = [
     "Cancelled",
     "Examiner",
     "InputError",
+    "MillimetrePriors",
     "Priors",
     "Scale",
     "Scenario",
     "SiteKind",
     "__version__",
+    "cards",
     "compare",
     "fit",
     "observed_agreement",
@@ -44,6 +48,8 @@ _HOMES = {
     "simulation.exact": ("true_agreement",),
     "agreement.observed": ("observed_agreement",),
     "analysis.fitting": ("compare", "fit", "pymc_model"),
+    "analysis.verdicts": ("cards",),
+    "models.millimetre.priors": ("MillimetrePriors",),
     "errors": ("InputError",),
     "models.lognormal.priors": ("Priors",),
     "progress": ("Cancelled",),

@@ -40,26 +40,35 @@ class ReadingTable(NamedTuple):
 def expected_tallies(patients: DepthDistribution, tables: Mapping[str, ReadingTable], scale: Scale) -> Floats:
     """The tally (see `indices`) of each of `all_pairs` of these examiners, sorted by name."""
     chances = {name: table.mixed for name, table in tables.items()}
-    chances[TRUE_DEPTH] = (scale.record(patients.depths)[:, None] == np.arange(scale.levels)).astype(float)
+    chances[TRUE_DEPTH] = true_depth_chances(patients.depths, scale)
     tallies = []
     for first, second in all_pairs(sorted(tables)):
         if first == second:
-            by_class = [_independent(own, own, scale.reach) for own in tables[first].chances]
-            by_depth = np.tensordot(tables[first].weights, by_class, 1)
+            by_depth = repeat_tallies(tables[first], scale.reach)
         else:
-            by_depth = _independent(chances[first], chances[second], scale.reach)
+            by_depth = independent_tallies(chances[first], chances[second], scale.reach)
         tallies.append(patients.masses @ by_depth)
     return np.array(tallies)
 
 
-def _independent(one: Floats, other: Floats, reach: int) -> Floats:
-    """Each row's tally for two independent readings with these chances."""
-    level = np.arange(one.shape[1])
-    below = np.pad(np.cumsum(other, axis=1), ((0, 0), (1, 0)))
-    near = below[:, np.minimum(level + reach + 1, len(level))] - below[:, np.maximum(level - reach, 0)]
+def true_depth_chances(depths: Floats, scale: Scale) -> Floats:
+    """True depths × levels, for the true depth rounded like a reading."""
+    return np.asarray(scale.record(depths)[:, None] == np.arange(scale.levels), dtype=float)
+
+
+def repeat_tallies(table: ReadingTable, reach: int) -> Floats:
+    """Each true depth's tally for two readings by one examiner."""
+    return np.tensordot(table.weights, independent_tallies(table.chances, table.chances, reach), 1)
+
+
+def independent_tallies(one: Floats, other: Floats, reach: int) -> Floats:
+    """The tally for two independent readings, whose chances of each level lie along the last axis."""
+    level = np.arange(one.shape[-1])
+    below = np.cumsum(other, axis=-1)
+    near = below[..., np.minimum(level + reach, level[-1])]
+    near[..., reach + 1 :] -= below[..., : max(len(level) - reach - 1, 0)]
     first, second = one @ level, other @ level
-    squares = (one + other) @ level**2
-    squared_gap = squares - 2 * first * second
-    exact = (one * other).sum(axis=1)
-    within = (one * near).sum(axis=1)
-    return np.column_stack([np.ones(len(one)), first, second, squares, squared_gap, exact, within])
+    squares = one @ level**2 + other @ level**2
+    exact, within = (np.einsum("...k,...k->...", one, partner) for partner in (other, near))
+    sums = (1.0, first, second, squares, squares - 2 * first * second, exact, within)
+    return np.stack(np.broadcast_arrays(*sums), axis=-1)

@@ -32,6 +32,12 @@ def tally_terms(first: Ints, second: Ints, reach: int) -> Floats:
     return np.stack(terms, axis=-1)
 
 
+def indices_and_difference(tally: Floats, scale: Scale) -> Floats:
+    """The indices, then the mean of the first reading less the second, in millimetres."""
+    difference = scale.step * (tally[..., [FIRST]] - tally[..., [SECOND]]) / tally[..., [TOTAL]]
+    return np.concatenate([indices(tally), difference], axis=-1)
+
+
 def indices(tally: Floats) -> Floats:
     """Weighted kappa, percent exact and percent within tolerance, along the last axis.
 

@@ -1,19 +1,21 @@
 """Fitting one model, or several."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from perio_dash.errors import require
 from perio_dash.models.catalogue import COMPARED, spec_of
-from perio_dash.models.lognormal.priors import Priors
 from perio_dash.models.model import Model, ModelSpec
 from perio_dash.models.sampling import Settings
+from perio_dash.posterior.agreement.long_run import check_mix
 from perio_dash.posterior.comparison import Comparison
 from perio_dash.posterior.diagnostics.parameters import parameter_table
 from perio_dash.posterior.fit import Fit, sample_fit
 from perio_dash.progress import Progress, part, silent
 from perio_dash.storage import cache as store
 from perio_dash.storage.project import Plan
+from perio_dash.study.mixes import DAY
 from perio_dash.study.study import Study
 from perio_dash.words import listed
 
@@ -70,6 +72,10 @@ def _specs(models: Sequence[int], priors: Any, tooth_effect: bool) -> list[Model
         f"These priors are not for Model {listed(sorted(set(models)), 'or')}. Give an instance of "
         f"{specs[0].model.priors_type.__name__}.",
     )
+    require(
+        not tooth_effect or any(spec.tooth_effect for spec in specs),
+        f"Model {listed(sorted(set(models)), 'or')} has no tooth effect. Leave it out, or name another model.",
+    )
     return specs
 
 
@@ -77,7 +83,7 @@ def compare(
     study: Study,
     models: Sequence[int] = COMPARED,
     *,
-    priors: Priors | None = None,
+    priors: Any = None,
     tooth_effect: bool = False,
     engine: str = "compiled",
     seed: int = 1,
@@ -121,7 +127,8 @@ def fit(
     study: Study,
     model: int | None = None,
     *,
-    priors: Priors | None = None,
+    mix: str = DAY,
+    priors: Any = None,
     tooth_effect: bool = False,
     engine: str = "compiled",
     seed: int = 1,
@@ -137,12 +144,14 @@ def fit(
     study
         From `read_study` or `simulate`. It needs a standard examiner, and sites that were read twice.
     model
-        0, 1, 2, 3 or 4. Without it, all five are fitted and the recommended one is returned, with the
-        comparison's warnings among its own.
+        From 0 to 5. Without it, Models 0–4 are fitted and the recommended one is returned, with the
+        comparison's warnings among its own. Model 5 is the one for real mouths, and for `cards`.
+    mix
+        The depths that long-run agreement refers to: "day", "survey" or "periodontitis".
     priors
-        By default, the paper's.
+        `Priors` for Models 0–4, by default the paper's; `MillimetrePriors` for Model 5.
     tooth_effect
-        Let the sites of one tooth be more alike than other sites of the mouth.
+        Let the sites of one tooth be more alike than other sites of the mouth (Models 0–4).
     engine
         "compiled" takes seconds. "pymc" is a second opinion from separate code, and takes minutes.
     seed
@@ -176,6 +185,7 @@ def fit(
     >>> list(fit.long_run.columns)
     ['first', 'second', 'index', 'estimate', 'lower', 'upper', 'note']
     """
+    check_mix(study, mix)
     comparison = compare(
         study,
         COMPARED if model is None else (model,),
@@ -188,12 +198,10 @@ def fit(
         cache=cache,
         progress=progress,
     )
-    return comparison.chosen if model is None else comparison.fits[model]
+    return replace(comparison.chosen if model is None else comparison.fits[model], mix=mix)
 
 
-def pymc_model(
-    study: Study, model: int = 3, *, priors: Priors | None = None, tooth_effect: bool = False
-) -> Any:
+def pymc_model(study: Study, model: int = 3, *, priors: Any = None, tooth_effect: bool = False) -> Any:
     """State a model in PyMC, to sample or extend.
 
     Parameters
@@ -205,7 +213,8 @@ def pymc_model(
     -------
     pymc.Model
         True depth and the classes are integrated out. `sigma` has the examiners in sorted order, and
-        the rows of `atoms`, `weights` and `depth_bias` are the trainees, sorted.
+        the rows of `atoms`, `weights` and `depth_bias` are the trainees, sorted. Model 5's
+        unknowns are deterministics with named dimensions.
 
     Examples
     --------

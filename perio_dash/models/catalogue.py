@@ -5,13 +5,16 @@ from typing import Any
 
 from perio_dash.errors import require
 from perio_dash.models.lognormal.family import LOG_NORMAL_MODELS
+from perio_dash.models.millimetre.family import MILLIMETRE_MODEL
 from perio_dash.models.model import Model, ModelSpec
 from perio_dash.words import listed
 
-MODELS: dict[int, Model] = {model.number: model for model in (*LOG_NORMAL_MODELS,)}
+MODELS: dict[int, Model] = {model.number: model for model in (*LOG_NORMAL_MODELS, MILLIMETRE_MODEL)}
 """By number, simplest first."""
 
 COMPARED = tuple(number for number, model in MODELS.items() if model.compared_by_default)
+FOR_CARDS = MILLIMETRE_MODEL.number
+"""The model that verdicts come from, unless the user names another."""
 
 
 def spec_of(number: int, priors: Iterable[Any] = (), tooth_effect: bool = False) -> ModelSpec:
@@ -19,7 +22,7 @@ def spec_of(number: int, priors: Iterable[Any] = (), tooth_effect: bool = False)
     require(number in MODELS, f"There is no Model {number}. Choose {listed(MODELS, 'or')}.")
     model = MODELS[number]
     own = next((each for each in priors if isinstance(each, model.priors_type)), model.priors_type())
-    return ModelSpec(model, own, bool(tooth_effect))
+    return ModelSpec(model, own, bool(tooth_effect) and model.takes_tooth_effect)
 
 
 def simplest_with(has: Callable[[Model], bool]) -> Model:

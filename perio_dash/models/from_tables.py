@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from perio_dash.agreement.expected import DepthDistribution, ReadingTable, expected_tallies
-from perio_dash.agreement.indices import indices
+from perio_dash.agreement.indices import indices_and_difference
 from perio_dash.arrays import SMALLEST, Floats, Ints, safe_log
 from perio_dash.models.scores import SiteFit
 from perio_dash.progress import Progress
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 def agreement_on(
     posterior: "Posterior", patients: DepthDistribution, draws: Ints, progress: Progress
 ) -> Floats:
-    """Draws × pairs × indices."""
+    """Draws × pairs × `indices_and_difference`."""
     study = posterior.study
     tallies: list[Floats] = []
     for draw, masses in zip(draws.tolist(), patients.masses, strict=True):
@@ -30,7 +30,7 @@ def agreement_on(
             name: posterior.reading_table(draw, None, name, patients.depths) for name in study.examiners
         }
         tallies.append(expected_tallies(DepthDistribution(patients.depths, masses), tables, study.scale))
-    return indices(np.array(tallies))
+    return indices_and_difference(np.array(tallies), study.scale)
 
 
 class _ExaminerReadings:

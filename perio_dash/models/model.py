@@ -54,7 +54,9 @@ class Model(ABC):
     has_classes
         Whether its priors have an `alpha`, and an examiner's sites fall into classes with a bias each.
     errs_in_proportion
-        Whether a bias is a percentage of the depth, and not a number of millimetres.
+        Whether its noise and bias are on the log scale, and not in millimetres.
+    long_run_is_on_the_day
+        Whether its long run is on the day's own sites, and not on new mouths like them.
     is_ours
         Whether it is our addition to the paper.
     compared_by_default
@@ -76,7 +78,9 @@ class Model(ABC):
     has_bias: bool = False
     has_classes: bool = False
     has_depth_bias: bool = False
+    takes_tooth_effect: bool = False
     errs_in_proportion: bool = False
+    long_run_is_on_the_day: bool = False
     is_ours: bool = False
     compared_by_default: bool = False
     effort: float = 1.0

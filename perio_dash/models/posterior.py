@@ -44,16 +44,28 @@ class Methods(NamedTuple):
     sampler: str
 
 
+class Habits(NamedTuple):
+    """An examiner's random errors, as posterior medians: the sd of their noise at some depths and of their
+    two leans, in millimetres, and their share of slips."""
+
+    noise: Floats
+    patient_lean: float = 0.0
+    site_lean: float = 0.0
+    slips: float = 0.0
+
+
 class Posterior(ABC):
     """A model is two things: `true_depths` and `reading_table`.
 
     The likelihood, the scores and long-run agreement follow from those two in `from_tables`. A family
-    may override `work_out_sites` and `agreement_on` with compiled twins, which tests hold to that.
+    may override `work_out_sites` and `agreement_on` with quicker twins, which tests hold to that.
 
     Examiners go by name. A `draw` is a position in `kept`. A *stratum* is a set of the study's sites
-    that share both things; None stands for a new site of a new mouth, as in the long run. Biases are
-    on the log scale: the log of what is seen over what is true.
+    that share both things; None stands for a site of the long run. Noise and bias are on the model's
+    *own scale*: millimetres, or if it errs in proportion the log of what is seen over what is true.
     """
+
+    long_run_effort = 1.0  # for a draw and node, relative to a compiled twin's
 
     def __init__(self, study: Study, spec: ModelSpec, draws: Draws, results: Results) -> None:
         self.study = study
@@ -92,7 +104,7 @@ class Posterior(ABC):
 
     @abstractmethod
     def noise(self, examiner: str) -> Floats:
-        """Kept draws of the standard deviation of what the examiner sees, as a share of a typical depth."""
+        """Kept draws of the standard deviation of what the examiner sees, at the study's typical depth."""
 
     @abstractmethod
     def methods(self, engine: str) -> Methods:
@@ -106,9 +118,27 @@ class Posterior(ABC):
         return np.empty(0)
 
     @property
+    def depth_cells(self) -> Floats:
+        """The edges of the cells of true depth over which a stated mix is summed."""
+        return np.linspace(0, 10, 401)
+
+    @property
     def reference_depths(self) -> str:
         """The true depths, in words, to which classes and zones refer; empty when that is any depth."""
         return ""
+
+    def usual_bias(self, examiner: str, depths: Floats) -> Floats:
+        """As `bias`, but away from the examiner's weak kinds of site, if the model can part the two."""
+        return self.bias(examiner, depths)
+
+    def habits(self, examiner: str, depths: Floats) -> Habits:
+        """What a simulated examiner needs in order to scatter like this one."""
+        noise = np.full(len(depths), np.median(self.noise(examiner)))
+        return Habits(noise * depths if self.spec.model.errs_in_proportion else noise)
+
+    def slips(self) -> Floats:
+        """The chance that each of the study's readings is a slip of the pen."""
+        return np.zeros(len(self.study.readings))
 
     def site_biases(self, examiner: str) -> tuple[Floats, Ints]:
         """Kept draws of the biases of an examiner's classes, and of the class of each of their sites.
@@ -137,12 +167,6 @@ class Posterior(ABC):
         """What the model usually reports but this study cannot give, with the reason."""
         return {}
 
-    def log_normal_patients(self) -> tuple[float, float, float]:
-        """The simulator's μ, σ_b and σ_ε for patients like these."""
-        log_depth = pd.Series(np.log(self.site_depths))
-        mouth = log_depth.groupby(self.study.codes.subject_of_site).transform("mean")
-        return float(log_depth.mean()), float(mouth.std(ddof=0)), float((log_depth - mouth).std(ddof=0))
-
     # What follows from the two things
 
     def work_out_sites(self, progress: Progress) -> Any:
@@ -150,8 +174,16 @@ class Posterior(ABC):
         return scores.summarise(from_tables.site_fit(self, progress))
 
     def agreement_on(self, patients: DepthDistribution, draws: Ints, progress: Progress) -> Floats:
-        """Draws × `all_pairs` × indices: long-run agreement on these patients, a row of masses a draw."""
+        """Draws × `all_pairs` × `indices_and_difference`, on these patients, with a row of masses a draw."""
         return from_tables.agreement_on(self, patients, draws, progress)
+
+    def in_mm(self, bias: Floats, depths: Floats | float) -> Floats:
+        """A bias on the model's own scale, in millimetres at these depths."""
+        return depths * np.expm1(np.minimum(bias, 30)) if self.spec.model.errs_in_proportion else bias
+
+    def noise_in_mm(self, examiner: str) -> Floats:
+        """`noise`, in millimetres at the study's typical depth."""
+        return self.noise(examiner) * (self.study.typical_depth if self.spec.model.errs_in_proportion else 1)
 
     def sites(self, progress: Progress = silent) -> Any:
         """A Dataset of what needs each site's own posterior; see `scores.summarise`."""

@@ -10,6 +10,11 @@ ENGINES = ("compiled", "pymc")
 MOST_DRAWS = 50_000
 MOST_CHAINS = 16
 MOST_SEED = 2**32 - 1
+LEAST_LIKELIHOOD = 1e-278  # a site's likelihood underflows at 1e-300
+UNDERFLOW = (
+    "Some site's readings are too many, or too far apart, for their probability to be computed. Look for "
+    "typing errors, use a coarser step, or keep fewer repeats of a site."
+)
 
 
 @dataclass(frozen=True)

@@ -59,13 +59,19 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 
 @inline
-def bell(z: float) -> float:
-    """exp(−z²/2)."""
-    near = abs(z) < FARTHEST
-    x = -0.5 * z * z if near else 0.0
+def decay(x: float) -> float:
+    """exp(−x), for x of 0 or more."""
+    near = x < 0.5 * FARTHEST**2
+    x = -x if near else 0.0
     power = np.int32(x / LN2 - 0.5)
     value: float = _polynomial(EXP, x - power * LN2) * _number((np.int64(power) + 1023) << 52)
     return value if near else 0.0
+
+
+@inline
+def bell(z: float) -> float:
+    """exp(−z²/2)."""
+    return decay(0.5 * z * z)
 
 
 @inline

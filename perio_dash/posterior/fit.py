@@ -19,7 +19,7 @@ from perio_dash.models.posterior import Posterior
 from perio_dash.models.results import Results
 from perio_dash.models.sampling import Settings
 from perio_dash.numerics.statistics import LEAST_ESS, MOST_RHAT
-from perio_dash.posterior.agreement.long_run import long_run_draws
+from perio_dash.posterior.agreement.long_run import difference_draws, long_run_draws
 from perio_dash.posterior.agreement.predictive import predicted_agreement
 from perio_dash.posterior.bias import classes
 from perio_dash.posterior.bias.by_depth import typical_patients
@@ -27,8 +27,9 @@ from perio_dash.posterior.bias.classes import ExaminerClasses, Merge
 from perio_dash.posterior.diagnostics.cautions import study_cautions
 from perio_dash.posterior.diagnostics.checks import misfit_sentences, predictive_checks
 from perio_dash.posterior.diagnostics.parameters import parameter_table
-from perio_dash.posterior.intervals import agreement_table, shortest
+from perio_dash.posterior.intervals import agreement_table, estimate, shortest
 from perio_dash.progress import Progress, part, silent
+from perio_dash.study.mixes import DAY
 from perio_dash.study.study import Study
 from perio_dash.version import __version__
 from perio_dash.words import beside
@@ -66,6 +67,7 @@ class Fit:
     """What `perio_dash.fit` returns. docs/reference.md lists the members that are public.
 
     When a comparison chose this fit, `chosen_from` lists its models and `doubts` holds its warnings.
+    Long-run agreement refers to the `mix` of depths.
     """
 
     posterior: Posterior
@@ -73,6 +75,7 @@ class Fit:
     version: str = __version__
     chosen_from: tuple[int, ...] = ()
     doubts: tuple[str, ...] = ()
+    mix: str = DAY
 
     def __repr__(self) -> str:
         return f"<Fit of Model {self.model} to {self.study.describe()}; converged={self.converged}>"
@@ -125,10 +128,11 @@ class Fit:
             parameter_table(posterior)
             posterior.sites(part(progress, 0, 0.25))
             predicted_agreement(posterior, part(progress, 0.25, 0.6))
-            long_run_draws(posterior, part(progress, 0.6, 0.75))
+            long_run_draws(posterior, self.mix, part(progress, 0.6, 0.75))
             progress(0.75, "Finding the bias classes")
             classes.slot_classes(posterior)
             progress(0.85, "Checking the model")
+            posterior.slips()
             posterior.zones()
             posterior.site_faults()
             typical_patients(posterior)
@@ -154,7 +158,14 @@ class Fit:
     @cached_property
     def long_run(self) -> pd.DataFrame:
         """Agreement over endlessly many sites. `second` is empty for true depth."""
-        return agreement_table(all_pairs(self.study.examiners), long_run_draws(self.posterior), shortest)
+        return agreement_table(
+            all_pairs(self.study.examiners), long_run_draws(self.posterior, self.mix), shortest
+        )
+
+    @property
+    def long_run_sites(self) -> str | None:
+        """The mix that `long_run` is on; None for new mouths like the day's."""
+        return self.mix if self.mix != DAY or self.spec.model.long_run_is_on_the_day else None
 
     @property
     def dic3(self) -> float:
@@ -177,7 +188,7 @@ class Fit:
         -------
         DataFrame
             Columns `examiner`, `class`, `sites` and `singleton`, and the class's bias β as `estimate`,
-            `lower` and `upper`. It is empty for a model without bias.
+            `lower` and `upper`. It is empty for a model without bias, and for Model 5.
 
         Examples
         --------
@@ -185,7 +196,8 @@ class Fit:
         >>> pdash.fit(pdash.simulate(subjects=4), 2).classes()["examiner"].tolist()
         ['A', 'B', 'C']
         """
-        tables = [self.classes_of(name, merges).table for name in self.biased]
+        on_the_log_scale = self.spec.model.errs_in_proportion
+        tables = [self.classes_of(name, merges).table for name in self.biased if on_the_log_scale]
         return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=classes.COLUMNS)
 
     # Reasons for doubt
@@ -262,7 +274,8 @@ class Fit:
                 "notes": [*observed["notes"], *self.warnings],
                 "model": self.model,
                 "predicted": pairs_json(self.predicted),
-                "long_run": pairs_json(self.long_run),
+                "long_run": self._long_run_json(),
+                "mix": self.mix,
                 "parameters": self._parameters_json(),
                 "classes": [_class_json(row) for row in self.classes(merges).to_dict("records")],
                 "dic3": self.dic3,
@@ -274,6 +287,13 @@ class Fit:
                 },
             }
         return {**found, "seconds": self.seconds}
+
+    def _long_run_json(self) -> list[dict[str, Any]]:
+        pairs = pairs_json(self.long_run)
+        if (differences := difference_draws(self.posterior, self.mix)) is not None:
+            for pair, draws in zip(pairs, differences.T, strict=True):
+                pair["difference"] = estimate_json(estimate(draws))
+        return pairs
 
     def _parameters_json(self) -> dict[str, Any]:
         found = {

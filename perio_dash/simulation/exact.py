@@ -1,20 +1,24 @@
 """The exact long-run agreement of simulated examiners, by quadrature."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from perio_dash.agreement.expected import DepthDistribution, ReadingTable, expected_tallies
+from perio_dash.agreement.expected import DepthDistribution, expected_tallies
 from perio_dash.agreement.indices import INDICES, TALLY, indices
 from perio_dash.agreement.pairs import all_pairs
 from perio_dash.arrays import Bools, Floats
 from perio_dash.models.lognormal import equations
-from perio_dash.study.scale import Scale
-from perio_dash.study.scenario import Examiner, Scenario
+from perio_dash.simulation.examiners import reading_table
+from perio_dash.simulation.mouths import places_given_depth
+from perio_dash.study.mixes import DAY, shares_by_depth
+from perio_dash.study.scenario import Scenario
 from perio_dash.study.study import Study
 from perio_dash.study.teeth import full_mouth, locate
 
 NODES_A_PANEL = 6
-BLOCK = 2_000_000  # numbers in the largest array at one time
+BLOCK = 200_000  # numbers in the largest array at one time, for each class of lean
 
 
 def true_agreement(scenario: Scenario) -> pd.DataFrame:
@@ -38,45 +42,64 @@ def true_agreement(scenario: Scenario) -> pd.DataFrame:
     >>> print(f"{truth['B', 'S', 'kappa_w']:.3f}")
     0.498
     """
-    nodes, weights = _depth_nodes(scenario)
+    depths, masses = _depth_nodes(scenario)
     mouth = locate(full_mouth(), "fdi")
     at_kind = np.array([examiner.site_kind.matches(mouth) for examiner in scenario.examiners])
-    kinds, sites = np.unique(at_kind, axis=1, return_counts=True)
-    depth, weight = np.tile(np.exp(nodes), len(sites)), np.outer(sites, weights).ravel()
-    return _agreement(scenario, depth, weight, np.repeat(kinds, len(nodes), axis=1))
+    kinds, kind_of_place = np.unique(at_kind, axis=1, return_inverse=True)
+    if scenario.mix is None:
+        places = np.full((len(depths), len(mouth)), 1 / len(mouth))
+    else:
+        places = places_given_depth(scenario.mix, depths)
+    by_kind = np.eye(kinds.shape[1])[:, kind_of_place] @ places.T * masses
+    return _agreement(
+        scenario, np.tile(depths, kinds.shape[1]), by_kind.ravel(), np.repeat(kinds, len(depths), axis=1)
+    )
 
 
-def study_truth(study: Study) -> pd.DataFrame | None:
-    """The true agreement behind a simulated study; over its own sites when mouths were borrowed."""
+def study_truth(study: Study, mix: str | None = None) -> pd.DataFrame | None:
+    """The true agreement behind a simulated study, on a mix of depths.
+
+    Without one it is on the scenario's patients, or on the day's own sites when mouths were borrowed.
+    """
     depth = study.true_depths()
     if study.truth is None or depth is None:
         return None
     scenario = study.truth.scenario
-    if not study.truth.from_mouths:
+    if mix is None and not study.truth.from_mouths:
         return true_agreement(scenario)
+    if mix not in (None, DAY):
+        return true_agreement(replace(scenario, mix=mix))
     at_kind = np.array([examiner.site_kind.matches(study.sites) for examiner in scenario.examiners])
     return _agreement(scenario, depth, np.ones(len(depth)), at_kind)
 
 
-def _depth_nodes(scenario: Scenario) -> tuple[Floats, Floats]:
-    """Gauss–Legendre panels that break wherever the integrand jumps or bends."""
-    spread = float(equations.total_spread(scenario.sigma_b, scenario.sigma_eps))
-    low, high = scenario.mu - 7 * spread, scenario.mu + 7 * spread
-    width = min(spread, *(examiner.noise for examiner in scenario.examiners))
-    bends = [e.deep_from + ramp for e in scenario.examiners for ramp in (0, e.deep_ramp)]
-    breaks = np.r_[np.arange(low, high, width), high, scenario.scale.log_edges(), np.log(bends)]
-    breaks = np.unique(np.clip(breaks, low, high))
+def _panels(breaks: Floats, low: float, high: float) -> tuple[Floats, Floats]:
+    """Gauss–Legendre nodes and weights between these breaks."""
+    breaks = np.unique(np.clip(np.r_[low, breaks, high], low, high))
     x, w = np.polynomial.legendre.leggauss(NODES_A_PANEL)
     half = np.diff(breaks)[:, None] / 2
-    nodes = (breaks[:-1, None] + half * (x + 1)).ravel()
-    return nodes, equations.depth_masses(nodes, (half * w).ravel(), scenario.mu, spread)
+    return (breaks[:-1, None] + half * (x + 1)).ravel(), (half * w).ravel()
 
 
-def _reading_table(examiner: Examiner, scale: Scale, depths: Floats, at_kind: Bools) -> ReadingTable:
-    bias = examiner.log_bias(depths, at_kind)
-    return ReadingTable(
-        np.ones(1), equations.reading_chances(scale, np.log(depths), bias, examiner.noise)[None]
+def _depth_nodes(scenario: Scenario) -> DepthDistribution:
+    """On panels that break wherever the integrand jumps or bends."""
+    bends = [e.deep_from + ramp for e in scenario.examiners for ramp in (0, e.deep_ramp)]
+    if scenario.mix is not None:
+        shares = np.array(shares_by_depth(scenario.mix))
+        width = max(min(1.0, *(2 * max(e.noise, e.noise_mm) for e in scenario.examiners)), 0.02)
+        breaks = np.r_[
+            np.arange(len(shares)), np.arange(0, len(shares), width), scenario.scale.edges(), bends
+        ]
+        depths, weights = _panels(breaks, 0, len(shares))
+        return DepthDistribution(depths, weights * shares[depths.astype(int)])
+    spread = float(equations.total_spread(scenario.sigma_b, scenario.sigma_eps))
+    low, high = scenario.mu - 7 * spread, scenario.mu + 7 * spread
+    deep = np.exp(scenario.mu + 2 * spread)
+    width = min(spread, *(max(e.noise, e.noise_mm / deep, 0.001) for e in scenario.examiners))
+    nodes, weights = _panels(
+        np.r_[np.arange(low, high, width), scenario.scale.log_edges(), np.log(bends)], low, high
     )
+    return DepthDistribution(np.exp(nodes), equations.depth_masses(nodes, weights, scenario.mu, spread))
 
 
 def _agreement(scenario: Scenario, depths: Floats, masses: Floats, at_kind: Bools) -> pd.DataFrame:
@@ -87,7 +110,7 @@ def _agreement(scenario: Scenario, depths: Floats, masses: Floats, at_kind: Bool
     tallies = np.zeros((len(pairs), TALLY))
     for rows in np.array_split(np.arange(len(depths)), blocks):
         tables = {
-            examiner.name: _reading_table(examiner, scale, depths[rows], kind[rows])
+            examiner.name: reading_table(examiner, scale, depths[rows], kind[rows])
             for examiner, kind in zip(scenario.examiners, at_kind, strict=True)
         }
         tallies += expected_tallies(DepthDistribution(depths[rows], masses[rows]), tables, scale)

@@ -7,6 +7,8 @@ import pandas as pd
 
 from perio_dash.errors import require
 from perio_dash.models.lognormal import equations
+from perio_dash.simulation.examiners import draw_levels
+from perio_dash.simulation.mouths import draw_depths
 from perio_dash.study.scenario import Scenario, Truth
 from perio_dash.study.schedule import schedule
 from perio_dash.study.study import PLACE, Study
@@ -53,18 +55,20 @@ def simulate(
     rng = np.random.default_rng(seed)
     names = [examiner.name for examiner in scenario.examiners]
     plan = schedule(scenario.subjects, names, scenario.standard, rng)
-    sites = lognormal_mouths(plan, scenario, rng) if mouths is None else _borrowed_mouths(plan, mouths, rng)
+    sites = simulated_mouths(plan, scenario, rng) if mouths is None else _borrowed_mouths(plan, mouths, rng)
     return probe(sites, scenario, rng, f"Simulated study (seed {seed})", mouths is not None)
 
 
-def lognormal_mouths(plan: pd.DataFrame, scenario: Scenario, rng: np.random.Generator) -> pd.DataFrame:
-    """The planned sites with true depths from equation (1), less any missing teeth."""
+def simulated_mouths(plan: pd.DataFrame, scenario: Scenario, rng: np.random.Generator) -> pd.DataFrame:
+    """The planned sites with true depths from the scenario's mix or equation (1), less any missing teeth."""
     sites = plan.merge(full_mouth(), on="quadrant")
-    subject = pd.factorize(sites["subject"])[0]
-    mouths = equations.draw_log_depths(scenario.mu, scenario.sigma_b, (subject.max() + 1,), rng)
-    sites["true_depth"] = np.exp(
-        equations.draw_log_depths(mouths[subject], scenario.sigma_eps, subject.shape, rng)
-    )
+    if scenario.mix is None:
+        subject = pd.factorize(sites["subject"])[0]
+        mouths = equations.draw_log_depths(scenario.mu, scenario.sigma_b, (subject.max() + 1,), rng)
+        log_depths = equations.draw_log_depths(mouths[subject], scenario.sigma_eps, subject.shape, rng)
+        sites["true_depth"] = np.exp(log_depths)
+    else:
+        sites["true_depth"] = draw_depths(sites, scenario.mix, rng)
     present = rng.random(len(sites) // 6) >= scenario.missing_teeth
     return sites[np.repeat(present, 6)].reset_index(drop=True)
 
@@ -106,14 +110,6 @@ def probe(
     """Let each site's `first` and `second` examiner read its `true_depth`."""
     turns = [sites.assign(examiner=sites[turn], replicate=k) for k, turn in ((1, "first"), (2, "second"))]
     readings = locate(pd.concat(turns, ignore_index=True), "fdi")
-    depth = readings["true_depth"].to_numpy()
-    bias, noise = np.zeros((2, len(readings)))
-    for examiner in scenario.examiners:
-        own = (readings["examiner"] == examiner.name).to_numpy()
-        bias[own] = examiner.log_bias(depth[own], examiner.site_kind.matches(readings[own]))
-        noise[own] = examiner.noise
-    readings["depth"] = scenario.scale.depth(
-        equations.draw_readings(scenario.scale, np.log(depth), bias, noise, rng)
-    )
+    readings["depth"] = scenario.scale.depth(draw_levels(readings, scenario, rng))
     truth = Truth(scenario, sites[[*PLACE, "true_depth"]], from_mouths)
     return Study(readings, scenario.scale, scenario.standard, "fdi", name, truth=truth)

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from perio_dash.models.catalogue import COMPARED, spec_of
+from perio_dash.models.catalogue import COMPARED, FOR_CARDS, spec_of
 from perio_dash.models.model import ModelSpec
 from perio_dash.models.sampling import Settings
 from perio_dash.posterior.bias.classes import Merge, slot_classes
 from perio_dash.posterior.comparison import Comparison
 from perio_dash.posterior.fit import Fit
 from perio_dash.study.study import Study
-from perio_dash.training.marks import PassMarks
+from perio_dash.training.marks import OUR_MARKS, PassMarks
 
 Plan = tuple[ModelSpec, Settings]
 
@@ -24,7 +24,7 @@ class Choices:
     `priors` holds the priors of each family for which they are not the defaults.
     """
 
-    model: int | None = None
+    model: int | None = FOR_CARDS
     priors: tuple[Any, ...] = ()
     tooth_effect: bool = False
     settings: Settings = field(default_factory=Settings)
@@ -60,7 +60,7 @@ class Project:
     choices: Choices = field(default_factory=Choices)
     fits: tuple[Fit, ...] = ()
     merges: dict[str, tuple[Merge, ...]] = field(default_factory=dict)
-    marks: PassMarks = field(default_factory=PassMarks)
+    marks: PassMarks = OUR_MARKS
 
     def _made_by(self, plan: Plan) -> list[Fit]:
         return [fit for fit in reversed(self.fits) if (fit.spec, fit.settings) == plan]
@@ -93,10 +93,21 @@ class Project:
 
     def current(self) -> Fit | None:
         """The fit that answers the present choices. A fit made under others is never current."""
+        return self._current
+
+    @cached_property
+    def _current(self) -> Fit | None:
         if self.choices.model is not None:
-            return self.find_even_if_old(self.choices.spec(self.choices.model), self.choices.settings)
-        comparison = self.comparison()
-        return None if comparison is None else comparison.chosen
+            fit = self.find_even_if_old(self.choices.spec(self.choices.model), self.choices.settings)
+        else:
+            fit = comparison.chosen if (comparison := self.comparison()) else None
+        return fit if fit is None or fit.mix == self.marks.mix else replace(fit, mix=self.marks.mix)
+
+    def under(self, model: int | None) -> "Project":
+        """This project with another model chosen."""
+        return (
+            self if model == self.choices.model else replace(self, choices=replace(self.choices, model=model))
+        )
 
     def merges_of(self, fit: Fit) -> tuple[Merge, ...]:
         """The user's merges of a fit's classes."""

@@ -72,12 +72,16 @@ class Scale:
         """Level k is recorded from (k − offset) steps to (k + 1 − offset) steps."""
         return {"down": 0.0, "nearest": 0.5, "up": 1.0}[self.rounding]
 
+    def edges(self) -> Floats:
+        """Level k is recorded when what is seen lies between edges k and k + 1."""
+        edges = (np.arange(self.levels + 1) - self.offset) * self.step
+        edges[[0, -1]] = -np.inf, np.inf
+        return edges
+
     def log_edges(self) -> Floats:
-        """Level k is recorded when log depth lies between edges k and k + 1."""
-        edges = np.maximum(np.arange(self.levels + 1) - self.offset, 0.0) * self.step
-        edges[-1] = np.inf
+        """The same on the log scale."""
         with np.errstate(divide="ignore"):
-            return np.asarray(np.log(edges))
+            return np.asarray(np.log(np.maximum(self.edges(), 0.0)))
 
     def record(self, seen: Floats) -> Ints:
         """The level recorded for each unrounded depth."""

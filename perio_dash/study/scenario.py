@@ -8,16 +8,19 @@ import pandas as pd
 
 from perio_dash.arrays import Bools, Floats
 from perio_dash.errors import require
+from perio_dash.study.mixes import shares_by_depth
 from perio_dash.study.scale import Scale
 from perio_dash.study.teeth import DISTOLINGUAL_LOWER_MOLAR, SiteKind
 
 MOST_EXAMINERS = 100
+MOST_MM = 1000
 MOST_SUBJECTS = 2_900  # a million readings
 
 
 @dataclass(frozen=True)
 class Examiner:
-    """A simulated examiner. Noise and biases are on the log scale: −0.5 is 39% too shallow.
+    """A simulated examiner. Noise and biases are on the log scale (−0.5 is 39% too shallow), but for
+    those in millimetres, which add to them.
 
     Parameters
     ----------
@@ -32,11 +35,19 @@ class Examiner:
         many further millimetres.
     site_bias, site_kind
         A further bias at one kind of site.
+    noise_mm, bias_mm, deep_bias_mm, site_bias_mm
+        The same four errors in millimetres, whatever the depth.
+    patient_lean, site_lean
+        The standard deviations, in millimetres, of a lean that holds for one patient, and of one that
+        holds for one site. The examiner's own repeat shares both.
+    slips
+        The share of readings that are written down as any number from 1 to 9 mm.
 
     Examples
     --------
     >>> from perio_dash import Examiner
     >>> misses_deep_pockets = Examiner("B", noise=0.25, deep_bias=-0.5, deep_from=4)
+    >>> heavy_handed = Examiner("C", noise=0.05, noise_mm=0.3, bias_mm=0.7, slips=0.005)
     """
 
     name: str
@@ -47,23 +58,63 @@ class Examiner:
     deep_ramp: float = 0.0
     site_bias: float = 0.0
     site_kind: SiteKind = DISTOLINGUAL_LOWER_MOLAR
+    noise_mm: float = 0.0
+    bias_mm: float = 0.0
+    deep_bias_mm: float = 0.0
+    site_bias_mm: float = 0.0
+    patient_lean: float = 0.0
+    site_lean: float = 0.0
+    slips: float = 0.0
 
     def __post_init__(self) -> None:
         require(self.name.strip(), "Give every examiner a name.")
         who = f"Examiner {self.name}:"
-        require(0.001 <= self.noise <= 5, f"{who} set the noise between 0.001 and 5.")
+        require(
+            0 <= self.noise <= 5 and max(self.noise, self.noise_mm) >= 0.001,
+            f"{who} set the noise between 0.001 and 5, or to 0 with some noise in millimetres.",
+        )
+        require(
+            all(0 <= sd <= MOST_MM for sd in (self.noise_mm, self.patient_lean, self.site_lean)),
+            f"{who} set the noise and the leans in millimetres from 0 to {MOST_MM}.",
+        )
+        require(
+            all(abs(b) <= MOST_MM for b in (self.bias_mm, self.deep_bias_mm, self.site_bias_mm)),
+            f"{who} set each bias in millimetres between −{MOST_MM} and {MOST_MM}.",
+        )
+        require(0 <= self.slips <= 0.5, f"{who} set the share of slips from 0 to 0.5 (50%).")
         biases = (self.bias, self.deep_bias, self.site_bias)
         require(all(abs(b) <= 5 for b in biases), f"{who} set each bias between −5 and 5.")
         require(0 < self.deep_from < math.inf, f"{who} deep pockets must start above 0 mm.")
         require(0 <= self.deep_ramp < math.inf, f"{who} the ramp must be 0 mm or more.")
 
-    def log_bias(self, depth: Floats, at_kind: Bools | bool) -> Floats:
-        """The bias at sites of these true depths."""
+    @property
+    def has_deep_fault(self) -> bool:
+        """Whether they are further biased in deep pockets."""
+        return bool(self.deep_bias or self.deep_bias_mm)
+
+    @property
+    def has_site_fault(self) -> bool:
+        """Whether they are further biased at their kind of site."""
+        return bool(self.site_bias or self.site_bias_mm)
+
+    def deep_share(self, depth: Floats) -> Floats:
+        """How much of the bias in deep pockets applies at these true depths."""
         if self.deep_ramp:
-            deep = np.clip((depth - self.deep_from) / self.deep_ramp, 0, 1)
-        else:
-            deep = (depth >= self.deep_from).astype(float)
-        return np.asarray(self.bias + self.deep_bias * deep + self.site_bias * at_kind)
+            return np.clip((depth - self.deep_from) / self.deep_ramp, 0, 1)
+        return (depth >= self.deep_from).astype(float)
+
+    def log_bias(self, depth: Floats, at_kind: Bools | float) -> Floats:
+        """The bias on the log scale at sites of these true depths."""
+        return np.asarray(self.bias + self.deep_bias * self.deep_share(depth) + self.site_bias * at_kind)
+
+    def added_bias(self, depth: Floats, at_kind: Bools | float) -> Floats:
+        """The millimetres that are added to that."""
+        deep = self.deep_bias_mm * self.deep_share(depth)
+        return np.asarray(self.bias_mm + deep + self.site_bias_mm * at_kind)
+
+    def whole_bias(self, depth: Floats, at_kind: Bools | float) -> Floats:
+        """Both together, in millimetres."""
+        return depth * np.expm1(self.log_bias(depth, at_kind)) + self.added_bias(depth, at_kind)
 
 
 PAPER_EXAMINERS = (
@@ -90,6 +141,9 @@ class Scenario:
         The chance that any one tooth is missing.
     scale
         The recording protocol.
+    mix
+        For realistic mouths in place of equation (1): "survey", "periodontitis", or the shares of
+        sites at 0, 1, 2, … mm. Their depths differ by subject, quadrant, tooth and kind of site.
 
     Examples
     --------
@@ -107,6 +161,7 @@ class Scenario:
     sigma_eps: float = 0.3
     missing_teeth: float = 0.0
     scale: Scale = field(default_factory=Scale)
+    mix: str | tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "examiners", tuple(self.examiners))
@@ -115,6 +170,10 @@ class Scenario:
         require(0 <= self.sigma_b <= 5, "Set the spread between mouths from 0 to 5.")
         require(0.001 <= self.sigma_eps <= 5, "Set the spread within a mouth from 0.001 to 5.")
         require(0 <= self.missing_teeth <= 0.9, "Set the share of missing teeth from 0 to 0.9.")
+        if self.mix is not None:
+            if not isinstance(self.mix, str):
+                object.__setattr__(self, "mix", tuple(map(float, self.mix)))
+            shares_by_depth(self.mix)
 
     def examiner(self, name: str) -> Examiner:
         """The examiner of this name."""

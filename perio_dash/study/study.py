@@ -120,6 +120,16 @@ class Study:
         return self.codes.site[first], self.codes.examiner[first]
 
     @cached_property
+    def team_of_site(self) -> Ints:
+        """For each site, a number for the set of examiners who read it, in order of appearance."""
+        site, examiner = self.slots
+        read = np.zeros((len(self.sites), len(self.examiners)), dtype=bool)
+        read[site, examiner] = True
+        return np.asarray(
+            pd.factorize(np.array([row.tobytes() for row in np.packbits(read, axis=1)], object))[0]
+        )
+
+    @cached_property
     def examiners_by_readings(self) -> list[str]:
         """The examiners in an order that owes nothing to their names.
 
@@ -158,9 +168,20 @@ class Study:
 
     @cached_property
     def typical_depth(self) -> float:
-        """A depth at which to state percentages in millimetres: 4 for pockets, else the median reading."""
+        """A depth at which to state errors in millimetres: 4 for pockets, else the median reading."""
         median = float(np.median(self.scale.middle(self.codes.level)))
-        return 4.0 if 1 <= median <= 7 else float(f"{median:.2g}")
+        return 4.0 if self.reads_pockets and median <= 7 else float(f"{median:.2g}")
+
+    @cached_property
+    def reads_pockets(self) -> bool:
+        """Whether the readings could be pocket depths in millimetres. Blood pressures could not."""
+        median, deepest = np.quantile(self.scale.middle(self.codes.level), [0.5, 0.99])
+        return bool(deepest <= 20.5 and (median >= 0.5 or self.scale.step >= 0.5))
+
+    @property
+    def unit(self) -> float:
+        """What is to these readings as a millimetre is to pockets."""
+        return 1.0 if self.reads_pockets else self.typical_depth / 4
 
     def true_depths(self) -> Floats | None:
         """A simulated study's true depth for each row of `sites`."""

@@ -50,6 +50,12 @@ def tooth_label(fdi: int, numbering: str) -> str:
     return str(fdi if numbering == "fdi" else UNIVERSAL[fdi])
 
 
+def place_words(row: Mapping[Any, Any]) -> str:
+    """A row's subject, tooth and site as the file has them, less any that it lacks."""
+    tooth = f"tooth {row['tooth']}" if row["tooth"] else ""
+    return ", ".join(filter(None, [f"subject {row['subject']}", f"{tooth} {row['site']}".strip()]))
+
+
 def possible_numberings(teeth: set[str]) -> list[str]:
     """The systems that hold the most of these tooth labels; both when the labels do not tell."""
     known = {name: len(teeth & table.keys()) for name, table in TO_FDI.items()}

@@ -1,25 +1,35 @@
 """Report cards: who is ready."""
 
+import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from perio_dash.agreement.as_json import number, records
 from perio_dash.agreement.indices import INDICES, index_labels
-from perio_dash.arrays import Floats
+from perio_dash.arrays import Bools, evenly
+from perio_dash.models.catalogue import FOR_CARDS
+from perio_dash.models.posterior import Posterior
 from perio_dash.posterior.agreement.long_run import long_run_draws, pair_draws
-from perio_dash.posterior.diagnostics.cautions import FEW_SITES, evidence
+from perio_dash.posterior.bias.by_depth import mean_bias
+from perio_dash.posterior.bias.slips import likely_slips
 from perio_dash.posterior.diagnostics.checks import misfit_for
 from perio_dash.posterior.fit import Fit
-from perio_dash.posterior.intervals import estimate, shortest
-from perio_dash.study.study import Study
-from perio_dash.training.findings import Finding, findings
-from perio_dash.training.marks import PassMarks
-from perio_dash.words import beside, chance, count, listed, percent
+from perio_dash.posterior.intervals import estimate, quantiles, shortest
+from perio_dash.study.mixes import MIXES
+from perio_dash.study.scale import Scale
+from perio_dash.training.evidence import Evidence, evidence_of, is_lacking, lack_sentence, open_sentence
+from perio_dash.training.findings import BIAS_KINDS, Finding, findings
+from perio_dash.training.marks import BIASES, DEEP, PRESETS, PassMarks
+from perio_dash.words import beside, chance, listed, percent
 
 READY, NOT_YET, TOO_LITTLE, NO_VERDICT = "ready", "not yet", "too little data", "no verdict"
 AGAINST = {"standard": "against the standard", "own": "against their own repeat"}
-MARK_COLUMNS = ["against", "index", "mark", "estimate", "lower", "upper", "probability", "standard_own"]
+MARK_COLUMNS = [
+    "against", "index", "mark", "estimate", "lower", "upper", "probability", "standard_own", "enough_data"
+]  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +37,8 @@ class Card:
     """One examiner's verdict, in words that name no other trainee.
 
     `marks` has a row for each pass mark. `probability` is that of meeting them all, and `certainty` is
-    what a verdict takes.
+    what a verdict takes. `noise` is in millimetres at the study's typical depth. `slips` lists the
+    readings to check.
     """
 
     examiner: str
@@ -37,7 +48,9 @@ class Card:
     probability: float
     certainty: float
     marks: pd.DataFrame
+    noise: dict[str, float]
     findings: list[Finding]
+    slips: pd.DataFrame
     cautions: list[str]
 
     @property
@@ -47,30 +60,76 @@ class Card:
 
     @property
     def is_clean(self) -> bool:
-        """Whether faults were looked for and none was found."""
-        return not (self.findings or self.is_standard or self.verdict == NO_VERDICT)
+        """Whether faults were looked for, in enough sites, and none was found."""
+        looked = self.verdict != NO_VERDICT and self.marks["enough_data"].all()
+        return bool(looked and not (self.findings or self.is_standard))
+
+    def to_dict(self) -> dict[str, Any]:
+        """One of the cards that `perio-dash cards --json` prints."""
+        return {
+            "examiner": self.examiner,
+            "measure": "depth",
+            "is_standard": self.is_standard,
+            "verdict": self.verdict,
+            "reason": self.reason,
+            "probability": self.probability,
+            "marks": records(self.marks),
+            "noise": {name: number(value) for name, value in self.noise.items()},
+            "cautions": self.cautions,
+            "findings": [
+                {
+                    "kind": each.kind,
+                    "sentence": each.sentence,
+                    "evidence": each.evidence,
+                    "advice": each.advice,
+                }
+                for each in self.findings
+            ],
+            "slips": records(self.slips.drop(columns="examiner")),
+        }
 
 
-def against_marks(study: Study, long_run: Floats, name: str, marks: PassMarks) -> tuple[pd.DataFrame, float]:
-    """Each mark with the chance of meeting it, and the chance of meeting them all.
+def mark_label(scale: Scale, against: str, index: str) -> str:
+    """What a mark measures."""
+    return BIASES[index] if against == "bias" else f"{index_labels(scale)[index]} {AGAINST[against]}"
 
-    The standard is held to the marks for their own repeat only.
+
+def marks_sentence(marks: PassMarks) -> str:
+    """Whose the marks are, and what they refer to."""
+    whose = "set for this study"
+    if marks.preset == "perio-dash":
+        whose = "Perio Dash's own, not a published standard"
+    elif marks.preset:
+        whose = f"those of {PRESETS[marks.preset][0]}"
+    return f"The pass marks are {whose}. They refer to long-run results on {MIXES[marks.mix]}."
+
+
+def against_marks(
+    posterior: Posterior, name: str, marks: PassMarks, seen: Evidence
+) -> tuple[pd.DataFrame, Bools]:
+    """A row for each mark, and draws × marks: whether it is met.
+
+    The standard is held to the marks for their own repeat only. A model without bias judges none.
     """
+    study, long_run = posterior.study, long_run_draws(posterior, marks.mix)
     standard = str(study.standard)
     partners = {"own": name} if name == standard else {"standard": standard, "own": name}
     standards_own = pair_draws(study.examiners, long_run, standard, standard)
-    meets_all = np.ones(len(long_run), dtype=bool)
-    rows = []
+    rows, met = [], []
     for against, partner in partners.items():
         agreement = pair_draws(study.examiners, long_run, name, partner)
         for index, mark in getattr(marks, against).items():
             column = INDICES.index(index)
-            meets = agreement[:, column] >= mark
-            meets_all &= meets
-            limits = shortest(agreement[:, column])
+            met.append(agreement[:, column] >= mark)
             best = estimate(standards_own[:, column])["estimate"]
-            rows.append((against, index, mark, *limits, float(meets.mean()), best))
-    return pd.DataFrame(rows, columns=MARK_COLUMNS), float(meets_all.mean())
+            rows.append((against, index, mark, *shortest(agreement[:, column]), met[-1].mean(), best))
+    for where, mark in marks.bias.items() if name in posterior.biased else ():
+        bias = mean_bias(posterior, name, low=DEEP if where == "deep" else 0.0, mix=marks.mix).mm
+        bias = bias[evenly(len(bias), len(long_run))]
+        met.append(abs(bias) < mark)
+        rows.append(("bias", where, mark, *quantiles(bias), met[-1].mean(), math.nan))
+    table = pd.DataFrame([(*row, not is_lacking(seen, *row[:2])) for row in rows], columns=MARK_COLUMNS)
+    return table.astype({"enough_data": bool}), np.array(met, dtype=bool).reshape(len(rows), len(long_run)).T
 
 
 def is_certain(probability: float, certainty: float) -> bool:
@@ -87,101 +146,106 @@ def verdict_of(probability: float, certainty: float) -> str:
     return TOO_LITTLE
 
 
-def _verdict(
-    fit: Fit, seen: pd.Series, table: pd.DataFrame, probability: float, certainty: float
-) -> tuple[str, str]:
+def _verdict(fit: Fit, seen: Evidence, table: pd.DataFrame, met: Bools, certainty: float) -> tuple[str, str]:
+    """A mark with too little data can neither pass nor fail anyone; the others can still fail them."""
     if not fit.converged:
         return NO_VERDICT, "The fit has not converged, so nothing can rest on it. Fit again with more draws."
     if table.empty:
-        return NO_VERDICT, "No pass mark applies to the standard examiner."
-    if np.isinf(seen["links"]):
-        return (
-            TOO_LITTLE,
-            "No shared sites lead from this examiner to the standard. Have them probe the same sites.",
-        )
-    if seen["repeated"] < FEW_SITES:
-        sites = count(int(seen["repeated"]), "site")
-        return TOO_LITTLE, f"Only {sites} of theirs were read twice; a verdict takes at least {FEW_SITES}."
-    if table["estimate"].isna().any() or np.ptp(fit.study.codes.level) == 0:
-        return TOO_LITTLE, "Depths vary too little to judge by. Use subjects with a range of depths."
+        return NO_VERDICT, "No pass mark applies to this examiner."
+    enough = table["enough_data"].to_numpy()
+    probability = float(met[:, enough].all(axis=1).mean())
     verdict = verdict_of(probability, certainty)
-    reason = (
-        f"The chance that their long-run agreement meets every pass mark is {chance(probability, certainty)}."
+    varies = np.ptp(fit.study.codes.level) > 0 and table["estimate"].notna().all()
+    if not enough.all() and (verdict != NOT_YET or not varies):
+        return TOO_LITTLE, lack_sentence(seen, *table[~enough][["against", "index"]].iloc[0])
+    if not varies:
+        return TOO_LITTLE, "Depths vary too little to judge by. Use subjects with a range of depths."
+
+    overall = (
+        f"The chance that they meet every pass mark is {chance(float(met.all(axis=1).mean()), certainty)}."
     )
-    if verdict == TOO_LITTLE:
-        reason += (
-            f" Ready takes {percent(certainty)} or more, and not yet {percent(1 - certainty)} or less; more "
-            "subjects would help to settle it."
-        )
-    return verdict, reason
+    weakest = table[enough].sort_values("probability", kind="stable").to_dict("records")[0]
+    label = mark_label(fit.study.scale, weakest["against"], weakest["index"])
+    label = label[0].lower() + label[1:].replace(" (%)", "").replace(" (mm)", "")
+    if verdict == READY:
+        return READY, overall
+    if verdict == NOT_YET:
+        return NOT_YET, f"{overall} The weakest is {label}."
+    return TOO_LITTLE, (
+        f"{overall} Ready takes {percent(certainty)}, and the open question is {label}. "
+        f"{open_sentence(seen, weakest, certainty)}"
+    )
 
 
-def _blind_spot(fit: Fit) -> list[str]:
-    """A comparison has looked for what the model cannot see, but for differences between examiners."""
+def _blind_spot(fit: Fit, marks: PassMarks) -> list[str]:
     model = fit.spec.model
-    if model.blind_spot and not fit.chosen_from:
-        return [f"{model.blind_spot} The recommended model is safer for verdicts."]
-    if not model.has_own_noise:
-        return [f"{model.blind_spot} The readings show no clear difference between them."]
-    return []
+    if not model.blind_spot:
+        return []
+    unjudged = " The marks for bias are not judged." if marks.bias and not model.has_bias else ""
+    return [f"{model.blind_spot}{unjudged} Model {FOR_CARDS} is safer for verdicts."]
 
 
-def _marks_beyond_the_standard(study: Study, table: pd.DataFrame) -> list[str]:
+def _marks_beyond_the_standard(scale: Scale, table: pd.DataFrame) -> list[str]:
     found = []
     for row in table[table["mark"] > table["standard_own"]].to_dict("records"):
         standards_own = beside(row["standard_own"], [row["mark"]], 2 if row["index"] == "kappa_w" else 0)
         found.append(
-            f"{index_labels(study.scale)[row['index']]}: the mark of {row['mark']:g} "
+            f"{index_labels(scale)[row['index']]}: the mark of {row['mark']:g} "
             f"{AGAINST[row['against']]} is beyond the standard examiner's agreement with their own repeat "
             f"({standards_own})."
         )
     return found
 
 
-def _ever_repeated(study: Study, name: str) -> bool:
-    e = study.examiners.index(name)
-    return bool(np.sum(study.codes.examiner == e) > np.sum(study.slots[1] == e))
-
-
-def _cautions(fit: Fit, name: str, table: pd.DataFrame) -> list[str]:
+def _cautions(fit: Fit, name: str, marks: PassMarks, table: pd.DataFrame, seen: Evidence) -> list[str]:
     found = []
     if misfit := misfit_for(fit.checks, name, str(fit.study.standard)):
         found.append(f"The model does not fit the readings well, so treat this card with care. {misfit}")
-    found += _blind_spot(fit)
+    found += _blind_spot(fit, marks)
     found += fit.doubts
-    found += _marks_beyond_the_standard(fit.study, table)
-    if (table["against"] == "own").any() and not _ever_repeated(fit.study, name):
+    found += _marks_beyond_the_standard(fit.study.scale, table)
+    if (table["against"] == "own").any() and not seen.repeated:
         found.append(
             "They never repeated a site, so agreement with their own repeat is inferred by the model."
         )
     return found
 
 
+def _card(fit: Fit, name: str, marks: PassMarks, found: list[Finding], slips: pd.DataFrame) -> Card:
+    seen = evidence_of(fit.study, name)
+    table, met = against_marks(fit.posterior, name, marks, seen)
+    verdict, reason = _verdict(fit, seen, table, met, marks.certainty)
+    if verdict == READY and any(finding.kind in BIAS_KINDS for finding in found):
+        reason += " They still have a bias to correct, which these marks allow."
+    return Card(
+        examiner=name,
+        is_standard=name == fit.study.standard,
+        verdict=verdict,
+        reason=reason,
+        probability=float(met.all(axis=1).mean()),
+        certainty=marks.certainty,
+        marks=table,
+        noise=estimate(fit.posterior.noise_in_mm(name)),
+        findings=found,
+        slips=slips,
+        cautions=_cautions(fit, name, marks, table, seen),
+    )
+
+
 def cards(fit: Fit, marks: PassMarks) -> list[Card]:
     """A card for each trainee, then the standard."""
-    study = fit.study
-    long_run = long_run_draws(fit.posterior)
-    all_evidence = evidence(study)
-    all_findings = findings(fit)
-    made = []
-    for name in [*study.trainees, str(study.standard)]:
-        table, probability = against_marks(study, long_run, name, marks)
-        seen = all_evidence.iloc[study.examiners.index(name)]
-        verdict, reason = _verdict(fit, seen, table, probability, marks.certainty)
-        made.append(
-            Card(
-                examiner=name,
-                is_standard=name == study.standard,
-                verdict=verdict,
-                reason=reason,
-                probability=probability,
-                certainty=marks.certainty,
-                marks=table,
-                findings=[finding for finding in all_findings if finding.examiner == name],
-                cautions=_cautions(fit, name, table),
+    with fit.posterior.results.together():
+        found, slips = findings(fit), likely_slips(fit.posterior)
+        return [
+            _card(
+                fit,
+                name,
+                marks,
+                [finding for finding in found if finding.examiner == name],
+                slips[(slips["examiner"] == name) & fit.converged],
             )
-        )
-    return made
+            for name in [*fit.study.trainees, str(fit.study.standard)]
+        ]
 
 
 def headline(all_cards: list[Card]) -> str:

@@ -8,15 +8,19 @@ import pandas as pd
 from perio_dash.arrays import Floats
 from perio_dash.models.posterior import Posterior
 from perio_dash.posterior.bias.by_depth import mean_bias, steps_among_the_sites
+from perio_dash.posterior.bias.slips import likely_slips
 from perio_dash.posterior.diagnostics.cautions import linked_to_standard
 from perio_dash.posterior.fit import Fit
 from perio_dash.posterior.intervals import quantiles
-from perio_dash.study.teeth import SiteKind
+from perio_dash.study.teeth import SiteKind, place_words
+from perio_dash.training.evidence import shared_depths
 from perio_dash.words import count, percent_bias
 
 SURE = 0.995  # each examiner is tried for several faults, so each must be this sure
-LEAST_BIAS = 0.05  # on the log scale; less is not worth retraining
+LEAST_BIAS = 0.05  # on the log scale, or 0.2 mm; less is not worth retraining
 LEAST_CONTRAST = 0.1
+FEW_ON_A_SIDE = 5  # shared sites
+MOST_SLIPS_NAMED = 6
 NOISIER = 1.5  # times the standard's noise
 
 ADVICE = {
@@ -31,15 +35,17 @@ ADVICE = {
         "the base."
     ),
     "site": "This is bias, not noise: practise access, angle and sight of the probe at these sites.",
+    "slips": "Check them against the paper sheets, correct any that were mistyped, and load the file again.",
 }
+BIAS_KINDS = ("constant", "depth", "site")
 
 
 @dataclass(frozen=True)
 class Finding:
-    """`kind` is a key of ADVICE; `size` is on the log scale.
+    """`kind` is a key of ADVICE; `size` is on the model's own scale, or a number of slips.
 
     A depth finding holds from `deep_from` upward, or for the shallower sites when that is None. A site
-    finding is about `site_kind`, and `bias_elsewhere` is the bias at the sites that are left.
+    finding is about `site_kind`.
     """
 
     examiner: str
@@ -49,7 +55,6 @@ class Finding:
     size: float
     deep_from: float | None = None
     site_kind: SiteKind | None = None
-    bias_elsewhere: float | None = None
 
     @property
     def advice(self) -> str:
@@ -59,6 +64,11 @@ class Finding:
 
 def _is_clear(draws: Floats, least: float) -> bool:
     return bool(max(np.mean(draws > 0), np.mean(draws < 0)) >= SURE and abs(np.median(draws)) >= least)
+
+
+def _least(posterior: Posterior, share: float) -> float:
+    """A share of a 4 mm pocket, on the model's own scale."""
+    return share if posterior.spec.model.errs_in_proportion else share * 4 * posterior.study.unit
 
 
 def _way(size: float) -> str:
@@ -72,64 +82,64 @@ def _span(lower: float, upper: float, form: str) -> str:
 
 def _noise(posterior: Posterior, name: str) -> list[Finding]:
     own = posterior.noise(name)
-    noise, least, most = quantiles(own)
     ratio, lower, upper = quantiles(own / posterior.noise(str(posterior.study.standard)))
-    if lower < NOISIER or least < LEAST_BIAS:
+    if lower < NOISIER or quantiles(own)[1] < _least(posterior, LEAST_BIAS):
         return []
-    depth = posterior.study.typical_depth
+    noise, least, most = quantiles(posterior.noise_in_mm(name))
     sentence = (
-        f"Readings scatter by about ±{depth * noise:.1f} mm in a {depth:g} mm pocket, {ratio:.1f} times as "
-        "much as the standard's."
+        f"Readings scatter by about ±{noise:.1f} mm in a {posterior.study.typical_depth:g} mm pocket, "
+        f"{ratio:.1f} times as much as the standard's."
     )
-    evidence = (
-        f"Noise σ {noise:.2f} ({least:.2f} to {most:.2f}); {_span(lower, upper, '.1f')} times the standard's."
-    )
-    return [Finding(name, "noise", sentence, evidence, float(noise))]
+    evidence = f"{_span(least, most, '.1f')} mm, and {lower:.1f} to {upper:.1f} times the standard's."
+    return [Finding(name, "noise", sentence, evidence, float(np.median(own)))]
 
 
 def clearest_step(posterior: Posterior, name: str) -> float | None:
     """The true depth at which an examiner's bias most clearly changes; None when it does so nowhere."""
     clarity = {}
     for step in steps_among_the_sites(posterior):
-        shallow, deep = mean_bias(posterior, name, high=step), mean_bias(posterior, name, low=step)
-        contrast = deep.log - shallow.log
-        if _is_clear(contrast, LEAST_CONTRAST):
+        shallow, deep = (
+            mean_bias(posterior, name, high=step, usual=True),
+            mean_bias(posterior, name, low=step, usual=True),
+        )
+        contrast = deep.own - shallow.own
+        if _is_clear(contrast, _least(posterior, LEAST_CONTRAST)):
             clarity[step] = abs(contrast.mean()) / contrast.std()
     return max(clarity, key=lambda step: clarity[step], default=None)
 
 
-def _holds_elsewhere(bias: Floats, from_weak_sites: float) -> bool:
+def _holds_elsewhere(posterior: Posterior, bias: Floats, from_weak_sites: float) -> bool:
     """Whether a mean bias is clear, and is more than what weak kinds of site add to it."""
-    size = np.median(bias)
-    return _is_clear(bias, LEAST_BIAS) and bool((size - from_weak_sites) * np.sign(size) >= LEAST_BIAS)
+    size, least = np.median(bias), _least(posterior, LEAST_BIAS)
+    return _is_clear(bias, least) and bool((size - from_weak_sites) * np.sign(size) >= least)
 
 
 def _by_depth(posterior: Posterior, name: str, from_weak_sites: float) -> list[Finding]:
-    """Findings on either side of the clearest step in bias."""
+    """Findings on either side of the clearest step in bias. A side takes some shared sites."""
     step = clearest_step(posterior, name)
     if step is None:
         return []
+    shared = shared_depths(posterior.study, name)
     sides = [
-        (f"of {step:g} mm or more", mean_bias(posterior, name, low=step), step),
-        (f"under {step:g} mm", mean_bias(posterior, name, high=step), None),
+        (f"of {step:g} mm or more", mean_bias(posterior, name, low=step, usual=True), step, shared >= step),
+        (f"under {step:g} mm", mean_bias(posterior, name, high=step, usual=True), None, shared < step),
     ]
     found = []
-    for pockets, bias, deep_from in sides:
-        if _holds_elsewhere(bias.log, from_weak_sites):
+    for pockets, bias, deep_from, on_this_side in sides:
+        if on_this_side.sum() >= FEW_ON_A_SIDE and _holds_elsewhere(posterior, bias.own, from_weak_sites):
             mm, lower, upper = quantiles(bias.mm)
-            size = float(np.median(bias.log))
             sentence = f"Reads pockets {pockets} about {abs(mm):.1f} mm {_way(mm)}."
-            evidence = f"{_span(lower, upper, '.1f')} mm; about {abs(percent_bias(size)):.0f}% of the depth."
-            found.append(Finding(name, "depth", sentence, evidence, size, deep_from))
+            evidence = f"{_span(lower, upper, '.1f')} mm, from {count(on_this_side.sum(), 'shared site')}."
+            found.append(Finding(name, "depth", sentence, evidence, float(np.median(bias.own)), deep_from))
     return found
 
 
 def _constant(posterior: Posterior, name: str, from_weak_sites: float) -> list[Finding]:
     """A bias on average, in the model's own terms."""
-    bias = mean_bias(posterior, name)
-    if not _holds_elsewhere(bias.log, from_weak_sites):
+    bias = mean_bias(posterior, name, usual=True)
+    if not _holds_elsewhere(posterior, bias.own, from_weak_sites):
         return []
-    size, lower, upper = quantiles(bias.log)
+    size, lower, upper = quantiles(bias.own)
     if posterior.spec.model.errs_in_proportion:
         depth = posterior.study.typical_depth
         sentence = (
@@ -140,53 +150,79 @@ def _constant(posterior: Posterior, name: str, from_weak_sites: float) -> list[F
     else:
         mm, lower, upper = quantiles(bias.mm)
         sentence = f"Reads about {abs(mm):.1f} mm {_way(mm)} on average."
-        evidence = f"{_span(lower, upper, '.1f')} mm."
+        shared = len(shared_depths(posterior.study, name))
+        evidence = f"{_span(lower, upper, '.1f')} mm, from {count(shared, 'shared site')}."
     return [Finding(name, "constant", sentence, evidence, float(size))]
 
 
-def _by_site(name: str, site_faults: pd.DataFrame) -> list[Finding]:
+def _by_site(posterior: Posterior, name: str, site_faults: pd.DataFrame) -> list[Finding]:
+    def amount(bias: float) -> float:
+        return percent_bias(bias) if posterior.spec.model.errs_in_proportion else bias
+
+    form, unit = (".0f", "%") if posterior.spec.model.errs_in_proportion else (".1f", " mm")
     found = []
     for fault in site_faults.to_dict("records"):
         size = fault["estimate"]
-        if abs(size) < LEAST_CONTRAST or fault["lower"] <= 0 <= fault["upper"]:
+        if abs(size) < _least(posterior, LEAST_CONTRAST) or fault["lower"] <= 0 <= fault["upper"]:
             continue
         kind = SiteKind.from_row(fault)
         way = "deeper" if size > 0 else "shallower"
-        sentence = f"Reads {kind} about {abs(percent_bias(size)):.0f}% {way} than their other sites."
+        sentence = f"Reads {kind} about {abs(amount(size)):{form}}{unit} {way} than their other sites."
         evidence = (
-            f"{_span(percent_bias(fault['lower']), percent_bias(fault['upper']), '.0f')}%, from "
+            f"{_span(amount(fault['lower']), amount(fault['upper']), form)}{unit}, from "
             f"{count(fault['size'], 'site')}. Against true depth these sites are about "
-            f"{abs(percent_bias(fault['inside'])):.0f}% {_way(fault['inside'])}."
+            f"{abs(amount(fault['inside'])):{form}}{unit} {_way(fault['inside'])}."
         )
-        found.append(
-            Finding(name, "site", sentence, evidence, size, site_kind=kind, bias_elsewhere=fault["outside"])
-        )
+        found.append(Finding(name, "site", sentence, evidence, size, site_kind=kind))
     return found
 
 
-def apparent_findings(posterior: Posterior) -> list[Finding]:
-    """Every trainee's findings, whether or not the chains have converged.
+def _bias(posterior: Posterior, name: str) -> list[Finding]:
+    """In millimetres, a bias that goes one way on both sides of a step is a constant one, worse on one side."""
+    site_faults = posterior.site_faults().query("examiner == @name")
+    from_weak_sites = 0.0
+    if len(site_faults):
+        from_weak_sites = (
+            np.median(mean_bias(posterior, name, usual=True).own) - site_faults["outside"].iloc[-1]
+        )
+    found = _by_depth(posterior, name, from_weak_sites)
+    one_way = len(found) == 2 and found[0].size * found[1].size > 0
+    if not found:
+        found = _constant(posterior, name, from_weak_sites)
+    elif one_way and not posterior.spec.model.errs_in_proportion:
+        found = [*_constant(posterior, name, from_weak_sites), max(found, key=lambda side: abs(side.size))]
+    return [*found, *_by_site(posterior, name, site_faults)]
 
-    No bias is claimed for an examiner whom no shared sites link to the standard.
-    """
-    study = posterior.study
-    all_faults = posterior.site_faults()
-    anchored = linked_to_standard(study)
-    found = []
-    for name in study.trainees:
-        if name in posterior.biased and name in anchored:
-            site_faults = all_faults[all_faults["examiner"] == name]
-            from_weak_sites = 0.0
-            if len(site_faults):
-                from_weak_sites = np.median(mean_bias(posterior, name).log) - site_faults["outside"].iloc[-1]
-            found += _by_depth(posterior, name, from_weak_sites) or _constant(
-                posterior, name, from_weak_sites
-            )
-            found += _by_site(name, site_faults)
-        found += _noise(posterior, name)
-    return found
+
+def _slips(name: str, slips: pd.DataFrame) -> list[Finding]:
+    if slips.empty:
+        return []
+    places = [
+        f"{place_words(row)} ({row['reading']:g} mm beside {row['others']})"
+        for row in slips.head(MOST_SLIPS_NAMED).to_dict("records")
+    ]
+    if len(slips) > MOST_SLIPS_NAMED:
+        places.append(f"and {len(slips) - MOST_SLIPS_NAMED:,} more in the list")
+    what = "may be a slip" if len(slips) == 1 else "may be slips"
+    sentence = f"{count(len(slips), 'reading')} {what} of the pen: {'; '.join(places)}."
+    evidence = "Where two readings clash, the slip may be the other examiner's."
+    return [Finding(name, "slips", sentence, evidence, len(slips))]
 
 
 def findings(fit: Fit) -> list[Finding]:
-    """A fit's findings; none when it has not converged."""
-    return apparent_findings(fit.posterior) if fit.converged else []
+    """A fit's findings; none when it has not converged.
+
+    Evidence of bias is counted in shared sites, which must also lead to the standard.
+    """
+    if not fit.converged:
+        return []
+    study, posterior = fit.study, fit.posterior
+    anchored, slips = linked_to_standard(study), likely_slips(posterior)
+    found = []
+    for name in [*study.trainees, str(study.standard)]:
+        if name in posterior.biased and name in anchored and len(shared_depths(study, name)) >= FEW_ON_A_SIDE:
+            found += _bias(posterior, name)
+        if name != study.standard:
+            found += _noise(posterior, name)
+        found += _slips(name, slips[slips["examiner"] == name])
+    return found

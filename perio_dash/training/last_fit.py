@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
+from scipy.optimize import nnls
 
 from perio_dash.agreement.indices import index_labels
 from perio_dash.agreement.pairs import pair_label
@@ -11,31 +12,30 @@ from perio_dash.models.posterior import Posterior
 from perio_dash.posterior.bias.by_depth import mean_bias, typical_patients
 from perio_dash.posterior.fit import Fit
 from perio_dash.simulation.exact import true_agreement
-from perio_dash.study.scenario import Examiner, Scenario
+from perio_dash.study.scenario import MOST_MM, Examiner, Scenario
 from perio_dash.training.findings import Finding, clearest_step, findings
 from perio_dash.words import listed
 
-MOST_BIAS = 2.0
 RAMP_ERROR = 0.75  # of the step's squared error
 CLOSE_ENOUGH = {"kappa_w": 0.04, "exact": 4.0, "within_1": 4.0}
-RAMP_STARTS, RAMP_LENGTHS = (0.5, 0.75, 1.0), (0.5, 1.0, 1.5, 2.0)  # times the depth of a step
+RAMP_STARTS, RAMP_LENGTHS = (0.0125, 0.5, 0.75, 1.0), (0.5, 1.0, 1.5, 2.0)  # times the depth of a step
 
 
-def _rounded(value: float | np.floating, low: float, high: float) -> float:
+def _rounded(value: float | np.floating, low: float = -MOST_MM, high: float = MOST_MM) -> float:
     return round(float(np.clip(value, low, high)), 3)
 
 
-def _along_depth(posterior: Posterior, name: str, step: float) -> Examiner:
+def _along_depth(posterior: Posterior, examiner: Examiner, step: float) -> Examiner:
     """A least-squares fit to the bias along depth: this step, or a ramp if that is much closer."""
     depths, masses = typical_patients(posterior)
-    curve = np.median(posterior.bias(name, depths), axis=0)
+    curve = np.median(posterior.in_mm(posterior.usual_bias(examiner.name, depths), depths), axis=0)
 
     def fitted(deep_from: float, deep_ramp: float) -> tuple[float, Examiner]:
-        shape = Examiner(name, deep_bias=1.0, deep_from=deep_from, deep_ramp=deep_ramp)
-        terms = np.column_stack([np.ones(len(depths)), shape.log_bias(depths, False)])
+        shape = replace(examiner, deep_from=deep_from, deep_ramp=deep_ramp)
+        terms = np.column_stack([np.ones(len(depths)), shape.deep_share(depths)])
         (bias, deep_bias), *_ = np.linalg.lstsq(terms * np.sqrt(masses)[:, None], curve * np.sqrt(masses))
         error = float(masses @ (terms @ [bias, deep_bias] - curve) ** 2)
-        return error, replace(shape, bias=_rounded(bias, -5, 5), deep_bias=_rounded(deep_bias, -5, 5))
+        return error, replace(shape, bias_mm=_rounded(bias), deep_bias_mm=_rounded(deep_bias))
 
     step_error, stepped = fitted(step, 0.0)
     ramps = [fitted(start * step, length * step) for start, length in product(RAMP_STARTS, RAMP_LENGTHS)]
@@ -43,42 +43,57 @@ def _along_depth(posterior: Posterior, name: str, step: float) -> Examiner:
     return ramped if ramp_error < RAMP_ERROR * step_error else stepped
 
 
+def _scattering(posterior: Posterior, name: str) -> Examiner:
+    """Their noise is split into a constant part and one in proportion to depth, by least squares."""
+    depths, masses = typical_patients(posterior)
+    habits = posterior.habits(name, depths)
+    weights = np.sqrt(masses) / habits.noise
+    terms = np.column_stack([np.ones(len(depths)), depths**2])
+    constant, proportional = np.sqrt(nnls(terms * weights[:, None], habits.noise**2 * weights)[0])
+    return Examiner(
+        name,
+        noise=_rounded(proportional, 0, 5),
+        noise_mm=_rounded(constant, 0.001),
+        patient_lean=_rounded(habits.patient_lean),
+        site_lean=_rounded(habits.site_lean),
+        slips=round(min(habits.slips, 0.5), 4),
+    )
+
+
 def _examiner(posterior: Posterior, name: str, site_findings: list[Finding]) -> Examiner:
     """Keeps a clear change with depth, whichever side is at fault, and the first weak kind of site."""
-    noise = _rounded(np.median(posterior.noise(name)), 0.01, 5)
-    examiner = Examiner(name, noise)
+    examiner = _scattering(posterior, name)
     if name not in posterior.biased:
         return examiner
-    overall = bias = float(np.median(mean_bias(posterior, name).log))
     if (step := clearest_step(posterior, name)) is not None:
-        examiner = replace(_along_depth(posterior, name, step), noise=noise)
-        bias = examiner.bias
+        examiner = _along_depth(posterior, examiner, step)
+    else:
+        examiner = replace(examiner, bias_mm=_rounded(np.median(mean_bias(posterior, name, usual=True).mm)))
     if site_findings:
         finding = site_findings[0]
-        assert finding.site_kind is not None and finding.bias_elsewhere is not None
-        bias += finding.bias_elsewhere - overall  # the mean bias includes the weak sites' own
-        examiner = replace(examiner, site_bias=_rounded(finding.size, -5, 5), site_kind=finding.site_kind)
-    return replace(examiner, bias=_rounded(bias, -MOST_BIAS, MOST_BIAS))
+        assert finding.site_kind is not None
+        examiner = replace(examiner, site_bias_mm=_rounded(finding.size), site_kind=finding.site_kind)
+    return examiner
 
 
 def scenario_from_fit(fit: Fit) -> Scenario:
-    """The fit's medians, and the faults that it found."""
+    """The medians of a fit in millimetres, the faults that it found, and its mix of depths."""
+    assert not fit.spec.model.errs_in_proportion
     study = fit.study
     site_findings = [finding for finding in findings(fit) if finding.kind == "site"]
     team = tuple(
         _examiner(fit.posterior, name, [finding for finding in site_findings if finding.examiner == name])
         for name in study.examiners
     )
-    mu, sigma_b, sigma_eps = fit.posterior.log_normal_patients()
-    return Scenario(
-        subjects=len(study.subjects),
-        examiners=team,
-        standard=str(study.standard),
-        mu=_rounded(mu, -10, 10),
-        sigma_b=_rounded(sigma_b, 0, 5),
-        sigma_eps=_rounded(sigma_eps, 0.01, 5),
-        scale=study.scale,
-    )
+    depths, masses = typical_patients(fit.posterior)
+    scenario = Scenario(len(study.subjects), team, str(study.standard), scale=study.scale)
+    if study.reads_pockets:
+        return replace(
+            scenario, mix=tuple(np.trim_zeros(np.bincount(depths.astype(int), masses).round(4), "b"))
+        )
+    mu = masses @ np.log(depths)
+    spread = np.sqrt(masses @ (np.log(depths) - mu) ** 2)
+    return replace(scenario, mu=_rounded(mu, -10, 10), sigma_b=0.0, sigma_eps=_rounded(spread, 0.01, 5))
 
 
 def unlike_the_fit(fit: Fit, scenario: Scenario) -> list[str]:

@@ -8,16 +8,11 @@ import xarray
 from perio_dash.arrays import Floats
 from perio_dash.models.lognormal.structure import DIMENSIONS, Structure, structure_of
 from perio_dash.models.model import ModelSpec
-from perio_dash.models.sampling import Draws, Settings
+from perio_dash.models.sampling import LEAST_LIKELIHOOD, UNDERFLOW, Draws, Settings
 from perio_dash.progress import Progress
 from perio_dash.study.study import Study
 
-LEAST_LOG_LIKELIHOOD = -640.0  # a site's likelihood underflows at about −690
 UNDERFLOW_DRAWS = 200
-UNDERFLOW = (
-    "Some site's readings are too many, or too far apart, for their probability to be computed. Look for "
-    "typing errors, use a coarser step, or keep fewer repeats of a site."
-)
 
 
 def sample(study: Study, spec: ModelSpec, settings: Settings, progress: Progress) -> Draws:
@@ -42,7 +37,7 @@ def _underflows(study: Study, structure: Structure, values: Floats) -> bool:
     terms = terms_of(study, structure)
     grid = grid_for(choose_extent(terms, structure, values)[0], terms, structure)
     cells = cell_log_likelihoods(terms, grid, spread_out(values, UNDERFLOW_DRAWS), structure.blank())
-    return bool(cells.min() < LEAST_LOG_LIKELIHOOD)
+    return bool(cells.min() < np.log(LEAST_LIKELIHOOD))
 
 
 def named(values: Floats, study: Study, structure: Structure) -> Any:

@@ -36,6 +36,7 @@ class LogNormalModel(Model):
         "log_likelihood": "Log-likelihood",
     }
 
+    takes_tooth_effect: bool = True
     errs_in_proportion: bool = True
     compared_by_default: bool = True
 

@@ -102,11 +102,6 @@ class LogNormalPosterior(Posterior):
             outside.append(fault["outside"] + self._depth_term(name, remaining[name]))
         return faults.assign(inside=inside, outside=outside)
 
-    def log_normal_patients(self) -> tuple[float, float, float]:
-        parameters = self.parameters
-        within = equations.total_spread(parameters.sigma_tooth, parameters.sigma_eps)
-        return float(np.median(parameters.mu)), float(np.median(parameters.sigma_b)), float(np.median(within))
-
     def cautions(self, parameters: pd.DataFrame, nameable: Collection[str]) -> list[str]:
         return [*self.structure.notes, *describing.prior_cautions(self.spec, parameters, nameable)]
 

@@ -1,4 +1,4 @@
-"""An examiner's bias against true depth, in percent and in millimetres."""
+"""An examiner's bias against true depth, on the model's own scale and in millimetres."""
 
 import math
 from typing import Any, NamedTuple
@@ -10,7 +10,9 @@ import xarray
 from perio_dash.agreement.expected import DepthDistribution
 from perio_dash.arrays import Floats, evenly
 from perio_dash.models.posterior import Posterior
+from perio_dash.posterior.agreement.long_run import patients_of
 from perio_dash.posterior.intervals import ESTIMATE, quantiles
+from perio_dash.study.mixes import DAY
 from perio_dash.study.study import Study
 
 PATIENT_DRAWS = 200
@@ -19,14 +21,17 @@ NO_SITES = 1e-9
 
 
 class MeanBias(NamedTuple):
-    """Draws of an examiner's mean bias over some sites."""
+    """Draws of an examiner's mean bias over some sites: on the model's own scale, and in millimetres."""
 
-    log: Floats
+    own: Floats
     mm: Floats
 
 
-def typical_patients(posterior: Posterior) -> DepthDistribution:
+def typical_patients(posterior: Posterior, mix: str = DAY) -> DepthDistribution:
     """One distribution of true depth: the posterior median of the share of sites at each depth."""
+    if mix != DAY:
+        depths, masses = patients_of(posterior, mix, np.arange(1))
+        return DepthDistribution(depths, masses[0])
 
     def work_out() -> Any:
         depths, masses = posterior.true_depths(evenly(len(posterior.kept), PATIENT_DRAWS), None)
@@ -37,13 +42,24 @@ def typical_patients(posterior: Posterior) -> DepthDistribution:
     return DepthDistribution(patients["depth"].values, patients["mass"].values)
 
 
-def mean_bias(posterior: Posterior, examiner: str, low: float = 0.0, high: float = math.inf) -> MeanBias:
-    """Over the sites whose true depth is at least `low` and under `high`. It is 0 where there are none."""
-    depths, masses = typical_patients(posterior)
+def mean_bias(
+    posterior: Posterior,
+    examiner: str,
+    low: float = 0.0,
+    high: float = math.inf,
+    *,
+    mix: str = DAY,
+    usual: bool = False,
+) -> MeanBias:
+    """Over the sites whose true depth is at least `low` and under `high`. It is 0 where there are none.
+
+    When `usual`, it is their `usual_bias`.
+    """
+    depths, masses = typical_patients(posterior, mix)
     inside = (low <= depths) & (depths < high) & (masses > NO_SITES)
     depths, shares = depths[inside], masses[inside] / masses[inside].sum()
-    bias = posterior.bias(examiner, depths)
-    return MeanBias(log=bias @ shares, mm=np.expm1(bias) @ (depths * shares))
+    bias = posterior.usual_bias(examiner, depths) if usual else posterior.bias(examiner, depths)
+    return MeanBias(own=bias @ shares, mm=posterior.in_mm(bias, depths) @ shares)
 
 
 def steps_among_the_sites(posterior: Posterior) -> list[float]:
@@ -68,11 +84,10 @@ def bias_by_depth(posterior: Posterior) -> pd.DataFrame:
     tables = []
     for name in posterior.biased:
         table = pd.DataFrame(
-            depths[:, None] * np.expm1(quantiles(posterior.bias(name, depths))), columns=ESTIMATE
+            posterior.in_mm(quantiles(posterior.bias(name, depths)), depths[:, None]), columns=ESTIMATE
         )
         if study.truth is not None:
             examiner = study.truth.scenario.examiner(name)
-            by_site = examiner.site_bias * examiner.site_kind.matches(study.sites).mean()
-            table["truth"] = depths * np.expm1(examiner.log_bias(depths, False) + by_site)
+            table["truth"] = examiner.whole_bias(depths, examiner.site_kind.matches(study.sites).mean())
         tables.append(table.assign(examiner=name, depth=depths))
     return pd.concat(tables, ignore_index=True)

@@ -15,7 +15,7 @@ def _dimension(study: Study, kind: str, members: list[str]) -> str:
         return "examiner"
     if members == study.trainees:
         return "trainee"
-    return "trainee_and_depth" if kind == "depth_bias" else f"{kind}_member"
+    return "trainee_and_depth" if kind in ("depth_bias", "bias") else f"{kind}_member"
 
 
 def posterior_netcdf(study: Study, named: dict[str, Floats], about: dict[str, Any]) -> bytes:

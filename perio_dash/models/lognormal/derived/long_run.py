@@ -14,7 +14,7 @@ from perio_dash.agreement.indices import (
     TALLY,
     TOTAL,
     WITHIN,
-    indices,
+    indices_and_difference,
 )
 from perio_dash.agreement.pairs import all_pairs
 from perio_dash.arrays import Floats, Ints
@@ -187,7 +187,7 @@ def population_grid(study: Study, parameters: Parameters) -> Grid:
 def agreement_on(
     structure: Structure, scale: Scale, draws: Floats, patients: DepthDistribution, progress: Progress
 ) -> Floats:
-    """Flat draws × `all_pairs` of the examiners sorted by name × indices."""
+    """Flat draws × `all_pairs` of the examiners sorted by name × `indices_and_difference`."""
     examiners = len(structure.examiners)
     log_depths = np.log(patients.depths)
     bands = depth_band(log_depths, structure.depth_steps)
@@ -208,5 +208,5 @@ def agreement_on(
         _tally_draws(
             log_depths, bands, patients.masses[batch], draws[batch], structure.blank(), buffers, tallies
         )
-        parts.append(indices(tallies)[:, by_name])
+        parts.append(indices_and_difference(tallies, scale)[:, by_name])
     return np.concatenate(parts)

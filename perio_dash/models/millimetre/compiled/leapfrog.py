@@ -1,0 +1,57 @@
+"""The log posterior of the scores, and a Hamiltonian path across it."""
+
+import math
+from typing import NamedTuple
+
+from perio_dash.arrays import Floats
+from perio_dash.models.millimetre.compiled.likelihood import log_likelihood
+from perio_dash.models.millimetre.compiled.scores import Prior, log_prior, set_unknowns
+from perio_dash.models.millimetre.compiled.tables import Tables, Work
+from perio_dash.models.millimetre.structure import Unknowns
+from perio_dash.numerics.jit import entry, kernel
+from perio_dash.numerics.vector_math import add_scaled, dot
+
+HOPELESS = 200.0  # a fall in log density from which no path returns
+
+
+class Target(NamedTuple):
+    """A posterior, with one thread's room to work. `unknowns` holds the last point that was visited."""
+
+    tables: Tables
+    prior: Prior
+    work: Work
+    unknowns: Unknowns
+    gradient: Unknowns
+    slopes: Floats
+
+
+@kernel
+def _log_posterior(target: Target, scores: Floats, gradient: Floats) -> float:
+    unknowns = target.unknowns
+    set_unknowns(target.prior, scores, unknowns, target.slopes)
+    fit = unknowns.log_likelihood[0] = log_likelihood(target.tables, unknowns, target.work, target.gradient)
+    return fit + log_prior(target.prior, scores, unknowns.flat, target.slopes, target.gradient.flat, gradient)
+
+
+@entry
+def leapfrog(
+    target: Target, dense: Floats, diagonal: Floats, state: Floats, step: float, steps: int
+) -> float:
+    """Move `state` (scores, gradient and momentum) along a path, and return the log posterior at its end.
+
+    The inverse mass matrix is `dense` for the first scores and `diagonal` for the rest.
+    """
+    scores, gradient, momentum = state[0], state[1], state[2]
+    density = best = -math.inf
+    for _ in range(steps):
+        add_scaled(step / 2, gradient, momentum)
+        for i in range(len(dense)):
+            scores[i] += step * dot(dense[i], momentum)
+        for i in range(len(dense), len(scores)):
+            scores[i] += step * diagonal[i] * momentum[i]
+        density = _log_posterior(target, scores, gradient)
+        if not density > best - HOPELESS - len(scores):
+            return -math.inf
+        best = max(best, density)
+        add_scaled(step / 2, gradient, momentum)
+    return density

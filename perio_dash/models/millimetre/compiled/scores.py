@@ -1,0 +1,157 @@
+"""The sampler moves among standard scores, one for each unknown and then four for the team.
+
+`priors` says how a score becomes an unknown. The effects of mouths, quadrants and visits are scaled by
+what the readings roughly tell of each, so that their scores spread alike whether their sd is large or 0.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from perio_dash.arrays import Floats, Ints
+from perio_dash.models.millimetre import priors as shapes
+from perio_dash.models.millimetre.priors import MillimetrePriors
+from perio_dash.models.millimetre.structure import Structure, Unknowns
+from perio_dash.numerics.jit import kernel
+
+LINEAR, LOG_NORMAL, HEAVY, SPREAD, POWER, LEAN, ODDS, EFFECT = range(8)
+TEAM = ("power", "site_lean", "patient_lean", "slips")
+EFFECTS = ("mouth_level", "mouth_width", "quadrant_level", "lean")
+
+
+class Prior(NamedTuple):
+    """For each unknown: its `form`, that form's `scale` and `extra` number, and what else it depends on.
+
+    The `parent` is a team's score, or for an effect the unknown that is its sd.
+    """
+
+    form: Ints
+    scale: Floats
+    extra: Floats
+    parent: Ints
+    score: Ints
+
+
+def _information(structure: Structure) -> dict[str, Floats]:
+    """Roughly the precision that the readings give each effect."""
+    codes, sizes = structure.codes, structure.sizes
+    mouth = np.bincount(structure.mouth_of_site) if sizes["mouth"] > 1 else np.zeros(1)
+    shared = np.bincount(structure.study.slots[0])[codes.site] > 1
+    return {
+        "mouth_level": np.minimum(0.3 * mouth, 20),
+        "mouth_width": 0.5 * mouth,
+        "quadrant_level": 0.4 * np.bincount(structure.strata[structure.stratum_of_site, 0]),
+        "lean": 0.7 * np.bincount(structure.visit_of_reading, shared) / structure.study.unit**2,
+    }
+
+
+def prior_of(structure: Structure, priors: MillimetrePriors) -> Prior:
+    """The team's scores come first, so that the effects' come last."""
+    form, scale, extra, parent, place = (structure.blank() for _ in range(5))
+    place.flat[:] = np.arange(len(place.flat))
+    unit = structure.study.unit
+    sinh = math.sinh(shapes.MEDIAN_Z)
+    forms = {
+        "shape": (LINEAR, priors.depth_shape, 0),
+        "kind_level": (LINEAR, 1, 0),
+        "kind_width": (LINEAR, structure.width_sds, 0),
+        "spreads": (SPREAD, np.array(shapes.SPREAD_MEDIANS) / sinh, 0),
+        "noise": (LOG_NORMAL, priors.noise_median * unit, priors.noise_spread),
+        "power": (POWER, priors.power_sd, priors.power_mean),
+        "site_lean": (LEAN, priors.site_lean * unit / sinh, 0),
+        "patient_lean": (LEAN, priors.patient_lean * unit / sinh if structure.has_mouths else 0, 0),
+        "slips": (ODDS, priors.slips / shapes.MEDIAN_Z**2, 0),
+        "bias": (HEAVY, structure.term_medians(priors) / math.sinh(shapes.BIAS_TAIL * shapes.MEDIAN_Z), 0),
+        **{name: (EFFECT, 1, precision) for name, precision in _information(structure).items()},
+    }
+    for name, numbers in forms.items():
+        for target, number in zip((form, scale, extra), numbers, strict=True):
+            getattr(target, name)[:] = number
+    for k, name in enumerate(TEAM):
+        getattr(parent, name)[:] = k
+    sds = (*place.spreads, place.patient_lean[structure.visits[:, 0]])
+    for name, sd in zip(EFFECTS, sds, strict=True):
+        getattr(parent, name)[:] = sd
+    forms_of, parents, scores = (each.flat[:-1].astype(np.int64) for each in (form, parent, place))
+    return Prior(forms_of, scale.flat[:-1], extra.flat[:-1], parents, scores + len(TEAM))
+
+
+def mirrors(prior: Prior) -> list[tuple[int, Floats]]:
+    """An sd may be negative, so that a chain can pass through 0, and the posterior is symmetrical.
+
+    For each score that has such a sign: its position, and the ±1 by score that lead to the mirror image.
+    """
+    effects = np.flatnonzero(prior.form == EFFECT)
+    signed = np.isin(prior.form, [SPREAD, LEAN, ODDS])
+    sign_of = np.where(prior.form == SPREAD, prior.score, prior.parent)
+    found = []
+    for score in np.unique(sign_of[signed]).tolist():
+        signs = np.ones(prior.score[-1] + 1)
+        signs[[score, *prior.score[effects[sign_of[prior.parent[effects]] == score]]]] = -1
+        found.append((score, signs))
+    return found
+
+
+@kernel
+def _unknown(form: int, scale: float, extra: float, z: float, parent: float) -> tuple[float, float, float]:
+    """An unknown, and its slopes in its own score and in its parent."""
+    if form == EFFECT:
+        shrink = 1.0 / math.sqrt(1.0 + parent**2 * extra)
+        return z * parent * shrink, parent * shrink, z * shrink**3
+    if form == LINEAR:
+        return scale * z, scale, 0.0
+    if form == HEAVY:
+        x = shapes.BIAS_TAIL * z
+        return scale * math.sinh(x), scale * shapes.BIAS_TAIL * math.cosh(x), 0.0
+    if form == LOG_NORMAL:
+        value = scale * math.exp(extra * z)
+        return value, value * extra, 0.0
+    if form == POWER:
+        return (
+            extra + scale * parent + shapes.OWN_POWER * math.sinh(z),
+            shapes.OWN_POWER * math.cosh(z),
+            scale,
+        )
+    if form == SPREAD:
+        return scale * math.sinh(z), scale * math.cosh(z), 0.0
+    own, own_slope = scale * math.exp(shapes.OWN_FACTOR * math.sinh(z)), shapes.OWN_FACTOR * math.cosh(z)
+    if form == LEAN:
+        return own * math.sinh(parent), own * math.sinh(parent) * own_slope, own * math.cosh(parent)
+    odds = own * parent**2 + shapes.LEAST_SLIPS
+    change = own / (1.0 + odds) ** 2
+    return odds / (1.0 + odds), change * parent**2 * own_slope, change * 2.0 * parent
+
+
+@kernel
+def set_unknowns(prior: Prior, scores: Floats, unknowns: Unknowns, slopes: Floats) -> None:
+    """Fill `unknowns`, and unknowns × 2 with the slopes of `_unknown`."""
+    values = unknowns.flat
+    for i in range(len(prior.form)):
+        parent = values[prior.parent[i]] if prior.form[i] == EFFECT else scores[prior.parent[i]]
+        values[i], slopes[i, 0], slopes[i, 1] = _unknown(
+            prior.form[i], prior.scale[i], prior.extra[i], scores[prior.score[i]], parent
+        )
+
+
+@kernel
+def log_prior(
+    prior: Prior, scores: Floats, values: Floats, slopes: Floats, in_values: Floats, in_scores: Floats
+) -> float:
+    """Also fills `in_scores`, the log posterior's gradient, from the likelihood's `in_values`."""
+    density = 0.0
+    for k in range(prior.score[0]):
+        density -= 0.5 * scores[k] ** 2
+        in_scores[k] = -scores[k]
+    for i in range(len(prior.form) - 1, -1, -1):  # an effect comes before its sd
+        z, variance, parent = scores[prior.score[i]], 1.0, prior.parent[i]
+        if prior.form[i] == EFFECT:
+            variance += values[parent] ** 2 * prior.extra[i]
+            density -= 0.5 * math.log(variance)
+            in_values[parent] += in_values[i] * slopes[i, 1]
+            in_values[parent] += (z**2 / variance - 1.0) * values[parent] * prior.extra[i] / variance
+        else:
+            in_scores[parent] += in_values[i] * slopes[i, 1]
+        density -= 0.5 * z**2 / variance
+        in_scores[prior.score[i]] = in_values[i] * slopes[i, 0] - z / variance
+    return density

@@ -1,0 +1,239 @@
+"""The likelihood's distinct pieces, so that each is worked out once however many sites share it.
+
+outlook    one examiner in one mouth at one kind of site, with one value of their lean by site
+edge       an outlook, and a boundary between two levels
+chance     an outlook, and a level that was read
+pattern    all that one examiner read at a site: a sum, over the lean, of products of chances
+cell       a stratum and the patterns at a site
+"""
+
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from perio_dash.arrays import Floats, Ints
+from perio_dash.models.millimetre.structure import Structure
+from perio_dash.numerics.vector_math import aligned_zeros
+
+BEYOND_ANY_DEPTH = 1e6  # units
+
+
+class Lists(NamedTuple):
+    """List k is `members[start[k] : start[k + 1]]`."""
+
+    start: Ints
+    members: Ints
+
+
+class Mouths(NamedTuple):
+    """What the distribution of true depth is made of. Rows of numbers run along the nodes."""
+
+    log_base: Floats
+    score: Floats
+    ramps: Floats
+    traits: Floats
+    mouth_of_quadrant: Ints
+    quadrant_of_stratum: Ints
+    kind_of_stratum: Ints
+    sites_of_stratum: Floats
+
+
+class Readings(NamedTuple):
+    """What the patterns are made of. A `curve` is one examiner's bias at one kind of site.
+
+    An outlook's `scatter` is 2 × its examiner for repeats, whose lean is its `point`, and one more for a
+    single reading, whose lean joins the noise.
+    """
+
+    nodes: Floats
+    log_growth: Floats
+    term_shapes: Floats
+    terms_of_curve: Lists
+    visits_of_circle: Lists
+    outlook_curve: Ints
+    outlook_visit: Ints
+    outlook_scatter: Ints
+    outlook_point: Floats
+    edge_outlook: Ints
+    edge_depth: Floats
+    chance_edge: Ints  # the lower one; the upper one is the next
+    chance_of_slip: Floats
+    chances_of_product: Lists
+    product_weight: Floats
+    product_pattern: Ints
+
+
+class Cells(NamedTuple):
+    """Sites that have the same likelihood."""
+
+    stratum: Ints
+    patterns: Lists
+    sites: Floats
+
+
+class Tables(NamedTuple):
+    """A study, as the kernels take it."""
+
+    mouths: Mouths
+    readings: Readings
+    cells: Cells
+
+
+class MouthRows(NamedTuple):
+    """Rows of work for the distribution of true depth."""
+
+    common: Floats
+    quadrant: Floats
+    kind: Floats
+    stratum: Floats
+
+
+class ReadingRows(NamedTuple):
+    """Rows of work for the readings."""
+
+    curve: Floats
+    scatter: Floats
+    chance: Floats
+    pattern: Floats
+
+
+class Work(NamedTuple):
+    """One thread's rows: their values, and the log-likelihood's slope in each."""
+
+    mouths: MouthRows
+    mouth_slopes: MouthRows
+    readings: ReadingRows
+    reading_slopes: ReadingRows
+    below: Floats
+    density: Floats
+    joint: Floats
+    lean: Floats
+    likelihood: Floats
+
+
+def _indices(values: Iterable[int]) -> Ints:
+    return np.fromiter(values, np.uint32)  # unsigned, so that no kernel checks for a negative one
+
+
+def _lists(lists: Sequence[Sequence[int]]) -> Lists:
+    return Lists(_indices(np.cumsum([0, *map(len, lists)])), _indices(chain.from_iterable(lists)))
+
+
+def _numbered(keys: Iterable[Hashable]) -> dict[Any, int]:
+    return {key: k for k, key in enumerate(dict.fromkeys(keys))}
+
+
+def _mouths(structure: Structure) -> Mouths:
+    return Mouths(
+        np.log(np.diff(structure.cell_edges)) - structure.score**2 / 4,
+        structure.score,
+        structure.ramps,
+        structure.traits,
+        _indices(structure.mouth_of_quadrant),
+        _indices(structure.strata[:, 0]),
+        _indices(structure.strata[:, 1]),
+        np.bincount(structure.stratum_of_site).astype(float),
+    )
+
+
+def _readings(
+    structure: Structure, curves: Ints, patterns: list[tuple[int, int, tuple[int, ...]]]
+) -> Readings:
+    """A pattern is a curve, a visit and levels."""
+    points, weights = (values.tolist() for values in structure.lean_points)
+    products = []  # of a pattern, a weight, an outlook and levels
+    for p, (curve, visit, levels) in enumerate(patterns):
+        scatter = 2 * int(structure.visits[visit, 0])
+        if len(levels) == 1:
+            products.append((p, 1.0, (curve, visit, scatter + 1, 0.0), levels))
+        else:
+            products += [
+                (p, w, (curve, visit, scatter, x), levels) for x, w in zip(points, weights, strict=True)
+            ]
+    outlooks = _numbered(sorted(outlook for _, _, outlook, _ in products))
+    chances = _numbered(sorted((outlooks[own], level) for _, _, own, levels in products for level in levels))
+    edges = _numbered((outlook, level + side) for outlook, level in chances for side in (0, 1))
+    far = BEYOND_ANY_DEPTH * structure.study.unit
+    terms, circle = structure.terms, structure.circle_of_visit
+    in_curve = [(terms.examiner == e) & np.array([*weak, 1], dtype=bool)[terms.weak] for e, *weak in curves]
+    curve, visit, scatter, point = zip(*outlooks, strict=True)
+    return Readings(
+        nodes=structure.nodes,
+        log_growth=structure.log_growth(structure.nodes),
+        term_shapes=structure.bias_shapes(structure.nodes)[terms.shape],
+        terms_of_curve=_lists([np.flatnonzero(own).tolist() for own in in_curve]),
+        visits_of_circle=_lists([np.flatnonzero(circle == c).tolist() for c in range(circle.max() + 1)]),
+        outlook_curve=_indices(curve),
+        outlook_visit=_indices(visit),
+        outlook_scatter=_indices(scatter),
+        outlook_point=np.array(point),
+        edge_outlook=_indices(outlook for outlook, _ in edges),
+        edge_depth=np.clip(structure.study.scale.edges(), -far, far)[[level for _, level in edges]],
+        chance_edge=_indices(edges[key] for key in chances),
+        chance_of_slip=structure.slip_chances[[level for _, level in chances]],
+        chances_of_product=_lists(
+            [[chances[outlooks[own], level] for level in levels] for _, _, own, levels in products]
+        ),
+        product_weight=np.array([weight for _, weight, _, _ in products]),
+        product_pattern=_indices(pattern for pattern, _, _, _ in products),
+    )
+
+
+def tabulate(structure: Structure) -> tuple[Tables, Ints]:
+    """The tables, and each site's cell."""
+    codes = structure.codes
+    starts = codes.slot_starts()
+    curves, curve_of_reading = structure.curves
+    level, ends = codes.level.tolist(), [*starts[1:].tolist(), len(codes.level)]
+    slots = [
+        (curve, visit, tuple(sorted(level[start:end])))
+        for curve, visit, start, end in zip(
+            curve_of_reading[starts].tolist(),
+            structure.visit_of_reading[starts].tolist(),
+            starts.tolist(),
+            ends,
+            strict=True,
+        )
+    ]
+    patterns = _numbered(sorted(slots))
+    sites = [[stratum] for stratum in structure.stratum_of_site.tolist()]
+    for site, slot in zip(codes.site[starts].tolist(), slots, strict=True):
+        sites[site].append(patterns[slot])
+    cells = _numbered(sorted(map(tuple, sites)))
+    cell_of_site = np.array([cells[tuple(site)] for site in sites])
+    tabulated = Cells(
+        _indices(cell[0] for cell in cells),
+        _lists([cell[1:] for cell in cells]),
+        np.bincount(cell_of_site).astype(float),
+    )
+    return Tables(_mouths(structure), _readings(structure, curves, list(patterns)), tabulated), cell_of_site
+
+
+def new_work(tables: Tables) -> Work:
+    """Room for one thread."""
+    mouths, readings, cells = tables
+
+    def rows(*counts: int) -> list[Floats]:
+        return [aligned_zeros(int(count), len(readings.nodes)) for count in counts]
+
+    of_mouths = (1, len(mouths.mouth_of_quadrant), len(mouths.traits), len(mouths.kind_of_stratum))
+    of_readings = (
+        len(readings.terms_of_curve.start) - 1,
+        2 * (readings.outlook_scatter.max() // 2 + 1),
+        len(readings.chance_edge),
+        readings.product_pattern.max() + 1,
+    )
+    below, density, joint = rows(len(readings.edge_depth), len(readings.edge_depth), 1)
+    return Work(
+        MouthRows(*rows(*of_mouths)),
+        MouthRows(*rows(*of_mouths)),
+        ReadingRows(*rows(*of_readings)),
+        ReadingRows(*rows(*of_readings)),
+        below,
+        density,
+        joint[0],
+        np.zeros(len(readings.visits_of_circle.members)),
+        np.zeros(len(cells.sites)),
+    )

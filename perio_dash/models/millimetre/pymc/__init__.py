@@ -1,0 +1,1 @@
+"""The PyMC engine, which shares no likelihood code with the compiled one."""

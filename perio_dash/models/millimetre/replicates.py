@@ -1,0 +1,53 @@
+"""Data sets drawn from Model 5, with the study's own design."""
+
+import numpy as np
+from numpy.random import Generator
+
+from perio_dash.arrays import Floats, Ints
+from perio_dash.models.millimetre import equations
+from perio_dash.models.millimetre.structure import Structure, Unknowns
+
+
+def with_new_mouths(structure: Structure, unknowns: Unknowns, rng: Generator) -> Unknowns:
+    """The draws, with other patients from the same population, and other leans with them."""
+    new = structure.view(unknowns.flat.copy())
+    effects = [new.mouth_level, new.mouth_width, new.quadrant_level]
+    for k, effect in enumerate(effects):
+        if effect.shape[1] > 1:  # one mouth says nothing of how mouths differ
+            effect[:] = new.spreads[:, [k]] * rng.standard_normal(effect.shape)
+    new.lean[:] = new.patient_lean[:, structure.visits[:, 0]] * rng.standard_normal(new.lean.shape)
+    return new
+
+
+def _draw_nodes(structure: Structure, unknowns: Unknowns, rng: Generator) -> Ints:
+    """Draws × sites. One sorted search serves all strata, since each one's shares rise by 1 over the last's."""
+    masses = equations.depth_masses(structure, unknowns)
+    draws, strata, nodes = masses.shape
+    row = strata * np.arange(draws)[:, None] + structure.stratum_of_site
+    found = np.searchsorted(np.cumsum(masses), row + rng.random(row.shape))
+    return np.asarray(np.clip(found - nodes * row, 0, nodes - 1))
+
+
+def replicate(structure: Structure, unknowns: Unknowns, rng: Generator) -> tuple[Ints, Floats]:
+    """For each draw: the level of each of the structure's readings, and each site's true depth."""
+    codes, scale, nodes = structure.codes, structure.study.scale, structure.nodes
+    draws = np.arange(len(unknowns.flat))[:, None]
+    node = _draw_nodes(structure, unknowns, rng)
+    at_reading = node[:, codes.site]
+
+    curves, curve = structure.curves
+    biases = [
+        equations.bias(structure, unknowns, e, nodes, np.tile(weak, (len(nodes), 1))) for e, *weak in curves
+    ]
+    noises = [equations.noise(structure, unknowns, e, nodes) for e, *_ in curves]
+    place = (draws * len(curves) + curve) * len(nodes) + at_reading
+    seen = (nodes + np.stack(biases, axis=1)).take(place)
+    seen += np.stack(noises, axis=1).take(place) * rng.standard_normal(seen.shape)
+    seen += equations.leans(structure, unknowns.lean)[:, structure.visit_of_reading]
+    slot = structure.slot_of_reading
+    seen += unknowns.site_lean[:, codes.examiner] * rng.standard_normal((len(draws), slot[-1] + 1))[:, slot]
+
+    levels = scale.record(seen)
+    slipped = rng.random(levels.shape) < unknowns.slips[:, codes.examiner]
+    levels[slipped] = rng.choice(scale.levels, int(slipped.sum()), p=structure.slip_chances)
+    return levels, nodes[node]

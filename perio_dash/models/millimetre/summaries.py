@@ -1,0 +1,53 @@
+"""What is reported of Model 5's unknowns."""
+
+import numpy as np
+
+from perio_dash.arrays import Floats
+from perio_dash.models.millimetre import equations
+from perio_dash.models.millimetre.structure import Structure, Unknowns
+
+BIAS_DEPTHS = (1.5, 3.5, 5.5)  # units
+NUMBERS_A_BATCH = 500_000
+
+
+def day_masses(structure: Structure, unknowns: Unknowns, sites: Floats | None = None) -> Floats:
+    """Draws × nodes: the true depths of the day's sites, pooled.
+
+    With `sites`, sets × strata, it is draws × sets × nodes, and each set sums to its share of all sites.
+    """
+    if sites is None:
+        sites = np.bincount(structure.stratum_of_site).astype(float)
+    batches = 1 + len(unknowns.flat) * len(structure.strata) * len(structure.nodes) // NUMBERS_A_BATCH
+    parts = [
+        sites @ equations.depth_masses(structure, structure.view(flat))
+        for flat in np.array_split(unknowns.flat, min(batches, len(unknowns.flat)))
+    ]
+    return np.concatenate(parts) / len(structure.stratum_of_site)
+
+
+def bias_depths(structure: Structure) -> Floats:
+    """The true depths at which bias is reported."""
+    return np.array(BIAS_DEPTHS) * structure.study.unit
+
+
+def reported(structure: Structure, unknowns: Unknowns) -> dict[str, Floats]:
+    """Each quantity by name, with the unknowns' leading axes."""
+    study = structure.study
+    named = {}
+    if structure.sizes["mouth"] > 1:
+        named["mouth_spread"] = unknowns.spreads[..., 0]
+    if structure.sizes["quadrant"] > structure.sizes["mouth"]:
+        named["quadrant_spread"] = unknowns.spreads[..., 2]
+    for kind in ("noise", "power", "site_lean", "patient_lean", "slips"):
+        if kind != "patient_lean" or structure.has_mouths:
+            for name in study.examiners:
+                named[f"{kind}[{name}]"] = getattr(unknowns, kind)[..., structure.examiners.index(name)]
+    depths = bias_depths(structure)
+    elsewhere = np.zeros((len(depths), len(structure.weak)))
+    for name in study.trainees:
+        curve = equations.bias(structure, unknowns, structure.examiners.index(name), depths, elsewhere)
+        named |= {f"bias[{name}, {depth:g} mm]": curve[..., k] for k, depth in enumerate(depths)}
+    for k, weak in enumerate(structure.weak):
+        constant = np.flatnonzero(structure.terms.weak == k)[0]
+        named[f"kind_bias[{weak.examiner}, {weak.kind}]"] = unknowns.bias[..., constant]
+    return {**named, "log_likelihood": unknowns.log_likelihood[..., 0]}
