@@ -13,6 +13,8 @@ from perio_dash.agreement.pairs import TRUE_DEPTH, all_pairs
 from perio_dash.arrays import Floats
 from perio_dash.study.scale import Scale
 
+FEW_LEVELS = 64  # up to this many, a product of matrices is quicker than running sums
+
 
 class DepthDistribution(NamedTuple):
     """True depths in millimetres, and the share of sites at each (the last axis of `masses`)."""
@@ -64,9 +66,12 @@ def repeat_tallies(table: ReadingTable, reach: int) -> Floats:
 def independent_tallies(one: Floats, other: Floats, reach: int) -> Floats:
     """The tally for two independent readings, whose chances of each level lie along the last axis."""
     level = np.arange(one.shape[-1])
-    below = np.cumsum(other, axis=-1)
-    near = below[..., np.minimum(level + reach, level[-1])]
-    near[..., reach + 1 :] -= below[..., : max(len(level) - reach - 1, 0)]
+    if len(level) <= FEW_LEVELS:
+        near = other @ (abs(level - level[:, None]) <= reach).astype(float)
+    else:
+        below = np.cumsum(other, axis=-1)
+        near = below[..., np.minimum(level + reach, len(level) - 1)]
+        near[..., reach + 1 :] -= below[..., : max(len(level) - reach - 1, 0)]
     first, second = one @ level, other @ level
     squares = one @ level**2 + other @ level**2
     exact, within = (np.einsum("...k,...k->...", one, partner) for partner in (other, near))

@@ -74,7 +74,7 @@ def _specs(models: Sequence[int], priors: Any, tooth_effect: bool) -> list[Model
     )
     require(
         not tooth_effect or any(spec.tooth_effect for spec in specs),
-        f"Model {listed(sorted(set(models)), 'or')} has no tooth effect. Leave it out, or name another model.",
+        f"Model {specs[0].model.number} has no tooth effect. Leave it out, or name another model.",
     )
     return specs
 
@@ -230,7 +230,7 @@ def pymc_model(study: Study, model: int = 3, *, priors: Any = None, tooth_effect
 
 def pymc_notice(models: Sequence[Model]) -> str:
     """How long the PyMC engine will take, for a study of the paper's size."""
-    if slow := sorted({model.number for model in models if model.has_classes}):
+    if slow := sorted({model.number for model in models if model.has_classes or model.has_depth_bias}):
         which = listed(f"Model {number}" for number in slow)
         each = " each" if len(slow) > 1 else ""
         return f"PyMC takes 5 to 20 minutes{each} for {which}, and longer on a large study."

@@ -1,6 +1,6 @@
 """How a simulated examiner reads, as a way to draw readings and as their exact chances.
 
-    what is seen = θ exp(bias + noise × z) + bias in mm + lean with the patient + lean at the site + noise in mm
+    seen = θ exp(bias + noise × z) + bias in mm + lean with the patient + lean at the site + noise in mm
 
 The first term is equation (2) of Hill & Slate (2014). A slip replaces the reading.
 """

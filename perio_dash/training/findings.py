@@ -178,7 +178,7 @@ def _by_site(posterior: Posterior, name: str, site_faults: pd.DataFrame) -> list
 
 
 def _bias(posterior: Posterior, name: str) -> list[Finding]:
-    """In millimetres, a bias that goes one way on both sides of a step is a constant one, worse on one side."""
+    """In millimetres, a bias that goes one way on both sides of a step is constant, and worse on one."""
     site_faults = posterior.site_faults().query("examiner == @name")
     from_weak_sites = 0.0
     if len(site_faults):

@@ -13,6 +13,7 @@ from perio_dash.agreement.expected import (
 from perio_dash.agreement.pairs import TRUE_DEPTH, all_pairs
 from perio_dash.arrays import Bools, Floats
 from perio_dash.models.millimetre import equations
+from perio_dash.models.millimetre.compiled.levels import reading_chances
 from perio_dash.models.millimetre.structure import Structure, Unknowns, normal_points
 from perio_dash.progress import Progress
 
@@ -37,8 +38,8 @@ def _batch_tallies(structure: Structure, unknowns: Unknowns, sites: Sites) -> Fl
         mean = sites.depths + equations.bias(structure, unknowns, e, sites.depths, sites.weak)
         noise, slips = equations.noise(structure, unknowns, e, sites.depths), unknowns.slips[:, [e]]
         lean = np.hypot(unknowns.site_lean, unknowns.patient_lean)[:, [e]]
-        chances[name] = equations.reading_chances(structure, mean, np.hypot(noise, lean), slips)
-        given_lean = equations.reading_chances(structure, mean + points[:, None, None] * lean, noise, slips)
+        chances[name] = reading_chances(structure, mean, np.hypot(noise, lean), slips)
+        given_lean = reading_chances(structure, mean + points[:, None, None] * lean, noise, slips)
         repeats[name] = repeat_tallies(ReadingTable(weights, given_lean), study.scale.reach)
     tallies = []
     for first, second in all_pairs(study.examiners):

@@ -27,9 +27,9 @@ TABLE_POINTS = 15
 
 
 class MillimetrePosterior(Posterior):
-    """A stratum is one kind of site in one quadrant. Arrays within hold examiners in the structure's order."""
+    """A stratum is one kind of site in one quadrant. Arrays hold examiners in the structure's order."""
 
-    long_run_effort = 30.0
+    long_run_effort = 50.0
 
     # The two things
 

@@ -4,7 +4,8 @@
     any sd            ∝ |sinh z|: for a lean that is the team's, times exp(0.3 sinh z) for each examiner
     odds of a slip    ∝ z² for the team, times the same for each examiner
 
-Each is scaled to have the median that the priors name.
+Each is scaled to have the median that the priors name. An examiner's whole scatter at 3 mm is log-normal,
+and is split into noise and lean by site in the ratio of that scatter to that lean's sd.
 """
 
 from dataclasses import dataclass, fields
@@ -27,7 +28,7 @@ class MillimetrePriors:
     Parameters
     ----------
     noise_median, noise_spread
-        The log-normal prior of each examiner's noise at 3 mm: its median, and its sd on the log scale.
+        The log-normal prior of each examiner's scatter at 3 mm: its median, and its sd on the log scale.
     power_mean, power_sd
         The normal prior of how the team's noise grows with depth: 0 is constant, and 1 proportional.
     constant_bias, slope_bias, step_bias, kind_bias

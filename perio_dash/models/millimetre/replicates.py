@@ -13,14 +13,13 @@ def with_new_mouths(structure: Structure, unknowns: Unknowns, rng: Generator) ->
     new = structure.view(unknowns.flat.copy())
     effects = [new.mouth_level, new.mouth_width, new.quadrant_level]
     for k, effect in enumerate(effects):
-        if effect.shape[1] > 1:  # one mouth says nothing of how mouths differ
-            effect[:] = new.spreads[:, [k]] * rng.standard_normal(effect.shape)
+        effect[:] = new.spreads[:, [k]] * rng.standard_normal(effect.shape)
     new.lean[:] = new.patient_lean[:, structure.visits[:, 0]] * rng.standard_normal(new.lean.shape)
     return new
 
 
 def _draw_nodes(structure: Structure, unknowns: Unknowns, rng: Generator) -> Ints:
-    """Draws × sites. One sorted search serves all strata, since each one's shares rise by 1 over the last's."""
+    """Draws × sites. One search serves all strata, since each one's running shares start from the last's."""
     masses = equations.depth_masses(structure, unknowns)
     draws, strata, nodes = masses.shape
     row = strata * np.arange(draws)[:, None] + structure.stratum_of_site

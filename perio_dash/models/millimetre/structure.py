@@ -11,7 +11,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from perio_dash.arrays import Bools, Floats, Ints
-from perio_dash.models.millimetre.priors import MillimetrePriors
+from perio_dash.models.millimetre.priors import SPREAD_MEDIANS, MillimetrePriors
 from perio_dash.models.millimetre.weak_kinds import WeakKind
 from perio_dash.study.study import Codes, Study
 from perio_dash.study.teeth import SiteKind
@@ -204,7 +204,7 @@ class Structure:
 
     @cached_property
     def _kinds(self) -> tuple[Ints, Ints]:
-        """The sites where a weak kind's bias applies have a depth of their own, which so tells nothing of it."""
+        """Sites where a weak kind's bias applies have their own depths, which so tell nothing of it."""
         applies = np.zeros_like(self.weak_sites)
         np.logical_or.at(applies, self.codes.site, self.weak_readings)
         anatomy = [kind.matches(self.study.sites) for kind in ANATOMY]
@@ -216,6 +216,12 @@ class Structure:
         traits = 2.0 * self._kinds[0]
         traits[:, : 1 + len(ANATOMY)] -= 1
         return traits
+
+    @property
+    def spread_medians(self) -> Floats:
+        """The prior medians of the spreads; 0 for those that a study of one mouth or quadrant cannot have."""
+        mouths, quadrants = self.sizes["mouth"], self.sizes["quadrant"]
+        return np.array(SPREAD_MEDIANS) * [mouths > 1, mouths > 1, quadrants > mouths]
 
     @property
     def width_sds(self) -> Floats:
@@ -272,7 +278,7 @@ class Structure:
 
     @cached_property
     def curves(self) -> tuple[Ints, Ints]:
-        """Rows of an examiner and the weak kinds that apply, which fix a curve of bias; and each reading's."""
+        """Curves of bias, as rows of an examiner and the weak kinds that apply; and each reading's."""
         return distinct(self.codes.examiner, *self.weak_readings.T)
 
     def term_medians(self, priors: MillimetrePriors) -> Floats:

@@ -30,7 +30,7 @@ def _log_posterior(target: Target, scores: Floats, gradient: Floats) -> float:
     unknowns = target.unknowns
     set_unknowns(target.prior, scores, unknowns, target.slopes)
     fit = unknowns.log_likelihood[0] = log_likelihood(target.tables, unknowns, target.work, target.gradient)
-    return fit + log_prior(target.prior, scores, unknowns.flat, target.slopes, target.gradient.flat, gradient)
+    return fit + log_prior(target.prior, scores, unknowns, target.slopes, target.gradient, gradient)
 
 
 @entry

@@ -25,14 +25,16 @@ from perio_dash.progress import Progress
 from perio_dash.threads import usable_cores
 
 MOST_DENSE = 500
+FARTHEST_START = 12.0
+LEAST_CURVATURE = 0.1
 NUDGE = 1e-4
-WARM_UP = (15, 25, 40, 30)  # paths in each stage
-PATH = 2.5  # the mean length, in posterior standard deviations
-ACCEPTANCE = 0.8
+WARM_UP = (15, 25, 35)  # paths in each stage
+PATH = 3.0  # the mean length, in posterior standard deviations
+ACCEPTANCE = 0.82
 MOST_STEPS = 200
-FIRST_DRAWS = 1200  # over all chains
+FIRST_DRAWS = 1400  # over all chains
 MOST_KEPT = 2000  # draws a chain; longer runs are thinned
-LEAST_BUDGET, MOST_BUDGET, WORK_BUDGET = 1000, 16_000, 2e10  # paths, and rows × nodes, for each chain
+LEAST_BUDGET, MOST_BUDGET, WORK_BUDGET = 1000, 10_000, 2e10  # paths, and rows × nodes, for each chain
 WORK_A_REPORT = 5e7
 NO_MASS = np.zeros((0, 0))
 
@@ -85,7 +87,7 @@ class Chain:
             return (-density, -gradient) if np.isfinite(gradient.sum() + density) else (1e300, 0 * scores)
 
         start = self.rng.uniform(-0.5, 0.5, self.size)
-        limits = [(-4.0, 4.0)] * self.size
+        limits = [(-FARTHEST_START, FARTHEST_START)] * self.size
         found = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=limits, options={"maxiter": 60})
         density, gradient = self.log_posterior(found.x)
         self.arrive(np.array([found.x, gradient, 0 * gradient]), density)
@@ -173,13 +175,13 @@ class Run:
         """From the curvature at a few of the points just visited."""
 
         def curvatures(chain: Chain) -> list[tuple[Floats, Floats]]:
-            return [chain.curvature(scores) for scores in chain.visited[::-20]]
+            return [chain.curvature(scores) for scores in chain.visited[:: -max(20, chain.size // 8)]]
 
         dense, rest = zip(*(found for own in self.each(curvatures) for found in own), strict=True)
         mean = np.nan_to_num(np.mean(dense, axis=0))
         sizes, axes = np.linalg.eigh((mean + mean.T) / 2)
-        sizes = np.maximum(abs(sizes), 0.5)
-        diagonal = 1 / np.maximum(np.nan_to_num(np.mean(rest, axis=0)), 0.5)
+        sizes = np.maximum(abs(sizes), LEAST_CURVATURE)
+        diagonal = 1 / np.maximum(np.nan_to_num(np.mean(rest, axis=0)), LEAST_CURVATURE)
         return Mass((axes / sizes) @ axes.T, diagonal, axes * np.sqrt(sizes))
 
     def warm_up(self) -> None:

@@ -2,6 +2,8 @@
 
 `priors` says how a score becomes an unknown. The effects of mouths, quadrants and visits are scaled by
 what the readings roughly tell of each, so that their scores spread alike whether their sd is large or 0.
+A bias is nearly in proportion to its score for STRAIGHT times as far as to its z, so that terms can trade
+with each other along straight lines.
 """
 
 import math
@@ -16,6 +18,7 @@ from perio_dash.models.millimetre.structure import Structure, Unknowns
 from perio_dash.numerics.jit import kernel
 
 LINEAR, LOG_NORMAL, HEAVY, SPREAD, POWER, LEAN, ODDS, EFFECT = range(8)
+STRAIGHT = 4.0
 TEAM = ("power", "site_lean", "patient_lean", "slips")
 EFFECTS = ("mouth_level", "mouth_width", "quadrant_level", "lean")
 
@@ -35,12 +38,12 @@ class Prior(NamedTuple):
 
 def _information(structure: Structure) -> dict[str, Floats]:
     """Roughly the precision that the readings give each effect."""
-    codes, sizes = structure.codes, structure.sizes
-    mouth = np.bincount(structure.mouth_of_site) if sizes["mouth"] > 1 else np.zeros(1)
+    codes = structure.codes
+    mouth = np.bincount(structure.mouth_of_site)
     shared = np.bincount(structure.study.slots[0])[codes.site] > 1
     return {
-        "mouth_level": np.minimum(0.3 * mouth, 20),
-        "mouth_width": 0.5 * mouth,
+        "mouth_level": np.minimum(0.3 * mouth, min(2 * len(mouth), 20)),
+        "mouth_width": np.minimum(0.5 * mouth, 10 * len(mouth)),
         "quadrant_level": 0.4 * np.bincount(structure.strata[structure.stratum_of_site, 0]),
         "lean": 0.7 * np.bincount(structure.visit_of_reading, shared) / structure.study.unit**2,
     }
@@ -56,13 +59,17 @@ def prior_of(structure: Structure, priors: MillimetrePriors) -> Prior:
         "shape": (LINEAR, priors.depth_shape, 0),
         "kind_level": (LINEAR, 1, 0),
         "kind_width": (LINEAR, structure.width_sds, 0),
-        "spreads": (SPREAD, np.array(shapes.SPREAD_MEDIANS) / sinh, 0),
+        "spreads": (SPREAD, structure.spread_medians / sinh, 0),
         "noise": (LOG_NORMAL, priors.noise_median * unit, priors.noise_spread),
         "power": (POWER, priors.power_sd, priors.power_mean),
         "site_lean": (LEAN, priors.site_lean * unit / sinh, 0),
         "patient_lean": (LEAN, priors.patient_lean * unit / sinh if structure.has_mouths else 0, 0),
         "slips": (ODDS, priors.slips / shapes.MEDIAN_Z**2, 0),
-        "bias": (HEAVY, structure.term_medians(priors) / math.sinh(shapes.BIAS_TAIL * shapes.MEDIAN_Z), 0),
+        "bias": (
+            HEAVY,
+            structure.term_medians(priors) / math.sinh(shapes.BIAS_TAIL * shapes.MEDIAN_Z),
+            STRAIGHT,
+        ),
         **{name: (EFFECT, 1, precision) for name, precision in _information(structure).items()},
     }
     for name, numbers in forms.items():
@@ -102,8 +109,7 @@ def _unknown(form: int, scale: float, extra: float, z: float, parent: float) -> 
     if form == LINEAR:
         return scale * z, scale, 0.0
     if form == HEAVY:
-        x = shapes.BIAS_TAIL * z
-        return scale * math.sinh(x), scale * shapes.BIAS_TAIL * math.cosh(x), 0.0
+        return scale * extra * math.sinh(z / extra), scale * math.cosh(z / extra), 0.0
     if form == LOG_NORMAL:
         value = scale * math.exp(extra * z)
         return value, value * extra, 0.0
@@ -132,26 +138,53 @@ def set_unknowns(prior: Prior, scores: Floats, unknowns: Unknowns, slopes: Float
         values[i], slopes[i, 0], slopes[i, 1] = _unknown(
             prior.form[i], prior.scale[i], prior.extra[i], scores[prior.score[i]], parent
         )
+    for e in range(len(unknowns.noise)):
+        kept = unknowns.noise[e] / math.hypot(unknowns.noise[e], unknowns.site_lean[e])
+        unknowns.noise[e] *= kept
+        unknowns.site_lean[e] *= kept
+
+
+@kernel
+def _before_the_split(unknowns: Unknowns, gradient: Unknowns) -> None:
+    """Turn the slopes in the noise and the lean by site into slopes in the two that were split to give them."""
+    for e in range(len(unknowns.noise)):
+        whole = math.hypot(unknowns.noise[e], unknowns.site_lean[e])
+        cos, sin = unknowns.noise[e] / whole, unknowns.site_lean[e] / whole
+        outward = gradient.noise[e] * cos + gradient.site_lean[e] * sin
+        around = gradient.site_lean[e] * cos - gradient.noise[e] * sin
+        gradient.noise[e], gradient.site_lean[e] = outward - around * sin * cos, around * cos**2
+
+
+@kernel
+def _bias_prior(score: float, straight: float) -> tuple[float, float]:
+    """The log density of a bias term's score, and its slope."""
+    size, growth = straight * math.sinh(score / straight), math.cosh(score / straight)
+    root = math.sqrt(1.0 + size**2)
+    z = math.asinh(size) / shapes.BIAS_TAIL
+    slope = size / (straight**2 * growth) - growth * (z / (shapes.BIAS_TAIL * root) + size / root**2)
+    return math.log(growth / root) - 0.5 * z**2, slope
 
 
 @kernel
 def log_prior(
-    prior: Prior, scores: Floats, values: Floats, slopes: Floats, in_values: Floats, in_scores: Floats
+    prior: Prior, scores: Floats, unknowns: Unknowns, slopes: Floats, gradient: Unknowns, in_scores: Floats
 ) -> float:
-    """Also fills `in_scores`, the log posterior's gradient, from the likelihood's `in_values`."""
-    density = 0.0
+    """Also fills `in_scores`, the log posterior's gradient, from the likelihood's `gradient`."""
+    _before_the_split(unknowns, gradient)
+    values, in_values, density = unknowns.flat, gradient.flat, 0.0
     for k in range(prior.score[0]):
         density -= 0.5 * scores[k] ** 2
         in_scores[k] = -scores[k]
     for i in range(len(prior.form) - 1, -1, -1):  # an effect comes before its sd
-        z, variance, parent = scores[prior.score[i]], 1.0, prior.parent[i]
+        z, parent = scores[prior.score[i]], prior.parent[i]
         if prior.form[i] == EFFECT:
-            variance += values[parent] ** 2 * prior.extra[i]
-            density -= 0.5 * math.log(variance)
+            variance = 1.0 + values[parent] ** 2 * prior.extra[i]
+            own, slope = -0.5 * (z**2 / variance + math.log(variance)), -z / variance
             in_values[parent] += in_values[i] * slopes[i, 1]
             in_values[parent] += (z**2 / variance - 1.0) * values[parent] * prior.extra[i] / variance
         else:
+            own, slope = _bias_prior(z, prior.extra[i]) if prior.form[i] == HEAVY else (-0.5 * z**2, -z)
             in_scores[parent] += in_values[i] * slopes[i, 1]
-        density -= 0.5 * z**2 / variance
-        in_scores[prior.score[i]] = in_values[i] * slopes[i, 0] - z / variance
+        density += own
+        in_scores[prior.score[i]] = in_values[i] * slopes[i, 0] + slope
     return density
