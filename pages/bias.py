@@ -17,9 +17,10 @@ if model.has_classes:
         "mouth": ("Mouth map", mouth.mouth_map),
         "common": ("What classes share", classes.in_common),
     }
-elif not model.has_depth_bias:
+elif model.errs_in_proportion:
     own = {"classes": ("Each examiner", overview.constant)}
 views = general | own if model.has_depth_bias else own | general
 view, tab = widgets.tabs(f"bias view {fit.model}", {name: label for name, (label, _) in views.items()})
 with tab:
     views[view][1](work, fit)
+overview.other_model(work, fit)

@@ -5,7 +5,7 @@ from perio_dash.ui.cards import marks, report_cards, rounds
 
 shell.begin("Report cards")
 work = gates.study()
-fit = gates.fit(work, "who is ready and what to retrain")
+fit = gates.cards_fit(work, report_cards.model_for_cards(work))
 view, tab = widgets.tabs("cards view", {"cards": "Cards", "marks": "Pass marks", "rounds": "Two rounds"})
 with tab:
     if view == "marks":

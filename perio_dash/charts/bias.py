@@ -37,14 +37,18 @@ def depth_bias_chart(table: pd.DataFrame, colours: Colours) -> Chart:
     return alt.layer(*layers).properties(height=340)
 
 
-def zone_chart(zones: pd.DataFrame) -> Chart:
-    """One examiner's bias in percent, by site and group of teeth."""
+def zone_chart(zones: pd.DataFrame, in_percent: bool = True, unit: float = 1.0) -> Chart:
+    """One examiner's bias by site and group of teeth: in percent from the log scale, or in millimetres."""
     table = zones.assign(
         teeth=(zones["arch"] + " " + zones["tooth_type"]).str.strip().replace("", "any tooth"),
         site=zones["site"].replace("", "any site"),
     )
-    table[["estimate", "lower", "upper"]] = 100 * np.expm1(table[["estimate", "lower", "upper"]])
-    table["text"] = [f"{round(value):+d}%" if round(value) else "0%" for value in table["estimate"]]
+    if in_percent:
+        table[["estimate", "lower", "upper"]] = 100 * np.expm1(table[["estimate", "lower", "upper"]])
+        table["text"] = [f"{round(value):+d}%" if round(value) else "0%" for value in table["estimate"]]
+    else:
+        table["text"] = [f"{value:+.1f}" if round(value, 1) else "0" for value in table["estimate"]]
+    reach, form, title = (60, "+.0f", "Bias (%)") if in_percent else (2 * unit, "+.2f", "Bias (mm)")
     rows = [f"{arch} {teeth}" for arch in ("upper", "lower") for teeth in TOOTH_GROUPS]
     base = alt.Chart(table).encode(
         x=alt.X("site:N", sort=list(SITES), title="Site", axis=alt.Axis(labelAngle=0)),
@@ -53,14 +57,18 @@ def zone_chart(zones: pd.DataFrame) -> Chart:
             tip("teeth", "Teeth"),
             tip("site", "Site"),
             tip("sites", "Sites read", "d"),
-            *interval_tips("+.0f"),
+            *interval_tips(form),
         ],
     )
     scale = alt.Scale(
-        domain=[-60, 0, 60], range=["#b35806", "#f1f1f1", "#542788"], clamp=True, interpolate="rgb"
+        domain=[-reach, 0, reach], range=["#b35806", "#f1f1f1", "#542788"], clamp=True, interpolate="rgb"
     )
-    ink = alt.when(abs(alt.datum.estimate) > 38).then(alt.value("white")).otherwise(alt.value("#1b1f24"))
-    cells = base.mark_rect(stroke="white").encode(alt.Color("estimate:Q", scale=scale, title="Bias (%)"))
+    ink = (
+        alt.when(abs(alt.datum.estimate) > reach * 19 / 30)
+        .then(alt.value("white"))
+        .otherwise(alt.value("#1b1f24"))
+    )
+    cells = base.mark_rect(stroke="white").encode(alt.Color("estimate:Q", scale=scale, title=title))
     return (cells + base.mark_text().encode(text="text:N", color=ink)).properties(height=270)
 
 

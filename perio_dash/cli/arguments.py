@@ -3,7 +3,8 @@
 import argparse
 from typing import Any
 
-from perio_dash.models.catalogue import COMPARED, MODELS
+from perio_dash.models.catalogue import COMPARED, FOR_CARDS, MODELS
+from perio_dash.study.mixes import MIXES
 from perio_dash.version import __version__
 from perio_dash.words import listed
 
@@ -82,6 +83,24 @@ def _sampling(command: argparse.ArgumentParser) -> None:
     add("--no-cache", action="store_true", help="fit afresh: use no cached or saved fit, and cache none")
 
 
+def _mix(add: Any) -> None:
+    add("--mix", choices=list(MIXES), help="the depths that long-run agreement refers to (default: day)")
+
+
+def _verdicts(add: Any) -> None:
+    _mix(add)
+    add("--marks", choices=["perio-dash", "andrade", "fitzgerald"], help="pass marks (default: our own)")
+    add(
+        "--mark",
+        metavar="AGAINST.INDEX=X",
+        type=_pair,
+        action="append",
+        default=[],
+        help="your own marks instead, such as standard.kappa_w=0.7, own.within_1=95 or bias.deep=0.5",
+    )
+    add("--certainty", type=float, metavar="P", help="needed for a verdict (default: 0.95)")
+
+
 def parser() -> argparse.ArgumentParser:
     """The whole command line."""
     top = argparse.ArgumentParser(
@@ -113,12 +132,15 @@ def parser() -> argparse.ArgumentParser:
             made.add_argument("--json", action="store_true", help="print JSON")
         return made.add_argument
 
-    model: dict[str, Any] = {
-        "type": int,
-        "choices": list(MODELS),
-        "metavar": "N",
-        "help": f"{listed(MODELS, 'or')} (default: the recommended one)",
-    }
+    def model(add: Any, default: str) -> None:
+        add(
+            "--model",
+            type=int,
+            choices=list(MODELS),
+            metavar="N",
+            help=f"{listed(MODELS, 'or')} (default: {default})",
+        )
+
     add = command("simulate", "write a simulated study of the paper's design")
     add("--seed", type=int, default=1, metavar="N")
     add("--subjects", type=int, default=9, metavar="N")
@@ -133,7 +155,8 @@ def parser() -> argparse.ArgumentParser:
     )
 
     add = command("fit", "fit a model", study=True, fits=True, json=True)
-    add("--model", **model)
+    model(add, f"the recommended one of {listed(COMPARED)}")
+    _mix(add)
     add("--save", metavar="FILE", help="save the study and the fit as a .perio file")
 
     command("show", "print a saved fit, without sampling", json=True)("saved", metavar="SAVED")
@@ -149,19 +172,14 @@ def parser() -> argparse.ArgumentParser:
         help=f"default: {' '.join(map(str, COMPARED))}",
     )
 
+    add = command("cards", "who is ready, and what to retrain", study=True, fits=True, json=True)
+    model(add, str(FOR_CARDS))
+    _verdicts(add)
+
     add = command("report", "write report cards, charts and tables", study=True, fits=True)
-    add("--model", **model)
+    model(add, str(FOR_CARDS))
+    _verdicts(add)
     add("--examiner", metavar="NAME", help="report on this examiner alone")
-    add("--marks", choices=["andrade", "fitzgerald"], help="published pass marks (default: andrade)")
-    add(
-        "--mark",
-        metavar="AGAINST.INDEX=X",
-        type=_pair,
-        action="append",
-        default=[],
-        help="your own marks instead, such as standard.kappa_w=0.7 or own.within_1=95",
-    )
-    add("--certainty", type=float, metavar="P", help="needed for a verdict (default: 0.95)")
     add("-o", "--output", required=True, metavar="OUT", help=".html, .pdf or .xlsx")
 
     add = command("plan", "write a randomised schedule")

@@ -1,17 +1,18 @@
 """One function a command. Heavy imports wait until a command needs them."""
 
 from argparse import Namespace
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from perio_dash.cli import inputs, outputs
 from perio_dash.cli.options import choices_from, marks_from, named
-from perio_dash.cli.printing import Reporter, print_fit, print_json, print_table, say
+from perio_dash.cli.printing import Reporter, print_cards, print_fit, print_json, print_table, say
 from perio_dash.errors import require
-from perio_dash.models.catalogue import COMPARED
+from perio_dash.models.catalogue import COMPARED, FOR_CARDS
 from perio_dash.spreadsheets import to_csv, to_xlsx
 from perio_dash.study.study import usual_standard
+from perio_dash.words import listed
 
 if TYPE_CHECKING:
     from perio_dash.storage.project import Plan, Project
@@ -21,6 +22,28 @@ def _project(options: Namespace, **choices: Any) -> "Project":
     """The study under its saved or default choices, changed by the options and by these."""
     project = inputs.project_from(options)
     return replace(project, choices=replace(choices_from(options, project.choices), **choices))
+
+
+def _marked(project: "Project", options: Namespace) -> "Project":
+    """The project with the options' pass marks."""
+    if options.mark and inputs.is_saved(options.files):
+        say("Note: the marks given with --mark stand in for all the saved ones, this time only.")
+    return replace(project, marks=marks_from(options, project.marks))
+
+
+def _check(project: "Project", options: Namespace) -> None:
+    """Refuse a mix that cannot be, and say which options the chosen models have no use for."""
+    from perio_dash.posterior.agreement.long_run import check_mix
+
+    check_mix(project.study, project.marks.mix)
+    specs = [spec for spec, _ in project.choices.plans()]
+    used = {name for spec in specs for name in asdict(spec.priors)}
+    unused = [f"--prior {name}" for name, _ in options.prior if name not in used]
+    if options.tooth_effect and not any(spec.tooth_effect for spec in specs):
+        unused.append("--tooth-effect")
+    if unused:
+        which = listed((spec.model.number for spec in specs), "or")
+        say(f"Note: Model {which} has no use for {listed(unused)}. Choose another with --model.")
 
 
 def _run(project: "Project", plans: list["Plan"], cache: bool) -> "Project":
@@ -40,6 +63,7 @@ def _run(project: "Project", plans: list["Plan"], cache: bool) -> "Project":
 
 def _fitted(project: "Project", options: Namespace) -> "Project":
     """Fit what the project's choices lack, or with --no-cache all that they call for."""
+    _check(project, options)
     plans = project.choices.plans() if options.no_cache else project.unfitted()
     if not plans:
         return project
@@ -116,7 +140,8 @@ def fit(options: Namespace) -> None:
 
     if options.save:
         outputs.check_output(options.save, options.files)
-    project = _fitted(_project(options, model=options.model, compared=COMPARED), options)
+    project = _project(options, model=options.model, compared=COMPARED)
+    project = _fitted(replace(project, marks=replace(project.marks, **named(options, "mix"))), options)
     _explain_choice(project)
     current = project.current()
     assert current is not None
@@ -154,6 +179,23 @@ def compare(options: Namespace) -> None:
         print_table("Models", comparison_shown(comparison))
 
 
+def cards(options: Namespace) -> None:
+    """Print the report cards. Only --model takes them from another model, whatever a saved file chose."""
+    from perio_dash.analysis.verdicts import ReportCards
+
+    model = FOR_CARDS if options.model is None else options.model
+    project = _fitted(_marked(_project(options, model=model), options), options)
+    current = project.current()
+    assert current is not None
+    made = ReportCards(current, project.marks)
+    say(*(f"Warning: {text}" for text in current.warnings))
+    if options.json:
+        print_json(made.to_dict())
+    else:
+        print(f"{project.study.name}: {project.study.describe()}\n{current.spec.model.label}.")
+        print_cards(current, project.marks)
+
+
 def report(options: Namespace) -> None:
     """Write a report. A saved fit that answers the choices is used even if it is old, and marked so."""
     from perio_dash.report.document import document_of, require_examiner
@@ -161,15 +203,14 @@ def report(options: Namespace) -> None:
 
     form = outputs.form_of(options.output, FORMATS)
     outputs.check_output(options.output, options.files)
-    project = _project(options, **named(options, "model"))
-    marks = marks_from(options, project.marks)
-    if options.mark and inputs.is_saved(options.files):
-        say("Note: the marks given with --mark stand in for all the saved ones, in this report only.")
-    project = replace(project, marks=marks)
+    project = _marked(_project(options, **named(options, "model")), options)
+    if project.choices.model is None:
+        project = project.under(FOR_CARDS)
     require_examiner(project.study, options.examiner)
     if options.no_cache or project.current() is None:
         project = _fitted(project, options)
-    _explain_choice(project)
+    else:
+        _check(project, options)
     document = document_of(project, options.examiner, Reporter())
     outputs.write(options.output, render(document, form), options.command)
     say(*(f"Warning: {block.text}" for block in document.blocks if block.kind == "warning"))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from perio_dash.errors import InputError, require
 from perio_dash.models.catalogue import priors_types
-from perio_dash.training.marks import PRESETS, PassMarks
+from perio_dash.training.marks import PassMarks
 from perio_dash.words import listed
 
 if TYPE_CHECKING:
@@ -55,18 +55,10 @@ def choices_from(options: Namespace, choices: "Choices") -> "Choices":
 
 
 def marks_from(options: Namespace, marks: PassMarks) -> PassMarks:
-    """These pass marks and this certainty, changed as the options say."""
+    """These pass marks, this certainty and this mix, changed as the options say."""
     require(not (options.marks and options.mark), "Give --marks or --mark, not both.")
     if options.marks:
-        marks = replace(PRESETS[options.marks][1], certainty=marks.certainty)
+        marks = marks.with_preset(options.marks)
     if options.mark:
-        given: dict[str, dict[str, float]] = {"standard": {}, "own": {}}
-        for name, text in options.mark:
-            against, _, index = name.partition(".")
-            require(
-                against in given,
-                f"--mark {name}: begin with standard. or own., such as standard.kappa_w=0.7.",
-            )
-            given[against][index] = _numbers(name, text, 1)
-        marks = PassMarks(given["standard"], given["own"], marks.certainty)
-    return replace(marks, **named(options, "certainty"))
+        marks = marks.with_only({name: _numbers(name, text, 1) for name, text in options.mark})
+    return replace(marks, **named(options, "certainty", "mix"))

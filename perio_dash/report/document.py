@@ -11,28 +11,30 @@ import pandas as pd
 from perio_dash.agreement.indices import index_labels
 from perio_dash.agreement.observed import low_kappa_notes, observed_agreement
 from perio_dash.charts import agreement, bias
+from perio_dash.charts.marks import KEY
 from perio_dash.charts.style import Chart, Colours, examiner_colours
 from perio_dash.errors import require
 from perio_dash.posterior.bias.by_depth import bias_by_depth
 from perio_dash.posterior.fit import Fit
 from perio_dash.progress import Progress, silent
 from perio_dash.report import tables, wording
+from perio_dash.report.card_tables import Team, marks_shown, noise_sentence, slips_shown, team_view
 from perio_dash.report.tables import Shown
 from perio_dash.simulation.exact import study_truth
 from perio_dash.storage.project import Project
 from perio_dash.study.study import Study
-from perio_dash.training.cards import Card, cards, headline
+from perio_dash.training.cards import Card, cards, headline, marks_sentence
+from perio_dash.training.marks import PassMarks
 from perio_dash.words import count, listed
 
 WIDTH = 560
 MOST_CHARTED_PAIRS = 26  # more do not fit a page
-NO_FINDINGS = "No fault stands out clearly."
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """`kind` is heading, lead, text, note, warning, table, chart or card. A table's or chart's `text`
-    is its name. A card's `links` hold the `anchor` of each finding's chart."""
+    """`kind` is heading, lead, text, note, warning, table, chart, card or team. A table's or chart's `text`
+    is its name. A card's `links` hold the `anchor` of each finding's chart, and its `team` its pictures."""
 
     kind: str
     text: str = ""
@@ -41,6 +43,8 @@ class Block:
     card: Card | None = None
     anchor: str = ""
     links: list[str] = field(default_factory=list)
+    team: Team | None = None
+    cards: list[Card] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,16 +96,20 @@ def _about(table: pd.DataFrame, examiner: str | None, standard: str | None) -> p
     return table[ours.isin([examiner, standard, ""]).all(axis=1) & (ours == examiner).any(axis=1)]
 
 
-def _cards(fit: Fit, shown: list[Card]) -> Iterator[Block]:
+def _cards(fit: Fit, shown: list[Card], marks: PassMarks) -> Iterator[Block]:
+    study, team = fit.study, team_view(fit.study, shown)
+    if len(shown) > 1:
+        yield Block("team", team=team, cards=shown)
+    yield Block("note", f"{KEY} {marks_sentence(marks)} {wording.LONG_RUN}")
     yield Block("heading", "Report cards" if len(shown) > 1 else "Report card")
-    yield Block("note", wording.LONG_RUN)
     for card in shown:
-        e = fit.study.examiners.index(card.examiner)
-        links = [
-            {"noise": "agreement", "site": f"sites-{e}"}.get(finding.kind, "depth")
-            for finding in card.findings
-        ]
-        yield Block("card", card=card, table=tables.marks_shown(fit.study, card, fit.converged), links=links)
+        anchors = {"noise": "agreement", "site": f"sites-{study.examiners.index(card.examiner)}", "slips": ""}
+        links = [anchors.get(finding.kind, "depth") for finding in card.findings]
+        yield Block(
+            "card", noise_sentence(study, card), marks_shown(study, card), card=card, links=links, team=team
+        )
+    if any(len(card.slips) for card in shown):
+        yield Block("table", "Readings to check", slips_shown(shown))
 
 
 def _agreement(fit: Fit, examiner: str | None) -> Iterator[Block]:
@@ -135,6 +143,7 @@ def _agreement(fit: Fit, examiner: str | None) -> Iterator[Block]:
         "Long-run agreement",
         tables.agreement_shown(study, {"Long run": _about(fit.long_run, examiner, study.standard)}),
     )
+    yield Block("note", wording.long_run_sites(fit))
 
 
 def _bias(project: Project, fit: Fit, shown: list[Card]) -> Iterator[Block]:
@@ -155,7 +164,9 @@ def _bias(project: Project, fit: Fit, shown: list[Card]) -> Iterator[Block]:
     where = f", at true depths of {posterior.reference_depths}" if posterior.reference_depths else ""
     for card in shown:
         if any(finding.kind == "site" for finding in card.findings):
-            chart = bias.zone_chart(zones[zones["examiner"] == card.examiner])
+            chart = bias.zone_chart(
+                zones[zones["examiner"] == card.examiner], fit.spec.model.errs_in_proportion, study.unit
+            )
             yield Block(
                 "chart",
                 f"{card.examiner}: bias by kind of site{where}.",
@@ -165,14 +176,15 @@ def _bias(project: Project, fit: Fit, shown: list[Card]) -> Iterator[Block]:
 
     classes = fit.classes(project.merges_of(fit))
     classes = classes[classes["examiner"].isin(names)]
-    yield Block("table", "Bias classes", tables.classes_shown(fit, classes))
+    if len(classes):
+        yield Block("table", "Bias classes", tables.classes_shown(fit, classes))
     if classes["singleton"].any():
         yield Block("note", wording.SINGLETONS)
 
 
 def _model(project: Project, fit: Fit) -> Iterator[Block]:
     yield Block("heading", "The model")
-    if fit.chosen_from and (comparison := project.comparison()):
+    if comparison := project.whole_comparison():
         yield Block("text", " ".join(comparison.explanation))
         yield Block("table", "Model comparison", tables.comparison_shown(comparison))
     yield Block("table", "Parameters", tables.parameters_shown(fit))
@@ -214,7 +226,7 @@ def document_of(project: Project, examiner: str | None = None, progress: Progres
     blocks = [
         Block("lead", headline(shown)),
         *(Block("warning", text) for text in warnings),
-        *_cards(fit, shown),
+        *_cards(fit, shown, project.marks),
         *_agreement(fit, examiner),
         *_bias(project, fit, shown),
     ]

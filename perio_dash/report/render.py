@@ -10,7 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from perio_dash.report.document import NO_FINDINGS, Block, Document
+from perio_dash.report.card_tables import NO_FINDINGS, data_address
+from perio_dash.report.document import Block, Document
 from perio_dash.spreadsheets import add_sheet, new_workbook
 from perio_dash.training.cards import summary_table
 
@@ -57,7 +58,14 @@ def _plain(block: Block) -> dict[str, Any]:
             "findings": findings,
             "cautions": card.cautions,
             "clean": NO_FINDINGS if card.is_clean else "",
+            "pictures": block.team.pictures(card.examiner) if block.team else [],
         }
+    elif (team := block.team) is not None:
+        members = [
+            {"name": c.title, "verdict": c.verdict, "marks": [g._asdict() for g in team.glances[c.examiner]]}
+            for c in block.cards
+        ]
+        found |= {"columns": ["Examiner", "Verdict", *team.headings], "members": members}
     return found
 
 
@@ -89,7 +97,7 @@ def _html(document: Document) -> bytes:
 
     page = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(template("report.html").decode())
     pictures = {name: base64.b64encode(svg).decode() for name, svg in _pictures(document, True).items()}
-    return page.render(**_data(document), pictures=pictures).encode()
+    return page.render(**_data(document), pictures=pictures, address=data_address).encode()
 
 
 def _xlsx(document: Document) -> bytes:
@@ -101,8 +109,8 @@ def _xlsx(document: Document) -> bytes:
     sheets = {
         "Summary": pd.DataFrame({document.title: texts}),
         "Cards": pd.DataFrame(
-            [(c.examiner, c.verdict, c.reason, " ".join(c.cautions)) for c in cards],
-            columns=["examiner", "verdict", "reason", "cautions"],
+            [(c.examiner, c.verdict, c.reason, " ".join(c.cautions), c.noise["estimate"]) for c in cards],
+            columns=["examiner", "verdict", "reason", "cautions", "noise_mm"],
         ),
         "Pass marks": summary_table(cards),
         "Findings": pd.DataFrame(

@@ -14,8 +14,7 @@ from perio_dash.agreement.pairs import pair_label, pair_order
 from perio_dash.posterior.comparison import Comparison
 from perio_dash.posterior.fit import Fit
 from perio_dash.study.study import Study
-from perio_dash.training.cards import AGAINST, Card
-from perio_dash.words import chance, percent_bias
+from perio_dash.words import percent_bias
 
 MARKS = {
     cochran.CUT_AT_0: "a",
@@ -101,7 +100,7 @@ def parameters_shown(fit: Fit) -> Shown:
         {
             "Quantity": fit.spec.model.meaning(row["parameter"]),
             "Median (95% interval)": with_limits(
-                row, ".1f" if row["parameter"] == "log_likelihood" else ".3f"
+                row, {"log_likelihood": ".1f", "slips": ".4f"}.get(row["parameter"].partition("[")[0], ".3f")
             ),
             **({"Truth": figure(row["truth"], ".3g").strip("–")} if truth else {}),
             "R-hat": figure(row["rhat"], ".3f"),
@@ -182,23 +181,6 @@ def comparison_shown(comparison: Comparison) -> Shown:
         "has depth and classes integrated out. High k counts sites whose Pareto k is above 0.7.",
     ]
     return Shown(pd.DataFrame(rows), comparison.table, notes)
-
-
-def marks_shown(study: Study, card: Card, converged: bool) -> Shown:
-    """A card's pass marks."""
-    labels = index_labels(study.scale)
-    rows = [
-        {
-            "Measure": f"{labels[row['index']]} {AGAINST[row['against']]}",
-            "Pass mark": f"{row['mark']:g}",
-            "Long run (95% interval)": with_limits(row, form_of(row["index"])),
-            "Chance of meeting it": chance(row["probability"], card.certainty)
-            if converged
-            else "not converged",
-        }
-        for row in card.marks.to_dict("records")
-    ]
-    return Shown(pd.DataFrame(rows), card.marks.assign(examiner=card.examiner))
 
 
 def plain_shown(table: pd.DataFrame, columns: Mapping[str, tuple[str, str]], *footnotes: str) -> Shown:

@@ -7,8 +7,10 @@ import pandas as pd
 from perio_dash.agreement.pairs import TRUE_DEPTH, pair_label
 from perio_dash.posterior.agreement.predictive import DATA_SETS
 from perio_dash.posterior.fit import Fit
+from perio_dash.study.mixes import MIXES
 from perio_dash.study.study import Study
-from perio_dash.training.marks import PassMarks
+from perio_dash.training.cards import AGAINST, mark_label, marks_sentence
+from perio_dash.training.marks import BIASES, PassMarks
 from perio_dash.words import percent
 
 LONG_RUN = (
@@ -50,6 +52,23 @@ def agreement_sentence(study: Study, table: pd.DataFrame) -> str:
     return f"{lead} is highest for {described(shown.iloc[-1])} and lowest for {described(shown.iloc[0])}."
 
 
+def long_run_sites(fit: Fit) -> str:
+    """Which depths a fit's long run is on."""
+    mix = fit.long_run_sites
+    return f"Here it is on {MIXES[mix] if mix else 'new mouths like those of the day'}."
+
+
+def _marks_words(study: Study, marks: PassMarks) -> str:
+    least = [
+        f"{mark_label(study.scale, against, index).lower()} of at least {mark:g}"
+        for against in AGAINST
+        for index, mark in getattr(marks, against).items()
+    ]
+    return "; ".join(
+        [*least, *(f"{BIASES[where].lower()} smaller than {mark:g}" for where, mark in marks.bias.items())]
+    )
+
+
 def protocol_words(study: Study) -> str:
     """How depths were recorded."""
     return (
@@ -84,8 +103,9 @@ def methods_paragraph(fit: Fit, marks: PassMarks) -> str:
         f"{fit.parameters['rhat'].max():.3f}, smallest effective sample size "
         f"{fit.parameters['ess'].min():,.0f}){ending}",
         f"Predictive medians and 95% intervals come from {DATA_SETS:,} posterior predictive data sets.",
-        "An examiner was judged ready when the posterior probability that their long-run agreement met "
-        f"every pass mark was at least {percent(marks.certainty)}.",
+        "An examiner was judged ready when the posterior probability of meeting every pass mark was at "
+        f"least {percent(marks.certainty)}: {_marks_words(study, marks)}.",
+        marks_sentence(marks),
         f"Analyses used Perio Dash {fit.version}.",
     ]
     return " ".join(sentences)

@@ -17,6 +17,7 @@ from perio_dash.storage import fits, version1
 from perio_dash.storage.archive import Damaged, Reader, TooNew, expect, json_bytes, shaped, zipped
 from perio_dash.storage.project import Choices, Project
 from perio_dash.storage.studies import read_study, study_members
+from perio_dash.study.mixes import DAY
 from perio_dash.training.marks import PassMarks
 from perio_dash.version import __version__
 
@@ -24,7 +25,8 @@ FORMAT, FORMAT_VERSION = "perio-dash", 2
 MANIFEST = "manifest.json"
 DEPTH = "depth"
 EDITED = "The readings or their settings were edited inside the saved file. No fit from before then is used."
-FEATURES: frozenset[str] = frozenset()
+BIAS_MARKS, REALISTIC = "bias marks and mixes", "realistic simulations"
+FEATURES = frozenset({BIAS_MARKS, REALISTIC})
 """What this version understands of the things that a manifest may say it `requires`."""
 
 log = logging.getLogger("perio_dash")
@@ -72,6 +74,16 @@ class Manifest:
     requires: tuple[str, ...] = ()
 
 
+def _requirements(project: Project) -> tuple[str, ...]:
+    """What a version that passed over it would get wrong."""
+    truth = project.study.truth
+    needs = {
+        BIAS_MARKS: project.marks.bias or project.marks.mix != DAY,
+        REALISTIC: truth is not None and not truth.scenario.is_log_normal,
+    }
+    return tuple(name for name, needed in needs.items() if needed)
+
+
 def to_bytes(project: Project) -> bytes:
     """The file's content."""
     study, choices = project.study, project.choices
@@ -93,6 +105,7 @@ def to_bytes(project: Project) -> bytes:
         ),
         marks=project.marks,
         fits=tuple(stored_fits),
+        requires=_requirements(project),
     )
     return zipped({MANIFEST: json_bytes(asdict(manifest)), **members})
 

@@ -91,6 +91,15 @@ class Project:
             fits[fit.model] = fit
         return Comparison(fits)
 
+    def whole_comparison(self) -> Comparison | None:
+        """That comparison, joined by the cards' model once it is fitted."""
+        return self._whole_comparison
+
+    @cached_property
+    def _whole_comparison(self) -> Comparison | None:
+        comparison, ours = self.comparison(), self.under(FOR_CARDS).current()
+        return Comparison({**comparison.fits, ours.model: ours}) if comparison and ours else comparison
+
     def current(self) -> Fit | None:
         """The fit that answers the present choices. A fit made under others is never current."""
         return self._current

@@ -175,6 +175,12 @@ class Scenario:
                 object.__setattr__(self, "mix", tuple(map(float, self.mix)))
             shares_by_depth(self.mix)
 
+    @property
+    def is_log_normal(self) -> bool:
+        """Whether the patients and every error are of the paper's kind."""
+        in_mm = ("noise_mm", "bias_mm", "deep_bias_mm", "site_bias_mm", "patient_lean", "site_lean", "slips")
+        return self.mix is None and not any(getattr(each, name) for each in self.examiners for name in in_mm)
+
     def examiner(self, name: str) -> Examiner:
         """The examiner of this name."""
         return next(examiner for examiner in self.examiners if examiner.name == name)

@@ -15,6 +15,7 @@ from perio_dash.models.posterior import Posterior
 from perio_dash.posterior.agreement.long_run import long_run_draws, pair_draws
 from perio_dash.posterior.bias.by_depth import mean_bias
 from perio_dash.posterior.bias.slips import likely_slips
+from perio_dash.posterior.diagnostics.cautions import FEW_SITES
 from perio_dash.posterior.diagnostics.checks import misfit_for
 from perio_dash.posterior.fit import Fit
 from perio_dash.posterior.intervals import estimate, quantiles, shortest
@@ -207,6 +208,11 @@ def _cautions(fit: Fit, name: str, marks: PassMarks, table: pd.DataFrame, seen: 
     if (table["against"] == "own").any() and not seen.repeated:
         found.append(
             "They never repeated a site, so agreement with their own repeat is inferred by the model."
+        )
+    if seen.repeated >= FEW_SITES and not seen.repeats_differ:
+        found.append(
+            f"None of their {seen.repeated:,} repeats differs from the first reading. Check that the repeats "
+            "were taken blind, not copied."
         )
     return found
 

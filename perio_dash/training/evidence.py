@@ -20,17 +20,18 @@ LEAST_TIMES = 1.5
 
 class Evidence(NamedTuple):
     """An examiner's sites that the standard read too; those of them that the standard found deep; their
-    sites that were read twice by anyone; and those that they read twice themselves."""
+    sites that were read twice by anyone; and those that they read twice themselves, which may differ."""
 
     shared: int
     deep: int
     read_twice: int
     repeated: int
+    repeats_differ: bool
 
 
 def evidence_of(study: Study, name: str) -> Evidence:
     """Count them."""
-    site, examiner, _, _ = study.codes
+    site, examiner, level, _ = study.codes
 
     def readings_by(who: str, weights: Any = 1.0) -> Any:
         return np.bincount(site, (examiner == study.examiners.index(who)) * weights)
@@ -39,7 +40,9 @@ def evidence_of(study: Study, name: str) -> Evidence:
     shared = (own > 0) & (standards > 0)
     deep = readings_by(str(study.standard), study.readings["depth"].to_numpy()) >= DEEP * standards - 1e-9
     read_twice = (own > 0) & (np.bincount(site) > 1)
-    return Evidence(*(int(sites.sum()) for sites in (shared, shared & deep, read_twice, own > 1)))
+    rows = examiner == study.examiners.index(name)
+    differ = bool(np.diff(level[rows])[np.diff(site[rows]) == 0].any())
+    return Evidence(*(int(sites.sum()) for sites in (shared, shared & deep, read_twice, own > 1)), differ)
 
 
 def shared_depths(study: Study, name: str) -> Floats:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from perio_dash.agreement.observed import cochran
 from perio_dash.arrays import Floats
+from perio_dash.models.catalogue import FOR_CARDS
 from perio_dash.models.lognormal import equations
 from perio_dash.simulation.exact import true_agreement
 from perio_dash.study.scale import Scale
@@ -19,22 +20,27 @@ DAYS = 400
 
 @dataclass(frozen=True)
 class Lesson:
-    """A scenario, and what to look for in its results."""
+    """A scenario, and what to look for in its results. It opens with `model`."""
 
     scenario: Scenario
     look_for: str
+    model: int = FOR_CARDS
 
 
 def _team(b: Examiner, subjects: int = 9) -> Scenario:
     return Scenario(subjects, (Examiner("A", 0.09), b, Examiner("C", 0.1), Examiner("S", 0.07)))
 
 
+def _human(name: str, noise_mm: float) -> Examiner:
+    return Examiner(name, 0.0, noise_mm=noise_mm, slips=0.005)
+
+
 LESSONS = {
     "The paper's study": Lesson(
         Scenario(),
         "A is unbiased, B is noisy and misses deep pockets, and C reads too deep except at "
-        "distolingual sites of lower "
-        "molars. See the cards name each fault, and find C's on the mouth map.",
+        "distolingual sites of lower molars. See the cards name each fault; then, on the Bias page, open "
+        "the paper's classes and find C's on the mouth map.",
     ),
     "A well-calibrated team": Lesson(
         _team(Examiner("B", 0.09)),
@@ -53,6 +59,13 @@ LESSONS = {
         "B reads pockets of 4 mm or more a third too shallow. Most sites are shallow, so the "
         "percentages look fair. "
         "Look at bias by depth, then fit Model 3 and see how much kinder its kappa for B is.",
+    ),
+    "When the paper's model misleads": Lesson(
+        Scenario(examiners=tuple(map(_human, "ABCS", (0.35, 0.4, 0.45, 0.3))), mix="periodontitis"),
+        "Realistic mouths, and unbiased examiners whose noise is the same at any depth and who now and then "
+        "slip. It opens with the paper's Model 3, whose long run for agreement within 1 mm falls below the "
+        "truth. The Diagnostics page shows the misfit. Then choose Model 5 on the Model page.",
+        model=3,
     ),
     "Too few subjects": Lesson(
         Scenario(subjects=2),

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from perio_dash.analysis.fitting import pymc_notice
+from perio_dash.models.catalogue import FOR_CARDS
 from perio_dash.models.model import Model
 from perio_dash.posterior.fit import Fit
 from perio_dash.simulation.simulator import simulate
@@ -78,18 +79,20 @@ def pymc_warning(plans: list[Plan]) -> None:
         st.warning(pymc_notice(slow))
 
 
-def fit_button(work: Workspace, compare: bool = False, label: str = "") -> None:
-    """Fit what the present choices still lack."""
-    plans = work.project.unfitted(compare)
-    choices = work.project.choices
+def fit_button(work: Workspace, plans: list[Plan], label: str) -> None:
+    """Make these fits."""
     if work.study.standard is None:
         ask_for_standard(work)
     elif work.busy:
         st.caption("Results appear here when the work above is done. You can look at other pages meanwhile.")
     else:
         pymc_warning(plans)
-        label = label or ("Analyse" if choices.model is None else f"Fit Model {choices.model}")
         st.button(label, type="primary", on_click=work.start_fits, args=(plans,))
+
+
+def fit_label(model: int | None) -> str:
+    """For the button that fits this choice."""
+    return "Analyse" if model in (None, FOR_CARDS) else f"Fit Model {model}"
 
 
 def offer_model(work: Workspace, model: Model, label: str) -> None:
@@ -108,17 +111,16 @@ def _caption(fit: Fit) -> str:
     return caption if fit.study.truth is None else f"{caption} Simulated data."
 
 
-def current_fit(work: Workspace, purpose: str) -> Fit | None:
-    """The current fit under its warnings; or None, after offering to make it."""
-    fit = work.project.current() if work.project.fits else None
+def _fit_of(work: Workspace, project: Project, purpose: str) -> Fit | None:
+    """The project's fit under its warnings; or None, after offering to make it."""
+    fit = project.current()
     if fit is None:
         if not work.busy:
+            made_before = any(project.choices.model in (None, each.model) for each in project.fits)
             stale = "The earlier fits were made under other settings, so they are not shown. "
-            st.info(f"{stale if work.project.fits else ''}Fit a model to see {purpose}.")
-        fit_button(work)
+            st.info(f"{stale if made_before else ''}Analyse the study to see {purpose}.")
+        fit_button(work, project.unfitted(), fit_label(project.choices.model))
         return None
-    with st.spinner("Working out the results"):
-        work.memo(("worked out", fit.key), lambda: work.work_out(fit))
     st.caption(md(_caption(fit)))
     if fit.failures:
         st.error(md("Not converged: do not rely on these numbers. " + " ".join(fit.failures)))
@@ -129,8 +131,30 @@ def current_fit(work: Workspace, purpose: str) -> Fit | None:
     if fit.cautions:
         st.warning(md("\n".join(fit.cautions)))
     if fit.is_old:
-        fit_button(work, label="Fit again")
+        fit_button(work, project.unfitted(), "Fit again")
     return fit
+
+
+def current_fit(work: Workspace, purpose: str) -> Fit | None:
+    """The fit of the chosen model, with all its results; or None, after offering to make it."""
+    if (fit := work.project.current()) is not None:
+        with st.spinner("Working out the results"):
+            work.memo(("worked out", fit.key, fit.mix), lambda: work.work_out(fit))
+    return _fit_of(work, work.project, purpose)
+
+
+def cards_fit(work: Workspace, model: int) -> Fit:
+    """The fit of this model, whichever is chosen for the other pages; without one, stop."""
+    found = _fit_of(work, work.project.under(model), "who is ready and what to retrain")
+    if found is None:
+        st.stop()
+    return found
+
+
+def first_page(project: Project) -> str:
+    """Where an opened study leads: to its cards, unless they cannot be had or other results are waiting."""
+    has_other_results = project.current() is not None and project.under(FOR_CARDS).current() is None
+    return "pages/agreement.py" if project.study.standard is None or has_other_results else "pages/cards.py"
 
 
 def fit(work: Workspace, purpose: str) -> Fit:

@@ -16,8 +16,8 @@ PAGES = {
     "For trainers": {
         "start": ("Start", "home"),
         "data": ("Data", "table"),
-        "agreement": ("Agreement", "handshake"),
         "cards": ("Report cards", "assignment_turned_in"),
+        "agreement": ("Agreement", "handshake"),
         "bias": ("Bias", "dentistry"),
         "plan": ("Plan a day", "event_note"),
     },

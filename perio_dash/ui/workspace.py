@@ -12,12 +12,14 @@ from weakref import WeakValueDictionary
 from perio_dash.analysis.fitting import run_fits
 from perio_dash.charts.style import Colours, examiner_colours
 from perio_dash.errors import InputError
+from perio_dash.models.catalogue import FOR_CARDS
 from perio_dash.posterior.bias.classes import Merge
 from perio_dash.posterior.fit import Fit
 from perio_dash.progress import Progress, part
 from perio_dash.storage import recent
 from perio_dash.storage.project import Plan, Project
 from perio_dash.study.study import Study
+from perio_dash.training.cards import cards
 from perio_dash.ui.jobs import Job
 
 Value = TypeVar("Value")
@@ -105,8 +107,11 @@ class Workspace:
 
         def work(progress: Progress) -> None:
             def keep(fit: Fit) -> None:
-                # A fit that is about to be shown gets its results first, so that no page waits for them.
-                if shown := self.project.with_fits([fit]).current():
+                # What is about to be shown is worked out first. The cards wait for nothing else.
+                if fit.model == FOR_CARDS:
+                    progress(SAMPLING_SHARE, "Working out the cards")
+                    cards(fit, self.project.marks)
+                elif shown := self.project.with_fits([fit]).current():
                     shown.work_out(part(progress, SAMPLING_SHARE, 1))
                 with self._lock:
                     project = self.project.with_fits([fit])

@@ -33,7 +33,8 @@ def _sources(work: Workspace, fit: Fit | None, source: str, whose: str | None) -
     sources = {OBSERVED: _observed(work)}
     if fit is not None:
         sources[MODEL] = fit.predicted if source == REPEAT else fit.long_run
-    if (truth := work.memo("truth", lambda: study_truth(work.study))) is not None:
+    mix = fit.long_run_sites if fit is not None and source == LONG_RUN else None
+    if (truth := work.memo(("truth", mix), lambda: study_truth(work.study, mix))) is not None:
         sources[TRUTH] = truth
     return {
         name: t if whose is None else t[(t["first"] == whose) | (t["second"] == whose)]
@@ -80,7 +81,7 @@ def overview(work: Workspace) -> None:
             help=wording.LONG_RUN,
         )
         if source == LONG_RUN:
-            st.caption(wording.LONG_RUN)
+            st.caption(f"{wording.LONG_RUN} {wording.long_run_sites(fit)}")
     if len(study.examiners) > MOST_FOR_ALL_PAIRS:
         met = work.memo(
             "met",
@@ -90,7 +91,7 @@ def overview(work: Workspace) -> None:
             ),
         )
         whose = st.selectbox("Show the pairs of", met, width=260, help=HELP["pairs"])
-    key = (fit and fit.key, source, whose)
+    key = (fit and (fit.key, fit.mix), source, whose)
     sources = work.memo(("sources", key), lambda: _sources(work, fit, source, whose))
     panels = work.memo(
         ("panels", key),

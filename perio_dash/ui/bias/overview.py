@@ -4,23 +4,26 @@ import numpy as np
 import streamlit as st
 
 from perio_dash.charts.bias import constant_bias_chart, depth_bias_chart, zone_chart
-from perio_dash.models.catalogue import simplest_with
+from perio_dash.models.catalogue import FOR_CARDS, MODELS, simplest_with
 from perio_dash.posterior.bias.by_depth import bias_by_depth
 from perio_dash.posterior.fit import Fit
+from perio_dash.posterior.intervals import ESTIMATE
 from perio_dash.report.tables import Shown, classes_shown, plain_shown
-from perio_dash.training.findings import Finding, findings
+from perio_dash.training.findings import BIAS_KINDS, Finding, findings
 from perio_dash.ui import widgets
 from perio_dash.ui.gates import offer_model
 from perio_dash.ui.help import HELP
+from perio_dash.ui.widgets import md
 from perio_dash.ui.workspace import Workspace
 
 MOST_OVERLAID = 5
-BY_DEPTH = simplest_with(lambda model: model.has_depth_bias)
+BY_DEPTH = MODELS[FOR_CARDS]
+WITH_CLASSES = simplest_with(lambda model: model.has_classes)
 
 
 def _bias_findings(work: Workspace, fit: Fit) -> list[Finding]:
     return work.memo(
-        ("findings", fit.key), lambda: [finding for finding in findings(fit) if finding.kind != "noise"]
+        ("findings", fit.key), lambda: [finding for finding in findings(fit) if finding.kind in BIAS_KINDS]
     )
 
 
@@ -44,6 +47,16 @@ def headline(work: Workspace, fit: Fit) -> None:
         "\n".join(sentences)
         or ("No examiner shows a clear bias." if fit.converged else "No finding rests on an unconverged fit.")
     )
+
+
+def other_model(work: Workspace, fit: Fit) -> None:
+    """One click between the cards' model and the paper's."""
+    if fit.model == FOR_CARDS:
+        offer_model(
+            work, WITH_CLASSES, f"See the paper's bias classes and mouth map (Model {WITH_CLASSES.number})"
+        )
+    else:
+        offer_model(work, MODELS[FOR_CARDS], f"Back to Model {FOR_CARDS}, which the cards use")
 
 
 def pick_examiner(work: Workspace, fit: Fit) -> str:
@@ -78,7 +91,6 @@ def by_depth(work: Workspace, fit: Fit) -> None:
             f"Model {fit.model} gives an examiner the same percentage at every depth, so it cannot show "
             "missed deep pockets."
         )
-        offer_model(work, BY_DEPTH, f"Use Model {BY_DEPTH.number}")
 
     def shown() -> Shown:
         own = table[table["examiner"].isin(names)]
@@ -106,7 +118,11 @@ def by_site(work: Workspace, fit: Fit) -> None:
         return
     name = pick_examiner(work, fit)
     zones = all_zones[all_zones["examiner"] == name]
-    widgets.chart(lambda: zone_chart(zones), ("zones", fit.key, name))
+    if zones.empty:
+        st.info(md(f"{name} shared no site with another examiner, so their bias by site is unknown."))
+        return
+    in_percent = fit.spec.model.errs_in_proportion
+    widgets.chart(lambda: zone_chart(zones, in_percent, work.study.unit), ("zones", fit.key, name))
     depths = fit.posterior.reference_depths
     st.caption(
         "A kind of site is drawn apart from the others only as far as the readings support it."
@@ -118,19 +134,20 @@ def by_site(work: Workspace, fit: Fit) -> None:
         "site": ("Site", ""),
         "sites": ("Sites read", "d"),
     }
+    form = "+.0f" if in_percent else "+.2f"
     columns |= {
-        "estimate": ("Bias (%)", "+.0f"),
-        "lower": ("Lower 95% limit", "+.0f"),
-        "upper": ("Upper 95% limit", "+.0f"),
+        "estimate": ("Bias (%)" if in_percent else "Bias (mm)", form),
+        "lower": ("Lower 95% limit", form),
+        "upper": ("Upper 95% limit", form),
     }
 
     def shown() -> Shown:
-        percent = zones.assign(
-            **{limit: 100 * np.expm1(zones[limit]) for limit in ("estimate", "lower", "upper")}
-        )
-        return plain_shown(percent.sort_values("estimate", key=abs, ascending=False), columns)
+        table = zones.assign(**{limit: 100 * np.expm1(zones[limit]) for limit in ESTIMATE if in_percent})
+        return plain_shown(table.sort_values("estimate", key=abs, ascending=False), columns)
 
-    widgets.table(shown, "bias by site in percent", (fit.key, name), fit.converged)
+    widgets.table(
+        shown, f"bias by site in {'percent' if in_percent else 'mm'}", (fit.key, name), fit.converged
+    )
 
 
 def constant(work: Workspace, fit: Fit) -> None:

@@ -1,64 +1,82 @@
 """Choosing the pass marks."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from perio_dash.agreement.indices import index_labels
+from perio_dash.posterior.agreement.long_run import check_mix
+from perio_dash.study.mixes import MIXES
 from perio_dash.training.cards import AGAINST
-from perio_dash.training.marks import PRESETS
+from perio_dash.training.marks import BIASES, PRESETS
 from perio_dash.ui.help import HELP
 from perio_dash.ui.widgets import bound
 from perio_dash.ui.workspace import Workspace
 
 OWN_MARKS = "My own"
+STEPS = {"kappa_w": 0.05, "overall": 0.1, "deep": 0.1}
+
+
+def _row_of_marks(work: Workspace, against: str, title: str, labels: Mapping[str, str]) -> None:
+    def set_mark(index: str, value: float | None) -> None:
+        marks = work.project.marks
+        changed = {
+            name: mark for name, mark in {**getattr(marks, against), index: value}.items() if mark is not None
+        }
+        work.change(marks=replace(marks, **{against: changed}))  # type: ignore[arg-type]
+
+    st.markdown(f"**{title}**")
+    for column, (index, label) in zip(st.columns(3), labels.items(), strict=False):
+        bound(
+            column.number_input,
+            label,
+            getattr(work.project.marks, against).get(index),
+            partial(set_mark, index),
+            f"mark {against} {index}",
+            step=STEPS.get(index, 1.0),
+            format="%g",
+            placeholder="no mark",
+            help=HELP["bias_mark" if against == "bias" else "mark"],
+        )
 
 
 def pass_marks(work: Workspace) -> None:
-    """Presets, each mark, and the certainty."""
+    """Presets, each mark, the mix of depths and the certainty."""
     marks = work.project.marks
-    presets = dict(PRESETS.values())
 
     def use_preset(name: str) -> None:
-        work.change(marks=replace(presets.get(name, marks), certainty=marks.certainty))
+        work.change(marks=marks.with_preset(name) if name in PRESETS else marks)
 
-    def set_mark(against: str, index: str, value: float | None) -> None:
-        changed = {
-            name: mark
-            for name, mark in {**getattr(work.project.marks, against), index: value}.items()
-            if mark is not None
-        }
-        work.change(marks=replace(work.project.marks, **{against: changed}))  # type: ignore[arg-type]
+    def use_mix(mix: str) -> None:
+        check_mix(work.study, mix)
+        work.change(marks=replace(marks, mix=mix))
 
-    preset = next(
-        (name for name, own in presets.items() if (own.standard, own.own) == (marks.standard, marks.own)),
-        OWN_MARKS,
-    )
     bound(
         st.radio,
-        "Published marks",
-        preset,
+        "Pass marks",
+        marks.preset or OWN_MARKS,
         use_preset,
-        options=[*presets, OWN_MARKS] if preset == OWN_MARKS else list(presets),
+        "preset",
+        options=list(PRESETS) if marks.preset else [*PRESETS, OWN_MARKS],
+        format_func=lambda name: PRESETS[name][0] if name in PRESETS else name,
         horizontal=True,
         help=HELP["preset"],
     )
     for against, title in AGAINST.items():
-        st.markdown(f"**{title.capitalize()}**")
-        for column, (index, label) in zip(st.columns(3), index_labels(work.study.scale).items(), strict=True):
-            step = 0.05 if index == "kappa_w" else 1.0
-            bound(
-                column.number_input,
-                label,
-                getattr(marks, against).get(index),
-                partial(set_mark, against, index),
-                f"mark {against} {index}",
-                step=step,
-                format="%g",
-                placeholder="no mark",
-                help=HELP["mark"],
-            )
+        _row_of_marks(work, against, f"At least, {title}", index_labels(work.study.scale))
+    _row_of_marks(work, "bias", "Smaller than", BIASES)
+    bound(
+        st.radio,
+        "The marks refer to",
+        marks.mix,
+        use_mix,
+        options=list(MIXES),
+        format_func=lambda mix: MIXES[mix].capitalize(),
+        horizontal=True,
+        help=HELP["mix"],
+    )
     bound(
         st.slider,
         "Certainty needed for a verdict (%)",
@@ -71,6 +89,7 @@ def pass_marks(work: Workspace) -> None:
         help=HELP["certainty"],
     )
     st.caption(
-        "Andrade et al. 2012, doi 10.1590/S1806-83242012000100010. Fitzgerald et al. 2022, doi "
-        "10.13188/2377-987X.1000063. Both as their abstracts state them."
+        "Perio Dash's own marks are not a published standard. Andrade et al. 2012, doi "
+        "10.1590/S1806-83242012000100010, and Fitzgerald et al. 2022, doi 10.13188/2377-987X.1000063, are as "
+        "their abstracts state them."
     )

@@ -1,73 +1,111 @@
-"""Report cards, and the report."""
+"""The team at a glance, each examiner's card, and the report."""
 
+from collections.abc import Iterable
 from functools import partial
 
 import streamlit as st
 
+from perio_dash.charts.marks import KEY
+from perio_dash.models.catalogue import FOR_CARDS
 from perio_dash.posterior.fit import Fit
 from perio_dash.report import wording
-from perio_dash.report.document import NO_FINDINGS, document_of
-from perio_dash.report.render import FORMATS, render
-from perio_dash.report.tables import Shown, marks_shown
-from perio_dash.spreadsheets import to_csv
-from perio_dash.training.cards import (
-    NOT_YET,
-    READY,
-    Card,
-    cards,
-    headline,
-    summary_table,
+from perio_dash.report.card_tables import (
+    NO_FINDINGS,
+    Team,
+    data_address,
+    marks_shown,
+    noise_sentence,
+    slips_shown,
+    team_view,
 )
+from perio_dash.report.document import document_of
+from perio_dash.report.render import FORMATS, render
+from perio_dash.spreadsheets import to_csv
+from perio_dash.training.cards import NOT_YET, READY, Card, cards, headline, marks_sentence, summary_table
 from perio_dash.ui import widgets
 from perio_dash.ui.help import HELP
 from perio_dash.ui.widgets import md
 from perio_dash.ui.workspace import Workspace
 
 BADGES = {READY: "green-badge[:material/check:", NOT_YET: "red-badge[:material/close:"}
+VIEWS = {"constant": "depth", "depth": "depth", "site": "sites"}
 
 
-def _markdown_table(shown: Shown) -> str:
+def model_for_cards(work: Workspace) -> int:
+    """The cards' own model, unless the user names another on the Model page and asks for it here."""
+    named = work.project.choices.model
+    if named is None or named == FOR_CARDS:
+        return FOR_CARDS
+    wanted = st.toggle(
+        f"Use Model {named} for these cards",
+        key=f"cards from {work.id} {named}",
+        persist_state="session",
+        help=HELP["cards_model"],
+    )
+    return named if wanted else FOR_CARDS
+
+
+def _markdown_table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    headings = list(map(md, headings))
+    return "\n".join("| " + " | ".join(row) + " |" for row in [headings, ["---"] * len(headings), *rows])
+
+
+def _image(picture: str) -> str:
+    return f"![The interval against the mark]({data_address(picture)})" if picture else ""
+
+
+def _name(work: Workspace, card: Card) -> str:
+    return f':color[■]{{foreground="{work.colours[card.examiner]}"}}&nbsp;{md(card.title)}'
+
+
+def _badge(card: Card) -> str:
+    return f":{BADGES.get(card.verdict, 'gray-badge[:material/help:')} {card.verdict.capitalize()}]"
+
+
+def _team_text(work: Workspace, made: list[Card], team: Team) -> str:
     rows = [
-        map(md, shown.text.columns),
-        ["---"] * shown.text.shape[1],
-        *(map(md, row) for row in shown.text.to_numpy()),
+        [
+            _name(work, card),
+            _badge(card),
+            *(
+                f"{_image(picture)} {md(figure).replace(' ', '&nbsp;')}"
+                for picture, figure in team.glances[card.examiner]
+            ),
+        ]
+        for card in made
     ]
-    return "\n".join("| " + " | ".join(row) + " |" for row in rows)
+    return _markdown_table(["Examiner", "Verdict", *team.headings], rows)
 
 
-def _card_text(work: Workspace, fit: Fit, card: Card) -> str:
-    badge = BADGES.get(card.verdict, "gray-badge[:material/help:")
-    swatch = f':color[■]{{foreground="{work.colours[card.examiner]}"}}'
-    name = md(card.title)
-    title = f"#### {swatch} {name} &nbsp; :{badge} {card.verdict.capitalize()}]"
-    clean = NO_FINDINGS if card.is_clean else ""
-    marks = _markdown_table(marks_shown(work.study, card, fit.converged)) if len(card.marks) else ""
-    return f"{title}\n\n{md(card.reason)} {clean}\n\n{marks}"
+def _card_text(work: Workspace, card: Card, team: Team) -> str:
+    shown = marks_shown(work.study, card).text
+    rows = [
+        [md(measure), _image(picture), *map(md, rest)]
+        for (measure, *rest), picture in zip(
+            shown.to_numpy().tolist(), team.pictures(card.examiner), strict=True
+        )
+    ]
+    marks = _markdown_table([shown.columns[0], "", *shown.columns[1:]], rows) if rows else ""
+    also = f"{noise_sentence(work.study, card)} {NO_FINDINGS if card.is_clean else ''}"
+    return f"#### {_name(work, card)} &nbsp; {_badge(card)}\n\n{md(card.reason)}\n\n{marks}\n\n{md(also.strip())}"
 
 
 def _card(work: Workspace, card: Card, text: str) -> None:
     with st.container(border=True, gap="xsmall"):
         st.markdown(text)
         for finding in card.findings:
-            st.markdown(
-                f"**{md(finding.sentence)}**  \n:small[{md(finding.evidence)} {md(finding.advice)}]",
-            )
+            st.markdown(f"**{md(finding.sentence)}**  \n:small[{md(finding.evidence)} {md(finding.advice)}]")
             if finding.kind == "noise":
                 widgets.link("agreement", "See the chart", view="overview")
-            else:
-                view = "sites" if finding.kind == "site" else "depth"
-                widgets.link(
-                    "bias",
-                    "See the chart",
-                    view=view,
-                    examiner=str(work.study.examiners.index(card.examiner)),
-                )
+            elif finding.kind in VIEWS:
+                position = str(work.study.examiners.index(card.examiner))
+                widgets.link("bias", "See the chart", view=VIEWS[finding.kind], examiner=position)
         if card.cautions:
             st.warning(md("\n".join(card.cautions)))
 
 
-def _report_buttons(work: Workspace) -> None:
-    project = work.project
+def _report_buttons(work: Workspace, fit: Fit) -> None:
+    project = work.project.under(fit.model)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         examiner = st.selectbox(
             "Report on",
@@ -92,21 +130,27 @@ def _report_buttons(work: Workspace) -> None:
 
 
 def report_cards(work: Workspace, fit: Fit) -> None:
-    """Every examiner's card."""
+    """The team, then every examiner's card."""
     marks = work.project.marks
+    key = (fit.key, repr(marks))
 
-    def make() -> list[tuple[Card, str]]:
-        return [(card, _card_text(work, fit, card)) for card in cards(fit, marks)]
+    def make() -> tuple[list[Card], str, list[str]]:
+        made = cards(fit, marks)
+        team = team_view(work.study, made)
+        return made, _team_text(work, made, team), [_card_text(work, card, team) for card in made]
 
-    made = work.memo(("cards", fit.key, repr(marks), fit.chosen_from, fit.doubts), make)
-    widgets.lead(headline([card for card, _ in made]))
-    _report_buttons(work)
-    for card, text in made:
+    with st.spinner("Working out the cards"):
+        made, team_text, texts = work.memo(("cards", key), make)
+    widgets.lead(headline(made))
+    st.markdown(team_text)
+    st.caption(md(f"{KEY} {marks_sentence(marks)}"))
+    _report_buttons(work, fit)
+    for card, text in zip(made, texts, strict=True):
         _card(work, card, text)
     st.caption(wording.LONG_RUN)
     widgets.download(
-        "Download these tables",
-        lambda: to_csv(summary_table([card for card, _ in made])),
-        "report cards.csv",
-        type="tertiary",
+        "Download these tables", lambda: to_csv(summary_table(made)), "report cards.csv", type="tertiary"
     )
+    if any(len(card.slips) for card in made):
+        st.subheader("Readings to check against the paper sheets", anchor=False)
+        widgets.table(lambda: slips_shown(made), "readings to check", key)

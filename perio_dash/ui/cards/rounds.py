@@ -41,9 +41,13 @@ def two_rounds(work: Workspace, fit: Fit) -> None:
             md(f"Choose the round before retraining. The open study, {work.study.name}, is the later one.")
         )
         return
-    before = work.memo(("round", others[chosen]), lambda: Workspace.reopen(chosen).project.current())
+    before = work.memo(
+        ("round", others[chosen], fit.model),
+        lambda: Workspace.reopen(chosen).project.under(fit.model).current(),
+    )
     require(
-        before, "That round has no fit under its present settings. Open it from the Start page and fit it."
+        before,
+        f"That round has no cards from Model {fit.model} yet. Open it from the Start page and analyse it.",
     )
     assert before is not None
     key = (before.key, fit.key)
@@ -82,8 +86,7 @@ def two_rounds(work: Workspace, fit: Fit) -> None:
             "sure": "Chance of a gain",
         }
         note = (
-            f"Long-run agreement under Model {before.model} before and Model {fit.model} after. Both "
-            "rounds are judged on patients "
+            f"Long-run agreement under Model {fit.model}. Both rounds are judged on patients "
             "like the later round's, so easier patients do not pass for improvement."
         )
         return Shown(

@@ -17,6 +17,7 @@ from perio_dash.study.teeth import NUMBERINGS, possible_numberings
 from perio_dash.study.templates import TEMPLATES, template
 from perio_dash.ui.data import corrections
 from perio_dash.ui.data.draft import Draft
+from perio_dash.ui.gates import first_page
 from perio_dash.ui.help import HELP
 from perio_dash.ui.session import open_project, session
 from perio_dash.ui.widgets import bound, download, md, without_flags
@@ -151,10 +152,10 @@ def _confirm(draft: Draft, study: Study) -> None:
     if st.button(
         "Analyse this study" if study.has_repeats else "Simulate examiners on these mouths", type="primary"
     ):
-        open_project(Project(study), analyse=True)
+        work = open_project(Project(study), analyse=True)
         draft.load([])
         if study.has_repeats:
-            st.switch_page("pages/agreement.py")
+            st.switch_page(first_page(work.project))
         st.switch_page("pages/data.py", query_params={"view": "simulate"})
 
 

@@ -5,7 +5,7 @@ import streamlit as st
 from perio_dash.analysis import warm_up
 from perio_dash.storage import recent
 from perio_dash.storage.perio_file import from_bytes
-from perio_dash.ui.gates import load_example
+from perio_dash.ui.gates import first_page, load_example
 from perio_dash.ui.help import HELP
 from perio_dash.ui.session import open_project, opening_a_file, session
 from perio_dash.ui.widgets import md
@@ -23,7 +23,7 @@ def ways_in() -> None:
     )
     if example.button("Try the example", type="primary"):
         load_example()
-        st.switch_page("pages/agreement.py")
+        st.switch_page("pages/cards.py")
     load.markdown(
         "**Have readings?**  \nLoad the spreadsheet from your calibration day, just as it was typed."
     )
@@ -48,8 +48,8 @@ def _entry(entry: recent.Recent) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**{md(entry.name)}**  \n:small[{md(about)}]", width="stretch")
         if st.button("Open", key=f"open {entry.id}", disabled=bool(entry.fault)):
-            session().work = Workspace.reopen(entry.id)
-            st.switch_page("pages/agreement.py")
+            work = session().work = Workspace.reopen(entry.id)
+            st.switch_page(first_page(work.project))
         with st.popover("Delete", key=f"ask {entry.id}"):
             st.button(
                 "Delete this study and its fits for good",
@@ -87,5 +87,5 @@ def earlier_work() -> None:
     st.file_uploader(
         "Open a saved .perio file", type="perio", key="saved file", on_change=_open_saved, help=HELP["saved"]
     )
-    if st.session_state.pop("opened", False):
-        st.switch_page("pages/agreement.py")
+    if st.session_state.pop("opened", False) and (work := session().work):
+        st.switch_page(first_page(work.project))

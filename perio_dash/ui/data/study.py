@@ -61,7 +61,7 @@ def simulator() -> None:
     with st.container(horizontal=True):
         if st.button("Simulate and analyse", type="primary"):
             open_project(Project(simulate(scenario, seed=seed, mouths=mouths)), analyse=True)
-            st.switch_page("pages/agreement.py")
+            st.switch_page("pages/cards.py")
         st.button("Reset to the paper's", on_click=set_scenario, args=("simulate", Scenario()))
 
 
@@ -104,4 +104,4 @@ def open_study(work: Workspace) -> None:
     widgets.table(
         lambda: Shown(study.readings.head(SHOWN_READINGS), study.readings, cut), "readings", "readings"
     )
-    widgets.link("agreement", "See the agreement")
+    widgets.link("cards", "See who is ready")

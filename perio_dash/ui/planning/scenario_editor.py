@@ -1,6 +1,7 @@
 """Editing simulated patients and examiners, in percent and millimetres."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +19,20 @@ from perio_dash.words import percent_bias
 
 ANY = "any"
 BIASES = ("bias", "deep_bias", "site_bias")
+IN_MM = {
+    "noise_mm": "Noise mm",
+    "bias_mm": "Bias mm",
+    "deep_bias_mm": "Deep bias mm",
+    "site_bias_mm": "Site bias mm",
+    "patient_lean": "Patient lean mm",
+    "site_lean": "Site lean mm",
+}
+PATIENTS = {
+    "paper": "The paper's (log-normal)",
+    "survey": "Realistic: a general survey",
+    "periodontitis": "Realistic: periodontitis",
+    "stated": "Realistic: like the last fit's",
+}
 
 
 def log_bias(percent: float) -> float:
@@ -36,6 +51,8 @@ def _row(examiner: Examiner) -> dict[str, Any]:
     return row | {
         "deep_from": examiner.deep_from,
         "deep_ramp": examiner.deep_ramp,
+        **{name: getattr(examiner, name) for name in IN_MM},
+        "slips": 100 * examiner.slips,
         **{part: getattr(kind, part) or ANY for part in ("sites", "arch", "teeth")},
     }
 
@@ -52,6 +69,8 @@ def _examiner(row: dict[Any, Any]) -> Examiner:
         deep_from=row["deep_from"],
         deep_ramp=row["deep_ramp"],
         site_kind=kind,
+        slips=round(row["slips"] / 100, 9),
+        **{name: row[name] for name in IN_MM},
         **biases,
     )
 
@@ -76,12 +95,46 @@ def _columns() -> dict[str, Any]:
         "sites": choice("at sites", SITE_GROUPS),
         "arch": choice("arch", ARCHES),
         "teeth": choice("teeth", TOOTH_GROUPS),
+        **{name: number(name, label, form="%.2f") for name, label in IN_MM.items()},
+        "slips": number("slips", "Slips %", form="%.1f"),
     }
 
 
 def set_scenario(key: str, scenario: Scenario) -> None:
     """Replace what an editor shows."""
     session().scenarios[key] = session().scenarios[f"{key} table"] = scenario
+
+
+def _log_normal_controls(key: str, scenario: Scenario, change: Callable[..., None]) -> None:
+    columns = st.columns(3)
+    bound(
+        columns[0].number_input,
+        "Typical depth (mm)",
+        math.exp(scenario.mu),
+        lambda v: change(mu=math.log(max(v, 1e-9))),
+        f"{key} mu",
+        step=0.25,
+        format="%.2f",
+        help=HELP["typical"],
+    )
+    bound(
+        columns[1].number_input,
+        "Spread of mouths σ_b",
+        float(scenario.sigma_b),
+        lambda v: change(sigma_b=v),
+        f"{key} b",
+        step=0.05,
+        help=HELP["sigma_b"],
+    )
+    bound(
+        columns[2].number_input,
+        "Spread of sites σ_ε",
+        float(scenario.sigma_eps),
+        lambda v: change(sigma_eps=v),
+        f"{key} eps",
+        step=0.05,
+        help=HELP["sigma_eps"],
+    )
 
 
 def scenario_editor(key: str, subjects: bool = True) -> Scenario:
@@ -92,7 +145,7 @@ def scenario_editor(key: str, subjects: bool = True) -> Scenario:
     def change(**changes: Any) -> None:
         kept[key] = replace(kept[key], **changes)
 
-    columns = st.columns(4 if subjects else 3)
+    columns = st.columns(2) if subjects else st.columns(2)[:1]
     if subjects:
         bound(
             columns[0].number_input,
@@ -103,34 +156,19 @@ def scenario_editor(key: str, subjects: bool = True) -> Scenario:
             min_value=1,
             help=HELP["subjects"],
         )
+    chosen = "stated" if isinstance(scenario.mix, tuple) else scenario.mix or "paper"
     bound(
-        columns[-3].number_input,
-        "Typical depth (mm)",
-        math.exp(scenario.mu),
-        lambda v: change(mu=math.log(max(v, 1e-9))),
-        f"{key} mu",
-        step=0.25,
-        format="%.2f",
-        help=HELP["typical"],
+        columns[-1].selectbox,
+        "Patients",
+        chosen,
+        lambda v: change(mix={"paper": None, "stated": scenario.mix}.get(v, v)),
+        f"{key} mix",
+        options=[name for name in PATIENTS if name != "stated" or name == chosen],
+        format_func=PATIENTS.get,
+        help=HELP["patients"],
     )
-    bound(
-        columns[-2].number_input,
-        "Spread of mouths σ_b",
-        float(scenario.sigma_b),
-        lambda v: change(sigma_b=v),
-        f"{key} b",
-        step=0.05,
-        help=HELP["sigma_b"],
-    )
-    bound(
-        columns[-1].number_input,
-        "Spread of sites σ_ε",
-        float(scenario.sigma_eps),
-        lambda v: change(sigma_eps=v),
-        f"{key} eps",
-        step=0.05,
-        help=HELP["sigma_eps"],
-    )
+    if scenario.mix is None:
+        _log_normal_controls(key, scenario, change)
 
     # The table widget holds edits to the frame it started from, so that frame must stay as it was.
     if f"{key} {hash(kept.get(f'{key} table'))}" not in st.session_state:
@@ -140,6 +178,7 @@ def scenario_editor(key: str, subjects: bool = True) -> Scenario:
     edited = st.data_editor(
         frame, column_config=config, num_rows="dynamic", hide_index=True, key=f"{key} {hash(start)}"
     )
+    st.caption("Scroll the table sideways for errors in millimetres, leans and slips of the pen.")
     team = tuple(map(_examiner, edited.to_dict("records")))
     names = [examiner.name for examiner in team]
     change(

@@ -8,12 +8,13 @@ import streamlit as st
 from perio_dash.agreement.indices import index_labels
 from perio_dash.charts.style import examiner_colours
 from perio_dash.charts.training import size_curves
+from perio_dash.models.catalogue import FOR_CARDS
 from perio_dash.posterior.fit import Fit
 from perio_dash.report.tables import plain_shown
 from perio_dash.study.scenario import Scenario
 from perio_dash.training import planner
 from perio_dash.training.last_fit import scenario_from_fit, unlike_the_fit
-from perio_dash.training.marks import PassMarks
+from perio_dash.training.marks import OUR_MARKS, PassMarks
 from perio_dash.ui import widgets
 from perio_dash.ui.help import HELP
 from perio_dash.ui.jobs import Job
@@ -24,9 +25,9 @@ from perio_dash.words import count, listed
 LIKELY = 80
 FAULTS = {
     "depth found": "Deep-pocket fault found (%)",
-    "depth width": "Its interval's width (% points)",
+    "depth width": "Its interval's width (mm)",
     "site found": "Site fault found (%)",
-    "site width": "Its width when found (% points)",
+    "site width": "Its width when found (mm)",
 }
 
 
@@ -47,7 +48,7 @@ def _enough(verdicts: pd.DataFrame) -> str:
     if never:
         sentences.append(
             f"For {listed(never)} it stays below {LIKELY}% at every size tried, as happens when skill lies "
-            "near a pass mark."
+            "near a pass mark, or when the patients have few deep pockets."
         )
     return " ".join(sentences)
 
@@ -125,8 +126,8 @@ def _curves(scenario: Scenario, table: pd.DataFrame) -> None:
 def how_many_subjects() -> None:
     """Simulate the day at several sizes."""
     own = session()
-    fit = own.work.project.current() if own.work else None
-    marks = own.work.project.marks if own.work else PassMarks()
+    fit = own.work.project.under(FOR_CARDS).current() if own.work else None
+    marks = own.work.project.marks if own.work else OUR_MARKS
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
             "Describe the patients and the skill you expect. Verdicts use the pass marks of the Report "
@@ -142,13 +143,13 @@ def how_many_subjects() -> None:
     sizes = left.multiselect(
         "Numbers of subjects",
         [2, 3, 4, 5, 6, 9, 12, 15, 18, 24, 30, 45],
-        [4, 6, 9, 15],
+        [4, 9, 15],
         key="sizes",
         persist_state="session",
         help=HELP["sizes"],
     )
     days = right.number_input(
-        "Simulated days at each", 2, 200, 12, key="days", persist_state="session", help=HELP["days"]
+        "Simulated days at each", 2, 200, 10, key="days", persist_state="session", help=HELP["days"]
     )
     has_faults = len(planner.designs_for(scenario)) > 1
     oversample = (
@@ -170,7 +171,7 @@ def how_many_subjects() -> None:
         on_click=_start,
         args=(scenario, sizes, days, marks, oversample),
     )
-    st.caption(f"{total:,} simulated days, each fitted with short chains; allow a second or two for each.")
+    st.caption(f"{total:,} simulated days, each analysed as a real one is; allow a few seconds for each.")
     if own.planning is not None and own.planning.result is not None:
         asked, table = own.planning.result
         if asked != (scenario, sorted(sizes), days, marks, oversample):

@@ -7,7 +7,7 @@ import streamlit as st
 
 from perio_dash.charts.training import intervals_chart, mouths_chart, one_site_charts
 from perio_dash.simulation.simulator import simulate
-from perio_dash.storage.project import Project
+from perio_dash.storage.project import Choices, Project
 from perio_dash.study.scale import ROUNDINGS, Scale
 from perio_dash.training import teaching
 from perio_dash.ui import widgets
@@ -104,5 +104,5 @@ def scenarios() -> None:
                     name=f"{name} (simulated)",
                     notes=(f"What to look for: {lesson.look_for}",),
                 )
-                open_project(Project(study), analyse=True)
+                open_project(Project(study, Choices(lesson.model)), analyse=True)
                 st.switch_page("pages/agreement.py")

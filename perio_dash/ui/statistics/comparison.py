@@ -9,7 +9,7 @@ from perio_dash.agreement.indices import index_labels
 from perio_dash.analysis.robustness import PAPER_ALPHAS, alpha_sensitivity, tooth_effect_sentence
 from perio_dash.charts.bias import alpha_chart
 from perio_dash.charts.model import comparison_chart
-from perio_dash.models.catalogue import simplest_with
+from perio_dash.models.catalogue import FOR_CARDS, simplest_with
 from perio_dash.posterior.fit import Fit
 from perio_dash.progress import Progress
 from perio_dash.report.tables import comparison_shown, plain_shown
@@ -30,22 +30,27 @@ MEANING = (
 
 def models(work: Workspace) -> None:
     """All models by both measures."""
-    comparison = work.project.comparison()
+    comparison = work.project.whole_comparison()
     if comparison is None:
         st.info(
-            f"Fit all {len(work.project.choices.compared)} models under the present priors to see which "
+            "Fit the paper's Models 0–3 and our Model 4, to see by DIC₃ and by cross-validation which "
             "describes these readings best."
         )
-        gates.fit_button(work, compare=True, label="Fit and compare all models")
+        gates.fit_button(work, work.project.unfitted(compare=True), "Fit and compare all models")
         return
     key = tuple(fit.key for fit in comparison.fits.values())
     widgets.lead(comparison.explanation[0])
     st.markdown(md(" ".join(comparison.explanation[1:])))
     for warning in comparison.warnings:
         st.warning(md(warning))
-    if work.project.choices.model not in (None, comparison.recommended):
+    st.caption(
+        f"The report cards use Model {FOR_CARDS} whichever does best here, because a simple model's win is "
+        "no proof that nobody is biased."
+    )
+    if (shown := work.project.current()) is None or shown.model != comparison.recommended:
         st.button(
-            f"Use Model {comparison.recommended} for the results", on_click=lambda: work.choose(model=None)
+            f"Show Model {comparison.recommended} on the other pages",
+            on_click=lambda: work.choose(model=comparison.recommended),
         )
     for column, measure in zip(st.columns(2), ("loo", "dic3"), strict=True):
         with column:
@@ -110,6 +115,11 @@ def alpha(work: Workspace, fit: Fit) -> None:
 
 def tooth_effect(work: Workspace, fit: Fit) -> None:
     """The same model with and without the tooth effect."""
+    if not fit.spec.model.takes_tooth_effect:
+        papers = simplest_with(lambda model: model.has_classes)
+        st.info(f"The tooth effect belongs to the paper's models, such as Model {papers.number}.")
+        gates.offer_model(work, papers, f"Use Model {papers.number}")
+        return
     spec = replace(fit.spec, tooth_effect=not fit.spec.tooth_effect)
     if (other := work.project.find_even_if_old(spec, fit.settings)) is None:
         st.markdown(

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from perio_dash.charts.model import prior_chart
-from perio_dash.models.catalogue import MODELS
+from perio_dash.models.catalogue import FOR_CARDS, MODELS, simplest_with
 from perio_dash.models.model import PriorControl, PriorView
 from perio_dash.models.sampling import ENGINES, MOST_CHAINS, MOST_DRAWS, MOST_SEED
 from perio_dash.ui import gates, widgets
@@ -27,9 +27,11 @@ def choose_model(work: Workspace) -> None:
         RECOMMENDED if choices.model is None else choices.model,
         lambda number: work.choose(model=None if number == RECOMMENDED else number),
         options=[RECOMMENDED, *MODELS],
-        format_func=lambda number: "The recommended one" if number == RECOMMENDED else MODELS[number].label,
+        format_func=lambda number: (
+            "The best of Models 0–4" if number == RECOMMENDED else MODELS[number].label
+        ),
         captions=[
-            "Fit all five, and use the simplest that no other clearly beats.",
+            "Fit those five, and use the simplest that no other clearly beats.",
             *(model.summary for model in MODELS.values()),
         ],
         help=HELP["model"],
@@ -39,6 +41,7 @@ def choose_model(work: Workspace) -> None:
         "Add a tooth-level effect",
         choices.tooth_effect,
         lambda v: work.choose(tooth_effect=v),
+        disabled=not any(spec.model.takes_tooth_effect for spec, _ in choices.plans()),
         help=HELP["tooth_effect"],
     )
 
@@ -46,11 +49,11 @@ def choose_model(work: Workspace) -> None:
 def fit_or_results(work: Workspace) -> None:
     """The button, or the way to the results."""
     if (fit := work.project.current()) is None:
-        gates.fit_button(work)
+        gates.fit_button(work, work.project.unfitted(), gates.fit_label(work.project.choices.model))
         return
     if fit.is_old:
         st.warning(f"Model {fit.model} has an old fit, made by Perio Dash {widgets.md(fit.version)}.")
-        gates.fit_button(work, label="Fit again")
+        gates.fit_button(work, work.project.unfitted(), "Fit again")
     elif fit.converged:
         st.success(
             f"Model {fit.model} is fitted under these settings and has converged; it took "
@@ -96,11 +99,17 @@ def edit_priors(work: Workspace) -> None:
         st.markdown(
             "You have changed the priors."
             if choices.priors
-            else "These are the paper's priors, which leave the answer to the data.",
+            else "These are the default priors: the paper's for Models 0–3, and ours for the rest.",
             width="stretch",
         )
         st.button(
-            "Reset to the paper's", on_click=partial(work.choose, priors=()), disabled=not choices.priors
+            "Reset to the defaults", on_click=partial(work.choose, priors=()), disabled=not choices.priors
+        )
+    if choices.model == FOR_CARDS:
+        papers = simplest_with(lambda model: model.has_classes)
+        st.button(
+            f"See the paper's priors (Model {papers.number})",
+            on_click=partial(work.choose, model=papers.number),
         )
     by_title = {
         view.title: (spec.priors, view)

@@ -146,7 +146,7 @@ def set_unknowns(prior: Prior, scores: Floats, unknowns: Unknowns, slopes: Float
 
 @kernel
 def _before_the_split(unknowns: Unknowns, gradient: Unknowns) -> None:
-    """Turn the slopes in the noise and the lean by site into slopes in the two that were split to give them."""
+    """From slopes in the noise and the lean by site, to slopes in the scatter and the lean's sd."""
     for e in range(len(unknowns.noise)):
         whole = math.hypot(unknowns.noise[e], unknowns.site_lean[e])
         cos, sin = unknowns.noise[e] / whole, unknowns.site_lean[e] / whole

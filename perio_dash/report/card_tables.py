@@ -1,0 +1,127 @@
+"""Report cards as people read them: the same in the dashboard, the reports and the terminal."""
+
+import base64
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from perio_dash.charts.marks import axis_for, mark_picture
+from perio_dash.report.tables import Shown, figure, form_of, plain_shown, with_limits
+from perio_dash.study.study import Study
+from perio_dash.training.cards import NO_VERDICT, Card, mark_label, summary_table
+from perio_dash.training.marks import DEEP
+from perio_dash.words import beside, chance
+
+NO_FINDINGS = "No fault stands out clearly."
+
+
+class Glance(NamedTuple):
+    """One examiner at one mark: an SVG picture, and the estimate."""
+
+    picture: str = ""
+    figure: str = ""
+
+
+class Team(NamedTuple):
+    """Each mark's heading, and by examiner a `Glance` for each; an empty one where it does not apply."""
+
+    headings: list[str]
+    glances: dict[str, list[Glance]]
+
+    def pictures(self, examiner: str) -> list[str]:
+        """One for each row of the examiner's marks."""
+        return [glance.picture for glance in self.glances[examiner] if glance.picture]
+
+
+def data_address(picture: str) -> str:
+    """An SVG picture as the address of an image."""
+    return f"data:image/svg+xml;base64,{base64.b64encode(picture.encode()).decode()}"
+
+
+def _heading(study: Study, against: str, index: str) -> str:
+    if against == "bias":
+        return "Bias overall" if index == "overall" else f"Bias from {DEEP:g} mm"
+    what = {
+        "kappa_w": "Kappa with",
+        "exact": "Exactly as",
+        "within_1": f"Within {study.scale.tolerance:g} mm of",
+    }
+    return f"{what[index]} {'the standard' if against == 'standard' else 'own repeat'}"
+
+
+def _figure(row: dict[Any, Any]) -> str:
+    """Never rounded across the mark."""
+    if pd.isna(row["estimate"]):
+        return "–"
+    if row["against"] == "bias":
+        decimals = len(beside(row["estimate"], [-row["mark"], row["mark"]], 1).partition(".")[2])
+        return f"{figure(row['estimate'], f'+.{decimals}f')} mm"
+    if row["index"] == "kappa_w":
+        return beside(row["estimate"], [row["mark"]], 2)
+    return f"{beside(row['estimate'], [row['mark']])}%"
+
+
+def team_view(study: Study, all_cards: list[Card]) -> Team:
+    """These examiners side by side. Each mark has one axis for all."""
+    marks = list(summary_table(all_cards).groupby(["against", "index"], sort=False))
+    team = Team([], {card.examiner: [] for card in all_cards})
+    for _, rows in marks:
+        team.headings.append(_heading(study, *rows[["against", "index"]].iloc[0]))
+        by_examiner, axis = {row["examiner"]: row for row in rows.to_dict("records")}, axis_for(rows)
+        for card in all_cards:
+            glance = Glance()
+            if row := by_examiner.get(card.examiner):
+                glance = Glance(
+                    mark_picture(row, axis, card.certainty, card.verdict != NO_VERDICT), _figure(row)
+                )
+            team.glances[card.examiner].append(glance)
+    return team
+
+
+def _chance(row: dict[Any, Any], card: Card) -> str:
+    if card.verdict == NO_VERDICT:
+        return "not converged"
+    return chance(row["probability"], card.certainty) if row["enough_data"] else "too few sites"
+
+
+def marks_shown(study: Study, card: Card) -> Shown:
+    """A card's pass marks."""
+    rows = [
+        {
+            "Measure": mark_label(study.scale, row["against"], row["index"]),
+            "Pass mark": f"within ±{row['mark']:g}" if row["against"] == "bias" else f"{row['mark']:g}",
+            "Long run (95% interval)": with_limits(
+                row, "+.2f" if row["against"] == "bias" else form_of(row["index"])
+            ),
+            "Chance of meeting it": _chance(row, card),
+        }
+        for row in card.marks.to_dict("records")
+    ]
+    return Shown(pd.DataFrame(rows), card.marks.assign(examiner=card.examiner))
+
+
+def noise_sentence(study: Study, card: Card) -> str:
+    """A card's noise, unless a finding gives it or the fit cannot."""
+    if card.verdict == NO_VERDICT or any(finding.kind == "noise" for finding in card.findings):
+        return ""
+    noise = card.noise
+    return (
+        f"Noise is about ±{noise['estimate']:.1f} mm in a {study.typical_depth:g} mm pocket (95% interval "
+        f"{noise['lower']:.1f} to {noise['upper']:.1f})."
+    )
+
+
+def slips_shown(all_cards: list[Card]) -> Shown:
+    """The readings to check against the paper sheets."""
+    slips = pd.concat([card.slips for card in all_cards]).sort_index()
+    columns = {name: (name.capitalize(), "") for name in ("subject", "tooth", "site", "examiner")}
+    columns |= {
+        "reading": ("Reading (mm)", "g"),
+        "others": ("Other readings", ""),
+        "percent": ("Chance of a slip (%)", ".0f"),
+    }
+    shown = plain_shown(slips.assign(percent=(100 * slips["probability"]).clip(upper=99)), columns)
+    note = (
+        "Teeth are numbered as in the file. These readings count against agreement until they are corrected."
+    )
+    return Shown(shown.text, slips, [note])
