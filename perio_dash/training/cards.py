@@ -116,7 +116,8 @@ def against_marks(
     standard = str(study.standard)
     partners = {"own": name} if name == standard else {"standard": standard, "own": name}
     standards_own = pair_draws(study.examiners, long_run, standard, standard)
-    rows, met = [], []
+    rows: list[tuple[Any, ...]] = []
+    met = []
     for against, partner in partners.items():
         agreement = pair_draws(study.examiners, long_run, name, partner)
         for index, mark in getattr(marks, against).items():

@@ -42,7 +42,9 @@ def evidence_of(study: Study, name: str) -> Evidence:
     read_twice = (own > 0) & (np.bincount(site) > 1)
     rows = examiner == study.examiners.index(name)
     differ = bool(np.diff(level[rows])[np.diff(site[rows]) == 0].any())
-    return Evidence(*(int(sites.sum()) for sites in (shared, shared & deep, read_twice, own > 1)), differ)
+    return Evidence(
+        int(shared.sum()), int((shared & deep).sum()), int(read_twice.sum()), int((own > 1).sum()), differ
+    )
 
 
 def shared_depths(study: Study, name: str) -> Floats:

@@ -91,8 +91,8 @@ def scenario_from_fit(fit: Fit) -> Scenario:
         return replace(
             scenario, mix=tuple(np.trim_zeros(np.bincount(depths.astype(int), masses).round(4), "b"))
         )
-    mu = masses @ np.log(depths)
-    spread = np.sqrt(masses @ (np.log(depths) - mu) ** 2)
+    mu = float(masses @ np.log(depths))
+    spread = float(np.sqrt(masses @ (np.log(depths) - mu) ** 2))
     return replace(scenario, mu=_rounded(mu, -10, 10), sigma_b=0.0, sigma_eps=_rounded(spread, 0.01, 5))
 
 

@@ -60,7 +60,7 @@ def _biases(parameters: Parameters, structure: Structure, name: str, e: int) -> 
 
 def true_quantities(study: Study) -> dict[str, float]:
     """The values behind a simulated study, where it has them."""
-    if study.truth is None:
+    if study.truth is None or not study.truth.scenario.is_log_normal:
         return {}
     scenario = study.truth.scenario
     truth = {}

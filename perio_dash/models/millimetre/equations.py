@@ -3,7 +3,7 @@
     true depth θ    log density = s(θ) − t²/4 + level × t + width × t²,  t = log((θ + 1) / 3.5) / 0.35
                     level = mouth's + quadrant's + kind's;  width = mouth's + kind's
     what is seen    θ + bias_E(θ, site) + lean with this patient + lean at this site + noise
-                    noise ~ N(0, (σ_E ((θ + 0.5) / 3.5)^p_E)²)
+                    the last two are normal, with sds ω_E and σ_E times ((θ + 0.5) / 3.5)^p_E
     what is read    that, rounded; or, at the examiner's rate of slips, any plausible number
 
 `compiled` is the twin that the sampler uses. The unknowns may have any leading axes, which results keep.
@@ -43,12 +43,28 @@ def leans(structure: Structure, drawn: Floats) -> Floats:
     """Each visit's lean as the readings show it: what was `drawn`, less the mean of its circle."""
     circle = structure.circle_of_visit
     members = coo_array((np.ones(len(circle)), (np.arange(len(circle)), circle))).tocsr()
-    return np.asarray(drawn - (drawn @ members / np.bincount(circle))[..., circle])
+    return np.asarray(drawn - (np.asarray(drawn @ members) / np.bincount(circle))[..., circle])
 
 
-def noise(structure: Structure, unknowns: Unknowns, e: int, depths: Floats) -> Floats:
-    """The standard deviation of examiner e's noise at these true depths."""
-    return unknowns.noise[..., e, None] * np.exp(unknowns.power[..., e, None] * structure.log_growth(depths))
+def growth(structure: Structure, unknowns: Unknowns, e: int, depths: Floats) -> Floats:
+    """Examiner e's noise and lean by site at these true depths, as multiples of those at 3 mm."""
+    return np.asarray(np.exp(unknowns.power[..., e, None] * structure.log_growth(depths)))
+
+
+def scatter(structure: Structure, unknowns: Unknowns, e: int, depths: Floats) -> tuple[Floats, Floats]:
+    """The sd of examiner e's noise at these true depths, and that of their two leans together."""
+    grown = growth(structure, unknowns, e, depths)
+    leans = np.hypot(unknowns.site_lean[..., e, None] * grown, unknowns.patient_lean[..., e, None])
+    return unknowns.noise[..., e, None] * grown, leans
+
+
+def curves(structure: Structure, unknowns: Unknowns) -> tuple[Floats, Floats]:
+    """The structure's curves × nodes: what is seen on average, and the `growth` of the scatter about it."""
+    nodes, rows = structure.nodes, structure.curves[0]
+    seen = [nodes + bias(structure, unknowns, e, nodes, np.tile(weak, (len(nodes), 1))) for e, *weak in rows]
+    return np.stack(seen, axis=-2), np.stack(
+        [growth(structure, unknowns, e, nodes) for e, *_ in rows], axis=-2
+    )
 
 
 def reading_chances(structure: Structure, mean: Floats, sd: Floats, slips: Floats) -> Floats:

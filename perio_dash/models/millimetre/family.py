@@ -28,7 +28,7 @@ class MillimetreModel(Model):
         "quadrant_spread": "Spread between quadrants",
         "noise": "Noise at 3 mm",
         "power": "Growth of noise with depth",
-        "site_lean": "Lean by site",
+        "site_lean": "Lean by site at 3 mm",
         "patient_lean": "Lean by patient",
         "slips": "Share of slips",
         "bias": "Bias",

@@ -36,8 +36,8 @@ def _batch_tallies(structure: Structure, unknowns: Unknowns, sites: Sites) -> Fl
     repeats = {}
     for e, name in enumerate(structure.examiners):
         mean = sites.depths + equations.bias(structure, unknowns, e, sites.depths, sites.weak)
-        noise, slips = equations.noise(structure, unknowns, e, sites.depths), unknowns.slips[:, [e]]
-        lean = np.hypot(unknowns.site_lean, unknowns.patient_lean)[:, [e]]
+        noise, lean = equations.scatter(structure, unknowns, e, sites.depths)
+        slips = unknowns.slips[:, [e]]
         chances[name] = reading_chances(structure, mean, np.hypot(noise, lean), slips)
         given_lean = reading_chances(structure, mean + points[:, None, None] * lean, noise, slips)
         repeats[name] = repeat_tallies(ReadingTable(weights, given_lean), study.scale.reach)

@@ -32,16 +32,13 @@ def _chances(
     structure: Structure, unknowns: Unknowns, records: Ints, points: Floats
 ) -> tuple[Floats, Floats]:
     """For records of a curve, a visit and a level: their chance by lean and node, and that of a slip."""
-    nodes, edges = structure.nodes, structure.study.scale.edges()
-    curves, _ = structure.curves
+    edges = structure.study.scale.edges()
     curve, visit, level = records.T
-    e = curves[curve, 0]
-    bias = np.array(
-        [equations.bias(structure, unknowns, e, nodes, np.tile(weak, (len(nodes), 1))) for e, *weak in curves]
-    )
-    noise = np.array([equations.noise(structure, unknowns, e, nodes) for e, *_ in curves])[curve, None]
-    shift = equations.leans(structure, unknowns.lean)[visit, None] + unknowns.site_lean[e, None] * points
-    mean = (nodes + bias[curve])[:, None] + shift[..., None]
+    e = structure.curves[0][curve, 0]
+    mean, growth = (values[curve, None] for values in equations.curves(structure, unknowns))
+    mean = mean + equations.leans(structure, unknowns.lean)[visit, None, None]
+    mean = mean + growth * (unknowns.site_lean[e, None] * points)[..., None]
+    noise = growth * unknowns.noise[e, None, None]
     low, high = (ndtr((edges[level + side, None, None] - mean) / noise) for side in (0, 1))
     slipped = unknowns.slips[e] * structure.slip_chances[level]
     return (1 - unknowns.slips[e, None, None]) * (high - low) + slipped[:, None, None], slipped

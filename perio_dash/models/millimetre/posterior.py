@@ -48,17 +48,16 @@ class MillimetrePosterior(Posterior):
         """The classes are values of the lean. In the long run, each weak kind counts by its share."""
         structure, e = self.structure, self.structure.examiners.index(examiner)
         unknowns = structure.view(self.unknowns.flat[draw])
-        if stratum is None:
-            weak, shift = self._weak_shares(depths), 0.0
-            lean = np.hypot(unknowns.site_lean[e], unknowns.patient_lean[e])
-        else:
+        noise, lean = equations.scatter(structure, unknowns, e, depths)
+        weak, shift = self._weak_shares(depths), 0.0
+        if stratum is not None:
             codes = structure.codes
             reading = np.argmax((structure.stratum_of_site[codes.site] == stratum) & (codes.examiner == e))
-            weak, lean = np.tile(structure.weak_readings[reading], (len(depths), 1)), unknowns.site_lean[e]
+            weak = np.tile(structure.weak_readings[reading], (len(depths), 1)).astype(float)
             shift = equations.leans(structure, unknowns.lean)[structure.visit_of_reading[reading]]
+            lean = unknowns.site_lean[e] * equations.growth(structure, unknowns, e, depths)
         points, weights = normal_points(TABLE_POINTS)
         mean = depths + equations.bias(structure, unknowns, e, depths, weak) + shift + points[:, None] * lean
-        noise = equations.noise(structure, unknowns, e, depths)
         return ReadingTable(
             weights, equations.reading_chances(structure, mean, noise, np.array(unknowns.slips[e]))
         )
@@ -88,25 +87,18 @@ class MillimetrePosterior(Posterior):
 
     def noise(self, examiner: str) -> Floats:
         """With both leans, which to anyone else are noise too."""
-        e, unknowns = self.structure.examiners.index(examiner), self.unknowns
-        noise = equations.noise(self.structure, unknowns, e, np.array([self.study.typical_depth]))[:, 0]
-        return np.asarray(
-            np.sqrt(noise**2 + unknowns.site_lean[:, e] ** 2 + unknowns.patient_lean[:, e] ** 2)
-        )
+        e, depth = self.structure.examiners.index(examiner), np.array([self.study.typical_depth])
+        return np.asarray(np.hypot(*equations.scatter(self.structure, self.unknowns, e, depth))[:, 0])
 
     def habits(self, examiner: str, depths: Floats) -> Habits:
         e, unknowns = self.structure.examiners.index(examiner), self.unknowns
-        return Habits(
-            np.median(equations.noise(self.structure, unknowns, e, depths), axis=0),
-            *(
-                float(np.median(draws[:, e]))
-                for draws in (unknowns.patient_lean, unknowns.site_lean, unknowns.slips)
-            ),
-        )
+        noise, _ = equations.scatter(self.structure, unknowns, e, depths)
+        traits = (unknowns.patient_lean, unknowns.site_lean, unknowns.slips)
+        return Habits(np.median(noise, axis=0), *(float(np.median(draws[:, e])) for draws in traits))
 
     @property
     def depth_steps(self) -> Floats:
-        return np.array(STEPS) * self.study.unit
+        return np.asarray(np.array(STEPS) * self.study.unit)
 
     @property
     def depth_cells(self) -> Floats:

@@ -34,17 +34,13 @@ def replicate(structure: Structure, unknowns: Unknowns, rng: Generator) -> tuple
     node = _draw_nodes(structure, unknowns, rng)
     at_reading = node[:, codes.site]
 
-    curves, curve = structure.curves
-    biases = [
-        equations.bias(structure, unknowns, e, nodes, np.tile(weak, (len(nodes), 1))) for e, *weak in curves
-    ]
-    noises = [equations.noise(structure, unknowns, e, nodes) for e, *_ in curves]
-    place = (draws * len(curves) + curve) * len(nodes) + at_reading
-    seen = (nodes + np.stack(biases, axis=1)).take(place)
-    seen += np.stack(noises, axis=1).take(place) * rng.standard_normal(seen.shape)
-    seen += equations.leans(structure, unknowns.lean)[:, structure.visit_of_reading]
+    mean, growth = equations.curves(structure, unknowns)
+    place = (draws * mean.shape[1] + structure.curves[1]) * len(nodes) + at_reading
     slot = structure.slot_of_reading
-    seen += unknowns.site_lean[:, codes.examiner] * rng.standard_normal((len(draws), slot[-1] + 1))[:, slot]
+    errors = unknowns.site_lean[:, codes.examiner] * rng.standard_normal((len(draws), slot[-1] + 1))[:, slot]
+    errors += unknowns.noise[:, codes.examiner] * rng.standard_normal(errors.shape)
+    seen = mean.take(place) + growth.take(place) * errors
+    seen += equations.leans(structure, unknowns.lean)[:, structure.visit_of_reading]
 
     levels = scale.record(seen)
     slipped = rng.random(levels.shape) < unknowns.slips[:, codes.examiner]

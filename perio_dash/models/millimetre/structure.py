@@ -124,7 +124,7 @@ class Structure:
     def _cell_edges(self, fineness: int) -> Floats:
         study = self.study
         readings = study.scale.middle(self.codes.level) / study.unit
-        margin = 4 if self.codes.level.max() == study.scale.levels - 1 else 2
+        margin = 4.0 if self.codes.level.max() == study.scale.levels - 1 else 2.0
         low, high = 0.0, max(readings.max() + margin, 10)
         if not study.reads_pockets:
             margin = max(np.ptp(readings) / 4, 0.5)
@@ -134,15 +134,15 @@ class Structure:
             nodes = next(nodes for limit, nodes in NODES_A_UNIT if edges[-1] < limit - 1e-9)
             width = 1 / (nodes * fineness)
             edges.append(edges[-1] + (width if edges[-1] < 24 else width * (edges[-1] / 24) ** 2))
-        return np.array(edges) * study.unit
+        return np.asarray(np.array(edges) * study.unit)
 
     @cached_property
     def cell_edges(self) -> Floats:
         """True depth is summed over cells, each of which is stood for by its middle.
 
-        They are halved while they are wider than both the noise and a quarter of the recording step.
+        They are halved while they are much wider than the noise, and wider than a quarter of the recording step.
         """
-        enough = max(0.8 * self._finest_noise(), self.study.scale.step / 4)
+        enough = max(1.2 * self._finest_noise(), self.study.scale.step / 4)
         fineness = 1
         while self.study.unit / (4 * fineness) > 1.001 * enough:
             if len(self._cell_edges(2 * fineness)) > MOST_NODES:
@@ -215,13 +215,13 @@ class Structure:
         """Kinds × traits: a constant, ± for proximal sites and molars, and 0 or 2 for each weak kind."""
         traits = 2.0 * self._kinds[0]
         traits[:, : 1 + len(ANATOMY)] -= 1
-        return traits
+        return traits.astype(float)
 
     @property
     def spread_medians(self) -> Floats:
         """The prior medians of the spreads; 0 for those that a study of one mouth or quadrant cannot have."""
         mouths, quadrants = self.sizes["mouth"], self.sizes["quadrant"]
-        return np.array(SPREAD_MEDIANS) * [mouths > 1, mouths > 1, quadrants > mouths]
+        return np.where([mouths > 1, mouths > 1, quadrants > mouths], SPREAD_MEDIANS, 0.0)
 
     @property
     def width_sds(self) -> Floats:
@@ -315,7 +315,7 @@ class Structure:
         sizes = np.diff(self.codes.slot_starts(), append=len(self.rows))
         site = self.study.slots[0]
         shared_repeats = np.mean((sizes > 1) & (np.bincount(site)[site] > 1))
-        return normal_points(9 if shared_repeats > 0.02 else 3)
+        return normal_points(7 if shared_repeats > 0.02 else 3)
 
     # The unknowns
 

@@ -27,7 +27,7 @@ def day_masses(structure: Structure, unknowns: Unknowns, sites: Floats | None = 
 
 def bias_depths(structure: Structure) -> Floats:
     """The true depths at which bias is reported."""
-    return np.array(BIAS_DEPTHS) * structure.study.unit
+    return np.asarray(np.array(BIAS_DEPTHS) * structure.study.unit)
 
 
 def reported(structure: Structure, unknowns: Unknowns) -> dict[str, Floats]:

@@ -107,13 +107,13 @@ def associations(posterior: Posterior, own: ExaminerClasses) -> pd.DataFrame:
 
 
 def class_recovery(study: Study, own: ExaminerClasses) -> tuple[float, float]:
-    """On simulated data, the classes' sensitivity and specificity in percent; otherwise NaN.
+    """On data simulated as in the paper, the classes' sensitivity and specificity in percent; otherwise NaN.
 
     A site is truly apart when its bias differs from the examiner's median one, and is found when
     it is outside the main class.
     """
     depths = study.true_depths()
-    if study.truth is None or depths is None:
+    if study.truth is None or depths is None or not study.truth.scenario.is_log_normal:
         return np.nan, np.nan
     examiner = study.truth.scenario.examiner(own.examiner)
     bias = examiner.log_bias(depths[own.sites], examiner.site_kind.matches(study.sites.iloc[own.sites]))

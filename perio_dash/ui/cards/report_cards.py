@@ -54,6 +54,10 @@ def _image(picture: str) -> str:
     return f"![The interval against the mark]({data_address(picture)})" if picture else ""
 
 
+def _glance(picture: str, figure: str) -> str:
+    return f"{_image(picture)} {md(figure).replace(' ', '&nbsp;')}"
+
+
 def _name(work: Workspace, card: Card) -> str:
     return f':color[■]{{foreground="{work.colours[card.examiner]}"}}&nbsp;{md(card.title)}'
 
@@ -67,10 +71,7 @@ def _team_text(work: Workspace, made: list[Card], team: Team) -> str:
         [
             _name(work, card),
             _badge(card),
-            *(
-                f"{_image(picture)} {md(figure).replace(' ', '&nbsp;')}"
-                for picture, figure in team.glances[card.examiner]
-            ),
+            *(_glance(picture, figure) for picture, figure in team.glances[card.examiner]),
         ]
         for card in made
     ]

@@ -30,6 +30,6 @@ def reading_chances(structure: Structure, mean: Floats, sd: Floats, slips: Float
     """The chance of each level, along a new last axis."""
     edges = structure.study.scale.edges()[1:]
     out = np.empty((mean.size, len(edges)))
-    rows = (np.broadcast_to(values, mean.shape).flatten() for values in (mean, sd, slips))
-    _fill(edges, *rows, structure.slip_chances, out, out.reshape(-1))
+    means, sds, shares = (np.broadcast_to(values, mean.shape).flatten() for values in (mean, sd, slips))
+    _fill(edges, means, sds, shares, structure.slip_chances, out, out.reshape(-1))
     return out.reshape(*mean.shape, len(edges))

@@ -20,7 +20,7 @@ from perio_dash.numerics.lanes import (
     total,
     with_sign,
 )
-from perio_dash.numerics.vector_math import add_scaled, copy, dot, fill
+from perio_dash.numerics.vector_math import add_scaled, add_up, copy, dot, fill
 
 D1, D2, D3, D4, D5, D6 = 0.0498673470, 0.0211410061, 0.0032776263, 0.0000380036, 0.0000488906, 0.0000053830
 
@@ -39,9 +39,10 @@ def _normal(z: Any) -> tuple[Any, Any]:
 
 
 @inline
-def _shift(readings: Readings, unknowns: Unknowns, lean: Floats, outlook: int) -> float:
-    site_lean = unknowns.site_lean[readings.outlook_scatter[outlook] >> 1]
-    return float(lean[readings.outlook_visit[outlook]] + readings.outlook_point[outlook] * site_lean)
+def _offset(readings: Readings, unknowns: Unknowns, outlook: int) -> float:
+    """An outlook's lean by site, in standard deviations of the noise."""
+    e = readings.outlook_scatter[outlook] >> 1
+    return float(readings.outlook_point[outlook] * unknowns.site_lean[e] / unknowns.noise[e])
 
 
 @kernel
@@ -64,10 +65,11 @@ def _curves_and_scatter(readings: Readings, unknowns: Unknowns, rows: ReadingRow
         for k in range(start[c], start[c + 1]):
             add_scaled(unknowns.bias[terms[k]], readings.term_shapes[terms[k]], rows.curve[c])
     for e in range(len(unknowns.noise)):
+        with_lean = math.hypot(unknowns.noise[e], unknowns.site_lean[e])
         for j in range(len(readings.nodes)):
-            noise = unknowns.noise[e] * math.exp(unknowns.power[e] * readings.log_growth[j])
-            rows.scatter[2 * e, j] = 1.0 / noise
-            rows.scatter[2 * e + 1, j] = 1.0 / math.sqrt(noise**2 + unknowns.site_lean[e] ** 2)
+            shrink = math.exp(-unknowns.power[e] * readings.log_growth[j])
+            rows.scatter[2 * e, j] = shrink / unknowns.noise[e]
+            rows.scatter[2 * e + 1, j] = shrink / with_lean
 
 
 @kernel
@@ -75,13 +77,14 @@ def _level_chances(readings: Readings, unknowns: Unknowns, work: Work) -> None:
     rows, nodes = work.readings, len(readings.nodes)
     for k in range(len(readings.edge_depth)):
         outlook = readings.edge_outlook[k]
-        edge = readings.edge_depth[k] - _shift(readings, unknowns, work.lean, outlook)
+        edge = readings.edge_depth[k] - work.lean[readings.outlook_visit[outlook]]
+        offset = _offset(readings, unknowns, outlook)
         curve, scatter = (
             rows.curve[readings.outlook_curve[outlook]],
             rows.scatter[readings.outlook_scatter[outlook]],
         )
         for j in range(0, nodes, WIDTH):
-            below, density = _normal((edge - load(curve, j)) * load(scatter, j))
+            below, density = _normal((edge - load(curve, j)) * load(scatter, j) - offset)
             store(work.below[k], j, below)
             store(work.density[k], j, density)
     for k in range(len(rows.chance)):
@@ -137,17 +140,12 @@ def _examiner_slopes(readings: Readings, unknowns: Unknowns, work: Work, gradien
         for k in range(start[c], start[c + 1]):
             gradient.bias[terms[k]] += dot(readings.term_shapes[terms[k]], slopes.curve[c])
     for e in range(len(unknowns.noise)):
-        lean = unknowns.site_lean[e]
-        in_noise = in_power = in_lean = repeat(0.0)
-        for j in range(0, len(readings.nodes), WIDTH):
-            single, precision = load(slopes.scatter[2 * e + 1], j), load(rows.scatter[2 * e + 1], j)
-            through_lean = single * precision * precision * lean
-            through_noise = load(slopes.scatter[2 * e], j) + single - through_lean * lean
-            in_noise, in_lean = in_noise + through_noise, in_lean + through_lean
-            in_power = in_power + through_noise * load(readings.log_growth, j)
-        gradient.noise[e] += total(in_noise) / unknowns.noise[e]
-        gradient.power[e] += total(in_power)
-        gradient.site_lean[e] += total(in_lean)
+        noise, lean = unknowns.noise[e], unknowns.site_lean[e]
+        repeats, singles = slopes.scatter[2 * e], slopes.scatter[2 * e + 1]
+        in_variance = add_up(singles) / (noise**2 + lean**2)
+        gradient.noise[e] += add_up(repeats) / noise + in_variance * noise
+        gradient.site_lean[e] += in_variance * lean
+        gradient.power[e] += dot(repeats, readings.log_growth) + dot(singles, readings.log_growth)
 
 
 @kernel
@@ -162,20 +160,23 @@ def reading_slopes(readings: Readings, unknowns: Unknowns, work: Work, gradient:
         outlook = readings.edge_outlook[edge]
         curve, scatter = readings.outlook_curve[outlook], readings.outlook_scatter[outlook]
         examiner = scatter >> 1
-        shift, kept = _shift(readings, unknowns, work.lean, outlook), 1.0 - unknowns.slips[examiner]
+        shift, kept = work.lean[readings.outlook_visit[outlook]], 1.0 - unknowns.slips[examiner]
         low, high = readings.edge_depth[edge] - shift, readings.edge_depth[edge + 1] - shift
         slipped = readings.chance_of_slip[k]
-        in_shift = in_slips = repeat(0.0)
+        in_shift = in_offset = in_slips = repeat(0.0)
         for j in range(0, len(readings.nodes), WIDTH):
             slope, mean = load(slopes.chance[k], j), load(rows.curve[curve], j)
             in_slips = in_slips + slope * (slipped - load(rows.chance[k], j))
-            scaled = kept * slope * load(rows.scatter[scatter], j)
-            at_low, at_high = scaled * load(work.density[edge], j), scaled * load(work.density[edge + 1], j)
-            add_to(slopes.curve[curve], j, at_low - at_high)
-            add_to(slopes.scatter[scatter], j, at_low * (low - mean) - at_high * (high - mean))
-            in_shift = in_shift + (at_low - at_high)
+            at_low = kept * slope * load(work.density[edge], j)
+            at_high = kept * slope * load(work.density[edge + 1], j)
+            precision = load(rows.scatter[scatter], j)
+            add_to(slopes.curve[curve], j, (at_low - at_high) * precision)
+            add_to(slopes.scatter[scatter], j, (at_low * (low - mean) - at_high * (high - mean)) * precision)
+            in_shift, in_offset = in_shift + (at_low - at_high) * precision, in_offset + (at_low - at_high)
         gradient.slips[examiner] += total(in_slips) / kept
         gradient.lean[readings.outlook_visit[outlook]] += total(in_shift)
-        gradient.site_lean[examiner] += total(in_shift) * readings.outlook_point[outlook]
+        in_lean = total(in_offset) * readings.outlook_point[outlook] / unknowns.noise[examiner]
+        gradient.site_lean[examiner] += in_lean
+        gradient.noise[examiner] -= in_lean * unknowns.site_lean[examiner] / unknowns.noise[examiner]
     _centre(readings.visits_of_circle, gradient.lean, gradient.lean)
     _examiner_slopes(readings, unknowns, work, gradient)

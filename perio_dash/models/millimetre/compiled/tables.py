@@ -143,7 +143,7 @@ def _readings(
 ) -> Readings:
     """A pattern is a curve, a visit and levels."""
     points, weights = (values.tolist() for values in structure.lean_points)
-    products = []  # of a pattern, a weight, an outlook and levels
+    products: list[tuple[int, float, Any, tuple[int, ...]]] = []  # a pattern, a weight, an outlook, levels
     for p, (curve, visit, levels) in enumerate(patterns):
         scatter = 2 * int(structure.visits[visit, 0])
         if len(levels) == 1:
@@ -158,16 +158,16 @@ def _readings(
     far = BEYOND_ANY_DEPTH * structure.study.unit
     terms, circle = structure.terms, structure.circle_of_visit
     in_curve = [(terms.examiner == e) & np.array([*weak, 1], dtype=bool)[terms.weak] for e, *weak in curves]
-    curve, visit, scatter, point = zip(*outlooks, strict=True)
+    of_curve, of_visit, of_scatter, point = zip(*outlooks, strict=True)
     return Readings(
         nodes=structure.nodes,
         log_growth=structure.log_growth(structure.nodes),
         term_shapes=structure.bias_shapes(structure.nodes)[terms.shape],
         terms_of_curve=_lists([np.flatnonzero(own).tolist() for own in in_curve]),
         visits_of_circle=_lists([np.flatnonzero(circle == c).tolist() for c in range(circle.max() + 1)]),
-        outlook_curve=_indices(curve),
-        outlook_visit=_indices(visit),
-        outlook_scatter=_indices(scatter),
+        outlook_curve=_indices(of_curve),
+        outlook_visit=_indices(of_visit),
+        outlook_scatter=_indices(of_scatter),
         outlook_point=np.array(point),
         edge_outlook=_indices(outlook for outlook, _ in edges),
         edge_depth=np.clip(structure.study.scale.edges(), -far, far)[[level for _, level in edges]],

@@ -72,17 +72,18 @@ def _log_chances(structure: Structure, unknowns: dict[str, Any], records: Any, r
     bias = (design * unknowns["bias"][:, None]).sum(axis=1)
     of_circles = pt.zeros(circle.max() + 1)[circle].inc(unknowns["lean"]) / np.bincount(circle)
     lean = unknowns["lean"] - of_circles[circle]
-    noise = unknowns["noise"][:, None] * pt.exp(unknowns["power"][:, None] * structure.log_growth(nodes))
 
     curve, visit, level = records.T
     e = curves[curve, 0]
+    growth = pt.exp(unknowns["power"][:, None] * structure.log_growth(nodes))[e][:, None]
     mean = (nodes + bias[curve] + lean[visit][:, None])[:, None]
     if repeats:
-        mean += (unknowns["site_lean"][e][:, None] * structure.lean_points[0])[..., None]
+        mean += growth * (unknowns["site_lean"][e][:, None] * structure.lean_points[0])[..., None]
+        sd = growth * unknowns["noise"][e][:, None, None]
     else:
-        noise = pt.sqrt(noise**2 + unknowns["site_lean"][:, None] ** 2)
+        sd = growth * pt.sqrt(unknowns["noise"] ** 2 + unknowns["site_lean"] ** 2)[e][:, None, None]
     edges = np.clip(structure.study.scale.edges(), -FAR, FAR)[:, None, None]
-    low, high = (pt.erf((edges[level + side] - mean) / (noise[e][:, None] * np.sqrt(2))) for side in (0, 1))
+    low, high = (pt.erf((edges[level + side] - mean) / (sd * np.sqrt(2))) for side in (0, 1))
     slips = unknowns["slips"][e][:, None, None]
     return pt.log((1 - slips) * (high - low) / 2 + slips * structure.slip_chances[level][:, None, None])
 
