@@ -1,8 +1,8 @@
 """The priors of Model 5. Each unknown is a function of standard normals z, given here in words.
 
     a bias term       ∝ sinh(1.4 z): mostly near 0, and now and then large
-    any sd            ∝ |sinh z|: for a lean that is the team's, times exp(0.3 sinh z) for each examiner
-    odds of a slip    ∝ z² for the team, times the same for each examiner
+    any sd            ∝ |sinh z|: for a lean that is the team's, times exp(0.4 z) for each examiner
+    odds of a slip    ∝ z² for the team, times exp(0.6 z) for each examiner
 
 Each is scaled to have the median that the priors name. An examiner's whole scatter at 3 mm is log-normal,
 and is split into noise and lean by site in the ratio of that scatter to that lean's sd.
@@ -14,7 +14,7 @@ from perio_dash.errors import require
 
 BIAS_TAIL = 1.4
 MEDIAN_Z = 0.6745  # of |z|
-OWN_FACTOR = 0.3
+OWN_LEAN, OWN_SLIPS = 0.4, 0.6
 OWN_POWER = 0.15
 SPREAD_MEDIANS = (0.7, 0.15, 0.3)  # of mouths' levels, mouths' widths, and quadrants' levels
 LEAST_SLIPS = 1e-7  # keeps every reading possible
@@ -57,7 +57,7 @@ class MillimetrePriors:
     step_bias: float = 0.03
     kind_bias: float = 0.4
     patient_lean: float = 0.07
-    site_lean: float = 0.08
+    site_lean: float = 0.1
     slips: float = 0.002
     depth_shape: float = 1.5
 

@@ -140,7 +140,7 @@ class Structure:
     def cell_edges(self) -> Floats:
         """True depth is summed over cells, each of which is stood for by its middle.
 
-        They are halved while they are much wider than the noise, and wider than a quarter of the recording step.
+        They are halved while they are wider than the noise needs and than a quarter of the recording step.
         """
         enough = max(1.2 * self._finest_noise(), self.study.scale.step / 4)
         fineness = 1

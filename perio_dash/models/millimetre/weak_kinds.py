@@ -15,7 +15,8 @@ from perio_dash.arrays import Bools, Floats, Ints
 from perio_dash.study.study import Study
 from perio_dash.study.teeth import ARCHES, SITE_GROUPS, TOOTH_GROUPS, SiteKind
 
-CLEAR = 4.0  # standard errors: over some 190 kinds, chance passes this for about one trainee in 200
+CLEAR = 4.5  # standard errors, since some 190 kinds are tried
+CLEAR_AT_LIKE_DEPTH = 3.0
 LEAST_SITES = 5
 MOST_KINDS = 2  # for one trainee
 FARTHEST = 3.0  # standard deviations: a slip counts for no more
@@ -130,7 +131,7 @@ def _clearest(study: Study, means: Floats, examiner: str, members: Bools) -> tup
     for by_depth in np.split(centred(bands.astype(float), own.sitting), 2, axis=1):
         adjusted = plain - by_depth @ np.linalg.lstsq(by_depth, plain)[0]
         like_for_like = _contrasts(adjusted[:, 0], adjusted[:, 1:], least_sd)[1] * np.sign(clarity)
-        usable &= like_for_like > 0.75 * CLEAR
+        usable &= like_for_like > CLEAR_AT_LIKE_DEPTH
     strength = np.where(usable, strength.round(6), 0.0)
     best = int(strength.argmax())
     return float(strength[best]), best, float(size[best])

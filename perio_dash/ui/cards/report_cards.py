@@ -88,7 +88,8 @@ def _card_text(work: Workspace, card: Card, team: Team) -> str:
     ]
     marks = _markdown_table([shown.columns[0], "", *shown.columns[1:]], rows) if rows else ""
     also = f"{noise_sentence(work.study, card)} {NO_FINDINGS if card.is_clean else ''}"
-    return f"#### {_name(work, card)} &nbsp; {_badge(card)}\n\n{md(card.reason)}\n\n{marks}\n\n{md(also.strip())}"
+    title = f"#### {_name(work, card)} &nbsp; {_badge(card)}"
+    return "\n\n".join([title, md(card.reason), marks, md(also.strip())])
 
 
 def _card(work: Workspace, card: Card, text: str) -> None:

@@ -30,7 +30,8 @@ LEAST_CURVATURE = 0.1
 NUDGE = 1e-4
 WARM_UP = (15, 25, 35)  # paths in each stage
 PATH = 3.0  # the mean length, in posterior standard deviations
-ACCEPTANCE = 0.82
+ACCEPTANCE = 0.84
+CAUTIOUS_SHARE = 0.08
 MOST_STEPS = 200
 FIRST_DRAWS = 1400  # over all chains
 MOST_KEPT = 2000  # draws a chain; longer runs are thinned
@@ -114,6 +115,8 @@ class Chain:
     def move(self, mass: Mass) -> float:
         """One path, taken or not; returns the chance of taking it."""
         step = self.step * self.rng.uniform(0.5, 1.2)
+        if self.rng.random() < CAUTIOUS_SHARE:  # the way out of a narrow place
+            step /= 5
         steps = min(math.ceil(PATH / self.step * self.rng.uniform(0.6, 1.4)), MOST_STEPS)
         state = self.state.copy()
         state[2] = mass.momentum(self.rng)

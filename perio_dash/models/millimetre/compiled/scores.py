@@ -62,9 +62,13 @@ def prior_of(structure: Structure, priors: MillimetrePriors) -> Prior:
         "spreads": (SPREAD, structure.spread_medians / sinh, 0),
         "noise": (LOG_NORMAL, priors.noise_median * unit, priors.noise_spread),
         "power": (POWER, priors.power_sd, priors.power_mean),
-        "site_lean": (LEAN, priors.site_lean * unit / sinh, 0),
-        "patient_lean": (LEAN, priors.patient_lean * unit / sinh if structure.has_mouths else 0, 0),
-        "slips": (ODDS, priors.slips / shapes.MEDIAN_Z**2, 0),
+        "site_lean": (LEAN, priors.site_lean * unit / sinh, shapes.OWN_LEAN),
+        "patient_lean": (
+            LEAN,
+            priors.patient_lean * unit / sinh if structure.has_mouths else 0,
+            shapes.OWN_LEAN,
+        ),
+        "slips": (ODDS, priors.slips / shapes.MEDIAN_Z**2, shapes.OWN_SLIPS),
         "bias": (
             HEAVY,
             structure.term_medians(priors) / math.sinh(shapes.BIAS_TAIL * shapes.MEDIAN_Z),
@@ -121,12 +125,12 @@ def _unknown(form: int, scale: float, extra: float, z: float, parent: float) -> 
         )
     if form == SPREAD:
         return scale * math.sinh(z), scale * math.cosh(z), 0.0
-    own, own_slope = scale * math.exp(shapes.OWN_FACTOR * math.sinh(z)), shapes.OWN_FACTOR * math.cosh(z)
+    own = scale * math.exp(extra * z)
     if form == LEAN:
-        return own * math.sinh(parent), own * math.sinh(parent) * own_slope, own * math.cosh(parent)
+        return own * math.sinh(parent), own * math.sinh(parent) * extra, own * math.cosh(parent)
     odds = own * parent**2 + shapes.LEAST_SLIPS
     change = own / (1.0 + odds) ** 2
-    return odds / (1.0 + odds), change * parent**2 * own_slope, change * 2.0 * parent
+    return odds / (1.0 + odds), change * parent**2 * extra, change * 2.0 * parent
 
 
 @kernel

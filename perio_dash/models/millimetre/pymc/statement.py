@@ -19,13 +19,11 @@ def _unknowns(structure: Structure, priors: MillimetrePriors) -> dict[str, Any]:
     z = {name: pm.Normal(f"{name}_z", dims=axis) for name, axis in DIMENSIONS.items() if axis != "whole"}
     team = {name: pm.Normal(f"{name}_team_z") for name in ("power", "site_lean", "patient_lean", "slips")}
 
-    def own(name: str) -> Any:
-        return pt.exp(shapes.OWN_FACTOR * pt.sinh(z[name]))
-
     def lean(name: str, median: float) -> Any:
-        return median * unit / sinh * pt.sinh(team[name]) * own(name)
+        return median * unit / sinh * pt.sinh(team[name]) * pt.exp(shapes.OWN_LEAN * z[name])
 
-    odds = priors.slips * (team["slips"] / shapes.MEDIAN_Z) ** 2 * own("slips") + shapes.LEAST_SLIPS
+    odds = priors.slips * (team["slips"] / shapes.MEDIAN_Z) ** 2 * pt.exp(shapes.OWN_SLIPS * z["slips"])
+    odds += shapes.LEAST_SLIPS
     spreads = structure.spread_medians / sinh * pt.sinh(z["spreads"])
     patient_lean = lean("patient_lean", priors.patient_lean if structure.has_mouths else 0.0)
     scatter = priors.noise_median * unit * pt.exp(priors.noise_spread * z["noise"])
