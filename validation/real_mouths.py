@@ -1,4 +1,4 @@
-"""Model 5's intervals, findings and verdicts on realistic simulated days, and under the paper's equation (5).
+"""Model 5's intervals, findings and verdicts on realistic simulated days, and under equation (5).
 
 No team errs quite as Model 5 assumes, and the mouths are not of its form. The truth is exact, on each day's
 own sites. The rival calls a trainee ready when Cochran's lower limits reach the marks for agreement.

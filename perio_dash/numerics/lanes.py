@@ -128,6 +128,14 @@ def _size_up_to(typing: Any, lanes: Any, most: Any) -> Any:
     return _LANES(_LANES, types.float64), emit
 
 
+def _at_least(typing: Any, lanes: Any, least: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        limit = _spread(builder, values[1])
+        return builder.select(builder.fcmp_ordered("<", values[0], limit), limit, values[0])
+
+    return _LANES(_LANES, types.float64), emit
+
+
 def _with_sign(typing: Any, lanes: Any, signs: Any) -> Any:
     return _LANES(_LANES, _LANES), lambda context, builder, signature, values: _call(
         builder, "copysign", *values
@@ -148,6 +156,8 @@ total: Callable[..., float] = intrinsic(_total)
 """total(lanes): their sum."""
 size_up_to: Callable[..., Any] = intrinsic(_size_up_to)
 """size_up_to(lanes, most): absolute values, capped."""
+at_least: Callable[..., Any] = intrinsic(_at_least)
+"""at_least(lanes, least)."""
 with_sign: Callable[..., Any] = intrinsic(_with_sign)
 """with_sign(lanes, signs)."""
 

@@ -48,7 +48,7 @@ def prior_views(priors: MillimetrePriors) -> list[PriorView]:
     shape = PriorControl("depth_shape", "Standard deviation", "More allows a bumpier spread of depths.", 0.1)
     return [
         PriorView(
-            "Scatter at 3 mm",
+            "Noise at 3 mm",
             noise,
             _curve("Millimetres", SCORES, lambda z: priors.noise_median * np.exp(priors.noise_spread * z)),
         ),
@@ -97,9 +97,9 @@ def methods(priors: MillimetrePriors, engine: str) -> Methods:
     model = (
         "We fitted Model 5 of Perio Dash, an extension of Hill & Slate (2014) on the millimetre "
         "scale: true depth has a flexible distribution that varies by subject, quadrant and kind of site, "
-        "and each examiner has noise that may grow with depth, leans by patient and by site, and a rate of "
-        "recording slips. Trainees have a bias that may change with depth, and a further one at any kind of "
-        "site that stood out in a scan of the paired differences."
+        "and each examiner has noise that may be skewed and grow with depth, leans by patient and by site, "
+        "and a rate of recording slips. Trainees have a bias that may change with depth, and a further one "
+        "at any kind of site that stood out in a scan of the paired differences."
     )
     whose = "The default priors" if priors == MillimetrePriors() else "Edited priors"
     sampler = "NUTS (PyMC with nutpie)" if engine == "pymc" else "Hamiltonian Monte Carlo"

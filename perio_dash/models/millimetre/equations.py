@@ -2,19 +2,45 @@
 
     true depth θ    log density = s(θ) − t²/4 + level × t + width × t²,  t = log((θ + 1) / 3.5) / 0.35
                     level = mouth's + quadrant's + kind's;  width = mouth's + kind's
-    what is seen    θ + bias_E(θ, site) + lean with this patient + lean at this site + noise
-                    the last two are normal, with sds ω_E and σ_E times ((θ + 0.5) / 3.5)^p_E
+    what is seen    m + lean with this patient + sd × z / (1 − k z / 2),  m = θ + bias_E(θ, site)
+                    sd = σ_E exp(p_E (asinh m − asinh 3)): constant when p is 0, and nearly ∝ m when it is 1
+                    k ≈ skew × σ_E / 3: symmetrical when the team's skew is 0, and nearly log-normal at 1
+                    z ~ N(0, 1), of which repeats of a site share a part: the lean by site
     what is read    that, rounded; or, at the examiner's rate of slips, any plausible number
 
 `compiled` is the twin that the sampler uses. The unknowns may have any leading axes, which results keep.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.special import ndtr, softmax
 
 from perio_dash.arrays import Bools, Floats, Ints
-from perio_dash.models.millimetre.structure import Structure, Unknowns
+from perio_dash.models.millimetre.structure import LEAST_STRETCH, MOST_SKEW, USUAL_DEPTH, Structure, Unknowns
+
+
+class Sight(NamedTuple):
+    """How an examiner sees some true depths. The fields broadcast against each other.
+
+    `mean` is m, and `skew` is k. `ratio` is the sd of the part of z that repeats share over that of the rest.
+    """
+
+    mean: Floats
+    sd: Floats
+    skew: Floats
+    ratio: Floats
+    slips: Floats
+
+    @property
+    def unshared(self) -> Floats:
+        """The part of the sd that a repeat does not share."""
+        return np.asarray(self.sd / np.hypot(1, self.ratio))
+
+    def single(self) -> "Sight":
+        """For one reading, which shares nothing."""
+        return self._replace(ratio=0 * self.ratio)
 
 
 def depth_masses(structure: Structure, unknowns: Unknowns, strata: Ints | slice = slice(None)) -> Floats:
@@ -46,28 +72,48 @@ def leans(structure: Structure, drawn: Floats) -> Floats:
     return np.asarray(drawn - (np.asarray(drawn @ members) / np.bincount(circle))[..., circle])
 
 
-def growth(structure: Structure, unknowns: Unknowns, e: int, depths: Floats) -> Floats:
-    """Examiner e's noise and lean by site at these true depths, as multiples of those at 3 mm."""
-    return np.asarray(np.exp(unknowns.power[..., e, None] * structure.log_growth(depths)))
+def sight(structure: Structure, unknowns: Unknowns, e: int, depths: Floats, weak: Floats | Bools) -> Sight:
+    """How examiner e sees these true depths, but for their lean with the patient."""
+    unit, noise = structure.study.unit, unknowns.noise[..., e, None]
+    mean = depths + bias(structure, unknowns, e, depths, weak)
+    sd = noise * np.exp(unknowns.power[..., e, None] * (np.arcsinh(mean / unit) - np.arcsinh(USUAL_DEPTH)))
+    skew = unknowns.skew * noise / (USUAL_DEPTH * unit)
+    skew = skew / np.hypot(1, skew / MOST_SKEW)
+    return Sight(mean, sd, skew, unknowns.site_lean[..., e, None] / noise, unknowns.slips[..., e, None])
 
 
-def scatter(structure: Structure, unknowns: Unknowns, e: int, depths: Floats) -> tuple[Floats, Floats]:
-    """The sd of examiner e's noise at these true depths, and that of their two leans together."""
-    grown = growth(structure, unknowns, e, depths)
-    leans = np.hypot(unknowns.site_lean[..., e, None] * grown, unknowns.patient_lean[..., e, None])
-    return unknowns.noise[..., e, None] * grown, leans
-
-
-def curves(structure: Structure, unknowns: Unknowns) -> tuple[Floats, Floats]:
-    """The structure's curves × nodes: what is seen on average, and the `growth` of the scatter about it."""
-    nodes, rows = structure.nodes, structure.curves[0]
-    seen = [nodes + bias(structure, unknowns, e, nodes, np.tile(weak, (len(nodes), 1))) for e, *weak in rows]
-    return np.stack(seen, axis=-2), np.stack(
-        [growth(structure, unknowns, e, nodes) for e, *_ in rows], axis=-2
+def sight_of_new_patients(
+    structure: Structure, unknowns: Unknowns, e: int, depths: Floats, weak: Floats | Bools
+) -> Sight:
+    """With the lean by patient taken into the scatter, keeping the variance and the third cumulant."""
+    own = sight(structure, unknowns, e, depths, weak)
+    sd, unshared = np.hypot(own.sd, unknowns.patient_lean[..., e, None]), own.unshared
+    return Sight(
+        own.mean, sd, own.skew * (own.sd / sd) ** 3, np.sqrt(abs((sd / unshared) ** 2 - 1)), own.slips
     )
 
 
-def reading_chances(structure: Structure, mean: Floats, sd: Floats, slips: Floats) -> Floats:
-    """The chance of each level, along a new last axis. The arguments broadcast against each other."""
-    seen = np.diff(ndtr((structure.study.scale.edges() - mean[..., None]) / sd[..., None]))
-    return np.asarray(seen + slips[..., None] * (structure.slip_chances - seen))
+def curve_sights(structure: Structure, unknowns: Unknowns) -> Sight:
+    """With the structure's curves × nodes as the last axes."""
+    nodes = structure.nodes
+    sights = [
+        np.broadcast_arrays(*sight(structure, unknowns, e, nodes, np.tile(weak, (len(nodes), 1))))
+        for e, *weak in structure.curves[0]
+    ]
+    return Sight(*(np.stack(field, axis=-2) for field in zip(*sights, strict=True)))
+
+
+def chance_below(edge: Floats | float, sight: Sight, point: Floats | float) -> Floats:
+    """Of seeing less than the edge, when the lean by site is `point` of its standard deviations."""
+    distance = (np.clip(edge, -1e100, 1e100) - sight.mean) / sight.sd
+    z = distance / np.maximum(1 + sight.skew * distance / 2, LEAST_STRETCH)
+    return np.where(
+        np.isinf(edge), np.greater(edge, 0), ndtr(z * np.hypot(1, sight.ratio) - sight.ratio * point)
+    )
+
+
+def reading_chances(structure: Structure, sight: Sight, point: float | None = None) -> Floats:
+    """The chance of each level, along a new last axis: given the lean by site, or else whatever it is."""
+    own = Sight(*(field[..., None] for field in (sight.single() if point is None else sight)))
+    seen = np.diff(chance_below(structure.study.scale.edges(), own, point or 0.0))
+    return np.asarray(seen + own.slips * (structure.slip_chances - seen))

@@ -35,11 +35,9 @@ def _batch_tallies(structure: Structure, unknowns: Unknowns, sites: Sites) -> Fl
     chances = {TRUE_DEPTH: true_depth_chances(sites.depths, study.scale)}
     repeats = {}
     for e, name in enumerate(structure.examiners):
-        mean = sites.depths + equations.bias(structure, unknowns, e, sites.depths, sites.weak)
-        noise, lean = equations.scatter(structure, unknowns, e, sites.depths)
-        slips = unknowns.slips[:, [e]]
-        chances[name] = reading_chances(structure, mean, np.hypot(noise, lean), slips)
-        given_lean = reading_chances(structure, mean + points[:, None, None] * lean, noise, slips)
+        sight = equations.sight_of_new_patients(structure, unknowns, e, sites.depths, sites.weak)
+        chances[name] = reading_chances(structure, sight)
+        given_lean = np.array([reading_chances(structure, sight, point) for point in points.tolist()])
         repeats[name] = repeat_tallies(ReadingTable(weights, given_lean), study.scale.reach)
     tallies = []
     for first, second in all_pairs(study.examiners):

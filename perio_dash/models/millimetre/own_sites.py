@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.special import ndtr, softmax
+from scipy.special import softmax
 
 from perio_dash.arrays import SMALLEST, Floats, Ints, safe_log
 from perio_dash.models.millimetre import equations
@@ -35,11 +35,12 @@ def _chances(
     edges = structure.study.scale.edges()
     curve, visit, level = records.T
     e = structure.curves[0][curve, 0]
-    mean, growth = (values[curve, None] for values in equations.curves(structure, unknowns))
-    mean = mean + equations.leans(structure, unknowns.lean)[visit, None, None]
-    mean = mean + growth * (unknowns.site_lean[e, None] * points)[..., None]
-    noise = growth * unknowns.noise[e, None, None]
-    low, high = (ndtr((edges[level + side, None, None] - mean) / noise) for side in (0, 1))
+    sight = equations.Sight(*(field[curve, None] for field in equations.curve_sights(structure, unknowns)))
+    lean = equations.leans(structure, unknowns.lean)[visit]
+    low, high = (
+        equations.chance_below((edges[level + side] - lean)[:, None, None], sight, points[:, None])
+        for side in (0, 1)
+    )
     slipped = unknowns.slips[e] * structure.slip_chances[level]
     return (1 - unknowns.slips[e, None, None]) * (high - low) + slipped[:, None, None], slipped
 

@@ -48,18 +48,18 @@ class MillimetrePosterior(Posterior):
         """The classes are values of the lean. In the long run, each weak kind counts by its share."""
         structure, e = self.structure, self.structure.examiners.index(examiner)
         unknowns = structure.view(self.unknowns.flat[draw])
-        noise, lean = equations.scatter(structure, unknowns, e, depths)
-        weak, shift = self._weak_shares(depths), 0.0
-        if stratum is not None:
+        if stratum is None:
+            sight = equations.sight_of_new_patients(structure, unknowns, e, depths, self._weak_shares(depths))
+        else:
             codes = structure.codes
             reading = np.argmax((structure.stratum_of_site[codes.site] == stratum) & (codes.examiner == e))
-            weak = np.tile(structure.weak_readings[reading], (len(depths), 1)).astype(float)
-            shift = equations.leans(structure, unknowns.lean)[structure.visit_of_reading[reading]]
-            lean = unknowns.site_lean[e] * equations.growth(structure, unknowns, e, depths)
+            weak = np.tile(structure.weak_readings[reading], (len(depths), 1))
+            sight = equations.sight(structure, unknowns, e, depths, weak)
+            lean = equations.leans(structure, unknowns.lean)[structure.visit_of_reading[reading]]
+            sight = sight._replace(mean=sight.mean + lean)
         points, weights = normal_points(TABLE_POINTS)
-        mean = depths + equations.bias(structure, unknowns, e, depths, weak) + shift + points[:, None] * lean
         return ReadingTable(
-            weights, equations.reading_chances(structure, mean, noise, np.array(unknowns.slips[e]))
+            weights, np.array([equations.reading_chances(structure, sight, point) for point in points])
         )
 
     def replicate(self, draws: Ints, new_mouths: bool, rng: np.random.Generator) -> Ints:
@@ -79,21 +79,20 @@ class MillimetrePosterior(Posterior):
         return equations.bias(self.structure, self.unknowns, e, depths, self._weak_shares(depths))
 
     def usual_bias(self, examiner: str, depths: Floats) -> Floats:
-        e, nowhere = (
-            self.structure.examiners.index(examiner),
-            np.zeros((len(depths), len(self.structure.weak))),
-        )
-        return equations.bias(self.structure, self.unknowns, e, depths, nowhere)
+        e = self.structure.examiners.index(examiner)
+        return equations.bias(self.structure, self.unknowns, e, depths, self._nowhere(depths))
 
     def noise(self, examiner: str) -> Floats:
         """With both leans, which to anyone else are noise too."""
         e, depth = self.structure.examiners.index(examiner), np.array([self.study.typical_depth])
-        return np.asarray(np.hypot(*equations.scatter(self.structure, self.unknowns, e, depth))[:, 0])
+        return equations.sight_of_new_patients(
+            self.structure, self.unknowns, e, depth, self._nowhere(depth)
+        ).sd[:, 0]
 
     def habits(self, examiner: str, depths: Floats) -> Habits:
         e, unknowns = self.structure.examiners.index(examiner), self.unknowns
-        noise, _ = equations.scatter(self.structure, unknowns, e, depths)
-        traits = (unknowns.patient_lean, unknowns.site_lean, unknowns.slips)
+        noise = equations.sight(self.structure, unknowns, e, depths, self._nowhere(depths)).unshared
+        traits = (unknowns.patient_lean, summaries.site_leans(unknowns), unknowns.slips)
         return Habits(np.median(noise, axis=0), *(float(np.median(draws[:, e])) for draws in traits))
 
     @property
@@ -194,6 +193,9 @@ class MillimetrePosterior(Posterior):
         """The sets of weak kinds that a site can be in, and sets × depths: each one's share of the sites."""
         sets, shares = self._weak_sets_by_node
         return sets, np.array([np.interp(depths, self.structure.nodes, own) for own in shares])
+
+    def _nowhere(self, depths: Floats) -> Floats:
+        return np.zeros((len(depths), len(self.structure.weak)))
 
     def _weak_shares(self, depths: Floats) -> Floats:
         sets, shares = self._weak_sets(depths)

@@ -4,8 +4,8 @@
     any sd            ∝ |sinh z|: for a lean that is the team's, times exp(0.4 z) for each examiner
     odds of a slip    ∝ z² for the team, times exp(0.6 z) for each examiner
 
-Each is scaled to have the median that the priors name. An examiner's whole scatter at 3 mm is log-normal,
-and is split into noise and lean by site in the ratio of that scatter to that lean's sd.
+Each is scaled to have the median that the priors name. The lean by site is a part of the noise: its sd
+is to that of the rest as `site_lean` is to the whole.
 """
 
 from dataclasses import dataclass, fields
@@ -16,6 +16,7 @@ BIAS_TAIL = 1.4
 MEDIAN_Z = 0.6745  # of |z|
 OWN_LEAN, OWN_SLIPS = 0.4, 0.6
 OWN_POWER = 0.15
+SKEW_MEAN, SKEW_SD = 0.3, 0.6
 SPREAD_MEDIANS = (0.7, 0.15, 0.3)  # of mouths' levels, mouths' widths, and quadrants' levels
 LEAST_SLIPS = 1e-7  # keeps every reading possible
 
@@ -28,7 +29,7 @@ class MillimetrePriors:
     Parameters
     ----------
     noise_median, noise_spread
-        The log-normal prior of each examiner's scatter at 3 mm: its median, and its sd on the log scale.
+        The log-normal prior of each examiner's noise at 3 mm: its median, and its sd on the log scale.
     power_mean, power_sd
         The normal prior of how the team's noise grows with depth: 0 is constant, and 1 proportional.
     constant_bias, slope_bias, step_bias, kind_bias

@@ -34,12 +34,13 @@ def replicate(structure: Structure, unknowns: Unknowns, rng: Generator) -> tuple
     node = _draw_nodes(structure, unknowns, rng)
     at_reading = node[:, codes.site]
 
-    mean, growth = equations.curves(structure, unknowns)
-    place = (draws * mean.shape[1] + structure.curves[1]) * len(nodes) + at_reading
-    slot = structure.slot_of_reading
-    errors = unknowns.site_lean[:, codes.examiner] * rng.standard_normal((len(draws), slot[-1] + 1))[:, slot]
-    errors += unknowns.noise[:, codes.examiner] * rng.standard_normal(errors.shape)
-    seen = mean.take(place) + growth.take(place) * errors
+    sight = equations.curve_sights(structure, unknowns)
+    curve, slot = structure.curves[1], structure.slot_of_reading
+    place = (draws * sight.mean.shape[1] + curve) * len(nodes) + at_reading
+    skew, ratio = sight.skew[:, curve, 0], sight.ratio[:, curve, 0]
+    z = ratio * rng.standard_normal((len(draws), slot[-1] + 1))[:, slot] + rng.standard_normal(place.shape)
+    z /= np.sqrt(1 + ratio**2)
+    seen = sight.mean.take(place) + sight.sd.take(place) * z / np.maximum(1 - skew * z / 2, 1e-6)
     seen += equations.leans(structure, unknowns.lean)[:, structure.visit_of_reading]
 
     levels = scale.record(seen)

@@ -20,7 +20,10 @@ from perio_dash.study.teeth import SiteKind
 KNOTS = (0, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 13)
 STEPS = (2, 3, 4, 5, 6)
 USUAL_DEPTH = 3
-NODES_A_UNIT = ((2, 6), (6, 4), (math.inf, 2))  # up to this depth, so many
+MOST_SKEW = 0.4
+LEAST_STRETCH = 0.05  # beyond which a skewed tail has ended
+NODES_A_UNIT = ((2, 5), (5, 4), (6, 3), (math.inf, 2))  # up to this depth, so many
+SPARSE_FROM, RARE = 8, 0.01  # beyond this depth and all but this share of readings, half as many again
 MOST_NODES = 400
 NODE_BLOCK = 8
 LEAST_SITES_A_MOUTH = 4
@@ -37,6 +40,7 @@ class Unknowns(NamedTuple):
     spreads: Floats
     noise: Floats
     power: Floats
+    skew: Floats
     site_lean: Floats
     patient_lean: Floats
     slips: Floats
@@ -53,7 +57,12 @@ DIMENSIONS = {
     "kind_level": "trait",
     "kind_width": "trait",
     "spreads": "spread",
-    **dict.fromkeys(("noise", "power", "site_lean", "patient_lean", "slips"), "examiner"),
+    "noise": "examiner",
+    "power": "examiner",
+    "skew": "whole",
+    "site_lean": "examiner",
+    "patient_lean": "examiner",
+    "slips": "examiner",
     "bias": "term",
     "mouth_level": "mouth",
     "mouth_width": "mouth",
@@ -124,16 +133,17 @@ class Structure:
     def _cell_edges(self, fineness: int) -> Floats:
         study = self.study
         readings = study.scale.middle(self.codes.level) / study.unit
-        margin = 4.0 if self.codes.level.max() == study.scale.levels - 1 else 2.0
+        margin = 4.0 if self.codes.level.max() == study.scale.levels - 1 else 0.5
         low, high = 0.0, max(readings.max() + margin, 10)
         if not study.reads_pockets:
             margin = max(np.ptp(readings) / 4, 0.5)
             low, high = max(readings.min() - margin, 0), readings.max() + margin
-        edges = [math.floor(2 * low) / 2]
-        while edges[-1] < high or (len(edges) - 1) % NODE_BLOCK:
-            nodes = next(nodes for limit, nodes in NODES_A_UNIT if edges[-1] < limit - 1e-9)
-            width = 1 / (nodes * fineness)
-            edges.append(edges[-1] + (width if edges[-1] < 24 else width * (edges[-1] / 24) ** 2))
+        sparse_from = max(SPARSE_FROM, math.ceil(np.quantile(readings, 1 - RARE)))
+        edges = [float(math.floor(low))]
+        while edges[-1] < high - 1e-9 or (len(edges) - 1) % NODE_BLOCK:
+            depth = edges[-1] + 1e-9
+            nodes = 1 if depth > sparse_from else next(n for limit, n in NODES_A_UNIT if depth < limit)
+            edges.append(edges[-1] + max(depth / 24, 1) ** 2 / (nodes * fineness))
         return np.asarray(np.array(edges) * study.unit)
 
     @cached_property
@@ -284,7 +294,7 @@ class Structure:
     def term_medians(self, priors: MillimetrePriors) -> Floats:
         """The prior's median size of each term."""
         usual = np.array([priors.constant_bias, priors.slope_bias, *[priors.step_bias] * len(STEPS)])
-        of_a_kind = np.where(self.terms.shape == 0, priors.kind_bias, priors.kind_bias / 8)
+        of_a_kind = np.where(self.terms.shape == 0, priors.kind_bias, priors.kind_bias / 1.5)
         return self.study.unit * np.where(self.terms.weak < 0, usual[self.terms.shape], of_a_kind)
 
     def bias_shapes(self, depths: Floats) -> Floats:
@@ -292,10 +302,6 @@ class Structure:
         depths = depths / self.study.unit
         steps = [depths >= step if step >= USUAL_DEPTH else depths < step for step in STEPS]
         return np.array([np.ones(len(depths)), depths - USUAL_DEPTH, *steps])
-
-    def log_growth(self, depths: Floats) -> Floats:
-        """The log of the noise at these depths over that at the usual depth, for a power of 1."""
-        return np.asarray(np.log((depths / self.study.unit + 0.5) / (USUAL_DEPTH + 0.5)))
 
     @cached_property
     def slip_chances(self) -> Floats:

@@ -5,8 +5,9 @@ import numpy as np
 from perio_dash.arrays import Floats
 from perio_dash.models.millimetre import equations
 from perio_dash.models.millimetre.structure import Structure, Unknowns
+from perio_dash.study.mixes import shares_by_depth
 
-BIAS_DEPTHS = (1.5, 3.5, 5.5)  # units
+DEEP = 4  # units
 NUMBERS_A_BATCH = 500_000
 
 
@@ -25,15 +26,24 @@ def day_masses(structure: Structure, unknowns: Unknowns, sites: Floats | None = 
     return np.concatenate(parts) / len(structure.stratum_of_site)
 
 
-def bias_depths(structure: Structure) -> Floats:
-    """The true depths at which bias is reported."""
-    return np.asarray(np.array(BIAS_DEPTHS) * structure.study.unit)
+def _bands(structure: Structure) -> tuple[Floats, dict[str, Floats]]:
+    """Depths, and their weights in each band for which bias is reported, from the periodontitis mix."""
+    shares, unit = np.array(shares_by_depth("periodontitis")), structure.study.unit
+    depths = np.arange(len(shares)) + 0.5
+    bands = {f"under {DEEP * unit:g} mm": depths < DEEP, f"from {DEEP * unit:g} mm": depths >= DEEP}
+    return depths * unit, {label: shares * inside / shares[inside].sum() for label, inside in bands.items()}
+
+
+def site_leans(unknowns: Unknowns) -> Floats:
+    """The part of each examiner's noise at 3 mm that their repeat shares, as an sd."""
+    return np.asarray(unknowns.noise * unknowns.site_lean / np.hypot(unknowns.noise, unknowns.site_lean))
 
 
 def reported(structure: Structure, unknowns: Unknowns) -> dict[str, Floats]:
     """Each quantity by name, with the unknowns' leading axes."""
     study = structure.study
-    named = {}
+    unknowns = unknowns._replace(site_lean=site_leans(unknowns))
+    named = {"skew": unknowns.skew[..., 0]}
     if structure.sizes["mouth"] > 1:
         named["mouth_spread"] = unknowns.spreads[..., 0]
     if structure.sizes["quadrant"] > structure.sizes["mouth"]:
@@ -42,11 +52,11 @@ def reported(structure: Structure, unknowns: Unknowns) -> dict[str, Floats]:
         if kind != "patient_lean" or structure.has_mouths:
             for name in study.examiners:
                 named[f"{kind}[{name}]"] = getattr(unknowns, kind)[..., structure.examiners.index(name)]
-    depths = bias_depths(structure)
+    depths, bands = _bands(structure)
     elsewhere = np.zeros((len(depths), len(structure.weak)))
     for name in study.trainees:
         curve = equations.bias(structure, unknowns, structure.examiners.index(name), depths, elsewhere)
-        named |= {f"bias[{name}, {depth:g} mm]": curve[..., k] for k, depth in enumerate(depths)}
+        named |= {f"bias[{name}, {label}]": curve @ weights for label, weights in bands.items()}
     for k, weak in enumerate(structure.weak):
         constant = np.flatnonzero(structure.terms.weak == k)[0]
         named[f"kind_bias[{weak.examiner}, {weak.kind}]"] = unknowns.bias[..., constant]

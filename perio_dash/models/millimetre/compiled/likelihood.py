@@ -8,7 +8,7 @@ from perio_dash.models.millimetre.compiled.readings import pattern_chances, read
 from perio_dash.models.millimetre.compiled.tables import Cells, Tables, Work, new_work, tabulate
 from perio_dash.models.millimetre.structure import Structure, Unknowns
 from perio_dash.numerics.jit import entry, kernel
-from perio_dash.numerics.lanes import WIDTH, add_row, flat, load, multiply_rows, repeat, store, total
+from perio_dash.numerics.lanes import WIDTH, add_row, add_to, flat, load, multiply_rows, repeat, store, total
 from perio_dash.numerics.vector_math import fill, sum_logs
 
 
@@ -21,20 +21,28 @@ def _sum_over_depth(cells: Cells, work: Work) -> None:
     fill(flat(by_pattern), 0.0)
     start, patterns = cells.patterns
     for c in range(len(cells.sites)):
-        first, last, stratum = start[c], start[c + 1], cells.stratum[c]
+        first, last, stratum = start[c], start[c + 1] - 1, cells.stratum[c]
         so_far = masses[stratum]
-        for k in range(first, last - 1):
+        for k in range(first + 1, last):
             multiply_rows(so_far, chances[patterns[k]], joint)
             so_far = joint
-        final, sums = chances[patterns[last - 1]], repeat(0.0)
+        # Most cells have one pattern or two, which the next two loops do by themselves.
+        one, other, sums = patterns[first], patterns[last], repeat(0.0)
         for j in range(0, len(joint), WIDTH):
-            product = load(so_far, j) * load(final, j)
+            product = load(so_far, j) * load(chances[one], j)
+            if last > first:
+                product = product * load(chances[other], j)
             store(joint, j, product)
             sums = sums + product
         work.likelihood[c] = total(sums)
         sites = cells.sites[c] / (work.likelihood[c] + SMALLEST)
-        add_row(sites, joint, by_stratum[stratum])
-        for k in range(first, last):
+        for j in range(0, len(joint), WIDTH):
+            expected = sites * load(joint, j)
+            add_to(by_stratum[stratum], j, expected)
+            add_to(by_pattern[one], j, expected)
+            if last > first:
+                add_to(by_pattern[other], j, expected)
+        for k in range(first + 1, last):
             add_row(sites, joint, by_pattern[patterns[k]])
 
 

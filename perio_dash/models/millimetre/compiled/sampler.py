@@ -26,7 +26,7 @@ from perio_dash.threads import usable_cores
 
 MOST_DENSE = 500
 FARTHEST_START = 12.0
-LEAST_CURVATURE = 0.1
+LEAST_CURVATURE, MOST_CURVATURE = 0.1, 2e4
 NUDGE = 1e-4
 WARM_UP = (15, 25, 35)  # paths in each stage
 PATH = 3.0  # the mean length, in posterior standard deviations
@@ -37,13 +37,13 @@ FIRST_DRAWS = 1400  # over all chains
 MOST_KEPT = 2000  # draws a chain; longer runs are thinned
 LEAST_BUDGET, MOST_BUDGET, WORK_BUDGET = 1000, 10_000, 2e10  # paths, and rows × nodes, for each chain
 WORK_A_REPORT = 5e7
-NO_MASS = np.zeros((0, 0))
+NO_MASS = np.zeros((0, 0), np.float32)
 
 
 class Mass(NamedTuple):
     """The inverse mass matrix as `leapfrog` takes it, and a square root of the dense block's own."""
 
-    dense: Floats
+    dense: Any  # in single precision, to stay in the processor's cache
     diagonal: Floats
     root: Floats
 
@@ -183,9 +183,11 @@ class Run:
         dense, rest = zip(*(found for own in self.each(curvatures) for found in own), strict=True)
         mean = np.nan_to_num(np.mean(dense, axis=0))
         sizes, axes = np.linalg.eigh((mean + mean.T) / 2)
-        sizes = np.maximum(abs(sizes), LEAST_CURVATURE)
+        sizes = np.clip(abs(sizes), LEAST_CURVATURE, MOST_CURVATURE)
         diagonal = 1 / np.maximum(np.nan_to_num(np.mean(rest, axis=0)), LEAST_CURVATURE)
-        return Mass((axes / sizes) @ axes.T, diagonal, axes * np.sqrt(sizes))
+        inverse = (axes / sizes) @ axes.T
+        inverse = ((inverse + inverse.T) / 2).astype(np.float32)
+        return Mass(inverse, diagonal, np.linalg.inv(np.linalg.cholesky(inverse.astype(float))).T)
 
     def warm_up(self) -> None:
         """Find the posterior, its shape and a step."""

@@ -18,7 +18,7 @@ from perio_dash.models.millimetre.structure import Structure, Unknowns
 from perio_dash.numerics.jit import kernel
 
 LINEAR, LOG_NORMAL, HEAVY, SPREAD, POWER, LEAN, ODDS, EFFECT = range(8)
-STRAIGHT = 4.0
+STRAIGHT = (30.0, 4.0)  # for a constant or a slope, and for a step
 TEAM = ("power", "site_lean", "patient_lean", "slips")
 EFFECTS = ("mouth_level", "mouth_width", "quadrant_level", "lean")
 
@@ -62,6 +62,7 @@ def prior_of(structure: Structure, priors: MillimetrePriors) -> Prior:
         "spreads": (SPREAD, structure.spread_medians / sinh, 0),
         "noise": (LOG_NORMAL, priors.noise_median * unit, priors.noise_spread),
         "power": (POWER, priors.power_sd, priors.power_mean),
+        "skew": (LINEAR, shapes.SKEW_SD, shapes.SKEW_MEAN),
         "site_lean": (LEAN, priors.site_lean * unit / sinh, shapes.OWN_LEAN),
         "patient_lean": (
             LEAN,
@@ -72,7 +73,7 @@ def prior_of(structure: Structure, priors: MillimetrePriors) -> Prior:
         "bias": (
             HEAVY,
             structure.term_medians(priors) / math.sinh(shapes.BIAS_TAIL * shapes.MEDIAN_Z),
-            STRAIGHT,
+            np.where(structure.terms.shape < 2, *STRAIGHT),
         ),
         **{name: (EFFECT, 1, precision) for name, precision in _information(structure).items()},
     }
@@ -111,7 +112,7 @@ def _unknown(form: int, scale: float, extra: float, z: float, parent: float) -> 
         shrink = 1.0 / math.sqrt(1.0 + parent**2 * extra)
         return z * parent * shrink, parent * shrink, z * shrink**3
     if form == LINEAR:
-        return scale * z, scale, 0.0
+        return extra + scale * z, scale, 0.0
     if form == HEAVY:
         return scale * extra * math.sinh(z / extra), scale * math.cosh(z / extra), 0.0
     if form == LOG_NORMAL:
@@ -142,21 +143,6 @@ def set_unknowns(prior: Prior, scores: Floats, unknowns: Unknowns, slopes: Float
         values[i], slopes[i, 0], slopes[i, 1] = _unknown(
             prior.form[i], prior.scale[i], prior.extra[i], scores[prior.score[i]], parent
         )
-    for e in range(len(unknowns.noise)):
-        kept = unknowns.noise[e] / math.hypot(unknowns.noise[e], unknowns.site_lean[e])
-        unknowns.noise[e] *= kept
-        unknowns.site_lean[e] *= kept
-
-
-@kernel
-def _before_the_split(unknowns: Unknowns, gradient: Unknowns) -> None:
-    """From slopes in the noise and the lean by site, to slopes in the scatter and the lean's sd."""
-    for e in range(len(unknowns.noise)):
-        whole = math.hypot(unknowns.noise[e], unknowns.site_lean[e])
-        cos, sin = unknowns.noise[e] / whole, unknowns.site_lean[e] / whole
-        outward = gradient.noise[e] * cos + gradient.site_lean[e] * sin
-        around = gradient.site_lean[e] * cos - gradient.noise[e] * sin
-        gradient.noise[e], gradient.site_lean[e] = outward - around * sin * cos, around * cos**2
 
 
 @kernel
@@ -174,7 +160,6 @@ def log_prior(
     prior: Prior, scores: Floats, unknowns: Unknowns, slopes: Floats, gradient: Unknowns, in_scores: Floats
 ) -> float:
     """Also fills `in_scores`, the log posterior's gradient, from the likelihood's `gradient`."""
-    _before_the_split(unknowns, gradient)
     values, in_values, density = unknowns.flat, gradient.flat, 0.0
     for k in range(prior.score[0]):
         density -= 0.5 * scores[k] ** 2

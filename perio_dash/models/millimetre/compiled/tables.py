@@ -43,22 +43,25 @@ class Mouths(NamedTuple):
 class Readings(NamedTuple):
     """What the patterns are made of. A `curve` is one examiner's bias at one kind of site.
 
-    An outlook's `scatter` is 2 × its examiner for repeats, whose lean is its `point`, and one more for a
-    single reading, whose lean joins the noise.
+    An outlook's `point` is its lean by site, if it is one of `repeats`. Its edges run from its entry in
+    `outlook_edges` to the next. An edge with no chance under or over it points to a spare row.
     """
 
+    unit: float
     nodes: Floats
-    log_growth: Floats
     term_shapes: Floats
     terms_of_curve: Lists
+    examiner_of_curve: Ints
     visits_of_circle: Lists
     outlook_curve: Ints
     outlook_visit: Ints
-    outlook_scatter: Ints
+    outlook_repeats: Ints
     outlook_point: Floats
-    edge_outlook: Ints
+    outlook_edges: Ints
     edge_depth: Floats
-    chance_edge: Ints  # the lower one; the upper one is the next
+    chance_under: Ints
+    chance_over: Ints
+    chance_examiner: Ints
     chance_of_slip: Floats
     chances_of_product: Lists
     product_weight: Floats
@@ -94,7 +97,8 @@ class ReadingRows(NamedTuple):
     """Rows of work for the readings."""
 
     curve: Floats
-    scatter: Floats
+    growth: Floats
+    precision: Floats
     chance: Floats
     pattern: Floats
 
@@ -106,7 +110,6 @@ class Work(NamedTuple):
     mouth_slopes: MouthRows
     readings: ReadingRows
     reading_slopes: ReadingRows
-    below: Floats
     density: Floats
     joint: Floats
     lean: Floats
@@ -145,34 +148,36 @@ def _readings(
     points, weights = (values.tolist() for values in structure.lean_points)
     products: list[tuple[int, float, Any, tuple[int, ...]]] = []  # a pattern, a weight, an outlook, levels
     for p, (curve, visit, levels) in enumerate(patterns):
-        scatter = 2 * int(structure.visits[visit, 0])
         if len(levels) == 1:
-            products.append((p, 1.0, (curve, visit, scatter + 1, 0.0), levels))
+            products.append((p, 1.0, (curve, visit, 0, 0.0), levels))
         else:
-            products += [
-                (p, w, (curve, visit, scatter, x), levels) for x, w in zip(points, weights, strict=True)
-            ]
+            products += [(p, w, (curve, visit, 1, x), levels) for x, w in zip(points, weights, strict=True)]
     outlooks = _numbered(sorted(outlook for _, _, outlook, _ in products))
     chances = _numbered(sorted((outlooks[own], level) for _, _, own, levels in products for level in levels))
     edges = _numbered((outlook, level + side) for outlook, level in chances for side in (0, 1))
     far = BEYOND_ANY_DEPTH * structure.study.unit
     terms, circle = structure.terms, structure.circle_of_visit
     in_curve = [(terms.examiner == e) & np.array([*weak, 1], dtype=bool)[terms.weak] for e, *weak in curves]
-    of_curve, of_visit, of_scatter, point = zip(*outlooks, strict=True)
+    of_curve, of_visit, repeats, point = zip(*outlooks, strict=True)
     return Readings(
         nodes=structure.nodes,
-        log_growth=structure.log_growth(structure.nodes),
+        unit=structure.study.unit,
+        examiner_of_curve=_indices(curves[:, 0]),
         term_shapes=structure.bias_shapes(structure.nodes)[terms.shape],
         terms_of_curve=_lists([np.flatnonzero(own).tolist() for own in in_curve]),
         visits_of_circle=_lists([np.flatnonzero(circle == c).tolist() for c in range(circle.max() + 1)]),
         outlook_curve=_indices(of_curve),
         outlook_visit=_indices(of_visit),
-        outlook_scatter=_indices(of_scatter),
+        outlook_repeats=_indices(repeats),
         outlook_point=np.array(point),
-        edge_outlook=_indices(outlook for outlook, _ in edges),
+        outlook_edges=_indices(
+            np.searchsorted([outlook for outlook, _ in edges], np.arange(len(outlooks) + 1))
+        ),
+        chance_under=_indices(chances.get((outlook, level - 1), len(chances)) for outlook, level in edges),
+        chance_over=_indices(chances.get(edge, len(chances)) for edge in edges),
+        chance_examiner=_indices(curves[of_curve[outlook], 0] for outlook, _ in chances),
         edge_depth=np.clip(structure.study.scale.edges(), -far, far)[[level for _, level in edges]],
-        chance_edge=_indices(edges[key] for key in chances),
-        chance_of_slip=structure.slip_chances[[level for _, level in chances]],
+        chance_of_slip=structure.slip_chances[[*(level for _, level in chances), 0]],
         chances_of_product=_lists(
             [[chances[outlooks[own], level] for level in levels] for _, _, own, levels in products]
         ),
@@ -220,18 +225,16 @@ def new_work(tables: Tables) -> Work:
 
     of_mouths = (1, len(mouths.mouth_of_quadrant), len(mouths.traits), len(mouths.kind_of_stratum))
     of_readings = (
-        len(readings.terms_of_curve.start) - 1,
-        2 * (readings.outlook_scatter.max() // 2 + 1),
-        len(readings.chance_edge),
+        *[len(readings.examiner_of_curve)] * 3,
+        len(readings.chance_of_slip),
         readings.product_pattern.max() + 1,
     )
-    below, density, joint = rows(len(readings.edge_depth), len(readings.edge_depth), 1)
+    density, joint = rows(len(readings.edge_depth), 1)
     return Work(
         MouthRows(*rows(*of_mouths)),
         MouthRows(*rows(*of_mouths)),
         ReadingRows(*rows(*of_readings)),
         ReadingRows(*rows(*of_readings)),
-        below,
         density,
         joint[0],
         np.zeros(len(readings.visits_of_circle.members)),

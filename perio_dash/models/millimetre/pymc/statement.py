@@ -8,7 +8,14 @@ import pytensor.tensor as pt
 
 from perio_dash.models.millimetre import priors as shapes
 from perio_dash.models.millimetre.priors import MillimetrePriors
-from perio_dash.models.millimetre.structure import DIMENSIONS, Structure, distinct
+from perio_dash.models.millimetre.structure import (
+    DIMENSIONS,
+    LEAST_STRETCH,
+    MOST_SKEW,
+    USUAL_DEPTH,
+    Structure,
+    distinct,
+)
 
 FAR = 1e6
 
@@ -16,7 +23,11 @@ FAR = 1e6
 def _unknowns(structure: Structure, priors: MillimetrePriors) -> dict[str, Any]:
     """Each unknown by name. An sd keeps its sign here, since nothing depends on that."""
     unit, sinh = structure.study.unit, np.sinh(shapes.MEDIAN_Z)
-    z = {name: pm.Normal(f"{name}_z", dims=axis) for name, axis in DIMENSIONS.items() if axis != "whole"}
+    z = {
+        name: pm.Normal(f"{name}_z", dims=axis)
+        for name, axis in DIMENSIONS.items()
+        if name != "log_likelihood"
+    }
     team = {name: pm.Normal(f"{name}_team_z") for name in ("power", "site_lean", "patient_lean", "slips")}
 
     def lean(name: str, median: float) -> Any:
@@ -26,18 +37,16 @@ def _unknowns(structure: Structure, priors: MillimetrePriors) -> dict[str, Any]:
     odds += shapes.LEAST_SLIPS
     spreads = structure.spread_medians / sinh * pt.sinh(z["spreads"])
     patient_lean = lean("patient_lean", priors.patient_lean if structure.has_mouths else 0.0)
-    scatter = priors.noise_median * unit * pt.exp(priors.noise_spread * z["noise"])
-    site_lean = lean("site_lean", priors.site_lean)
-    kept = scatter / pt.sqrt(scatter**2 + site_lean**2)
     bias_scales = structure.term_medians(priors) / np.sinh(shapes.BIAS_TAIL * shapes.MEDIAN_Z)
     return {
         "shape": priors.depth_shape * z["shape"],
         "kind_level": z["kind_level"],
         "kind_width": structure.width_sds * z["kind_width"],
         "spreads": spreads,
-        "noise": scatter * kept,
+        "noise": priors.noise_median * unit * pt.exp(priors.noise_spread * z["noise"]),
         "power": priors.power_mean + priors.power_sd * team["power"] + shapes.OWN_POWER * pt.sinh(z["power"]),
-        "site_lean": site_lean * kept,
+        "skew": shapes.SKEW_MEAN + shapes.SKEW_SD * z["skew"],
+        "site_lean": lean("site_lean", priors.site_lean),
         "patient_lean": patient_lean,
         "slips": odds / (1 + odds),
         "bias": bias_scales * pt.sinh(shapes.BIAS_TAIL * z["bias"]),
@@ -73,15 +82,22 @@ def _log_chances(structure: Structure, unknowns: dict[str, Any], records: Any, r
 
     curve, visit, level = records.T
     e = curves[curve, 0]
-    growth = pt.exp(unknowns["power"][:, None] * structure.log_growth(nodes))[e][:, None]
-    mean = (nodes + bias[curve] + lean[visit][:, None])[:, None]
-    if repeats:
-        mean += growth * (unknowns["site_lean"][e][:, None] * structure.lean_points[0])[..., None]
-        sd = growth * unknowns["noise"][e][:, None, None]
-    else:
-        sd = growth * pt.sqrt(unknowns["noise"] ** 2 + unknowns["site_lean"] ** 2)[e][:, None, None]
-    edges = np.clip(structure.study.scale.edges(), -FAR, FAR)[:, None, None]
-    low, high = (pt.erf((edges[level + side] - mean) / (sd * np.sqrt(2))) for side in (0, 1))
+    unit, whose = structure.study.unit, curves[:, 0]
+    growth = pt.arcsinh((nodes + bias) / unit) - np.arcsinh(USUAL_DEPTH)
+    sd = (unknowns["noise"][whose][:, None] * pt.exp(unknowns["power"][whose][:, None] * growth))[curve]
+    skew = unknowns["skew"] * unknowns["noise"] / (USUAL_DEPTH * unit)
+    skew = (skew / pt.sqrt(1 + (skew / MOST_SKEW) ** 2))[e][:, None]
+    ratio = (unknowns["site_lean"] / unknowns["noise"])[e][:, None, None]
+
+    def twice_below(edge: Any) -> Any:
+        distance = (edge[:, None] - nodes - bias[curve] - lean[visit][:, None]) / sd
+        z = (distance / pt.maximum(1 + skew * distance / 2, LEAST_STRETCH))[:, None]
+        if repeats:
+            z = z * pt.sqrt(1 + ratio**2) - ratio * structure.lean_points[0][:, None]
+        return pt.erf(z / np.sqrt(2))
+
+    edges = np.clip(structure.study.scale.edges(), -FAR * unit, FAR * unit)
+    low, high = twice_below(edges[level]), twice_below(edges[level + 1])
     slips = unknowns["slips"][e][:, None, None]
     return pt.log((1 - slips) * (high - low) / 2 + slips * structure.slip_chances[level][:, None, None])
 
