@@ -7,7 +7,7 @@ import pandas as pd
 
 from perio_dash.arrays import Floats
 from perio_dash.models.posterior import Posterior
-from perio_dash.posterior.bias.by_depth import mean_bias, steps_among_the_sites
+from perio_dash.posterior.bias.by_depth import mean_bias, steps_among_the_sites, typical_patients
 from perio_dash.posterior.bias.slips import likely_slips
 from perio_dash.posterior.diagnostics.cautions import linked_to_standard
 from perio_dash.posterior.fit import Fit
@@ -95,17 +95,17 @@ def _noise(posterior: Posterior, name: str) -> list[Finding]:
 
 
 def clearest_step(posterior: Posterior, name: str) -> float | None:
-    """The true depth at which an examiner's bias most clearly changes; None when it does so nowhere."""
-    clarity = {}
+    """Of the true depths at which an examiner's bias clearly changes, the one that explains most of how it
+    varies over the sites; None when there is none."""
+    depths, masses = typical_patients(posterior)
+    explained = {}
     for step in steps_among_the_sites(posterior):
-        shallow, deep = (
-            mean_bias(posterior, name, high=step, usual=True),
-            mean_bias(posterior, name, low=step, usual=True),
-        )
-        contrast = deep.own - shallow.own
+        shallow = mean_bias(posterior, name, high=step, usual=True)
+        contrast = mean_bias(posterior, name, low=step, usual=True).own - shallow.own
         if _is_clear(contrast, _least(posterior, LEAST_CONTRAST)):
-            clarity[step] = abs(contrast.mean()) / contrast.std()
-    return max(clarity, key=lambda step: clarity[step], default=None)
+            deep_share = masses[depths >= step].sum()
+            explained[step] = np.median(contrast) ** 2 * deep_share * (1 - deep_share)
+    return max(explained, key=lambda step: explained[step], default=None)
 
 
 def _holds_elsewhere(posterior: Posterior, bias: Floats, from_weak_sites: float) -> bool:

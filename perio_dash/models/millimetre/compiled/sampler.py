@@ -85,7 +85,7 @@ class Chain:
 
         def cost(scores: Floats) -> tuple[float, Floats]:
             density, gradient = self.log_posterior(scores)
-            return (-density, -gradient) if np.isfinite(gradient.sum() + density) else (1e300, 0 * scores)
+            return (-density, -gradient) if np.isfinite([density, *gradient]).all() else (1e300, 0 * scores)
 
         start = self.rng.uniform(-0.5, 0.5, self.size)
         limits = [(-FARTHEST_START, FARTHEST_START)] * self.size
