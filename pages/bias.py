@@ -7,6 +7,7 @@ shell.begin("Bias")
 work = gates.study()
 fit = gates.fit(work, "where each examiner goes wrong")
 overview.headline(work, fit)
+overview.other_model(work, fit)
 
 model = fit.spec.model
 general = {"depth": ("By depth", overview.by_depth), "sites": ("By kind of site", overview.by_site)}
@@ -23,4 +24,3 @@ views = general | own if model.has_depth_bias else own | general
 view, tab = widgets.tabs(f"bias view {fit.model}", {name: label for name, (label, _) in views.items()})
 with tab:
     views[view][1](work, fit)
-overview.other_model(work, fit)

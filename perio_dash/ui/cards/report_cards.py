@@ -28,6 +28,7 @@ from perio_dash.ui.widgets import md
 from perio_dash.ui.workspace import Workspace
 
 BADGES = {READY: "green-badge[:material/check:", NOT_YET: "red-badge[:material/close:"}
+PICTURE_HEADING = "Against\u00a0the\u00a0mark"  # unbroken, so that the column keeps room for the picture
 VIEWS = {"constant": "depth", "depth": "depth", "site": "sites"}
 
 
@@ -86,7 +87,7 @@ def _card_text(work: Workspace, card: Card, team: Team) -> str:
             shown.to_numpy().tolist(), team.pictures(card.examiner), strict=True
         )
     ]
-    marks = _markdown_table([shown.columns[0], "", *shown.columns[1:]], rows) if rows else ""
+    marks = _markdown_table([shown.columns[0], PICTURE_HEADING, *shown.columns[1:]], rows) if rows else ""
     also = f"{noise_sentence(work.study, card)} {NO_FINDINGS if card.is_clean else ''}"
     title = f"#### {_name(work, card)} &nbsp; {_badge(card)}"
     return "\n\n".join([title, md(card.reason), marks, md(also.strip())])

@@ -174,11 +174,12 @@ def scenario_editor(key: str, subjects: bool = True) -> Scenario:
     if f"{key} {hash(kept.get(f'{key} table'))}" not in st.session_state:
         kept[f"{key} table"] = scenario
     start, config = kept[f"{key} table"], _columns()
-    frame = pd.DataFrame(map(_row, start.examiners))[list(config)]
+    in_view = ("name",) if start.is_log_normal else ("name", "noise", *IN_MM, "slips", "deep_from")
+    frame = pd.DataFrame(map(_row, start.examiners))[list(dict.fromkeys([*in_view, *config]))]
     edited = st.data_editor(
         frame, column_config=config, num_rows="dynamic", hide_index=True, key=f"{key} {hash(start)}"
     )
-    st.caption("Scroll the table sideways for errors in millimetres, leans and slips of the pen.")
+    st.caption("Errors in percent and in millimetres add up. Scroll the table sideways for all of them.")
     team = tuple(map(_examiner, edited.to_dict("records")))
     names = [examiner.name for examiner in team]
     change(
