@@ -11,7 +11,7 @@ from statistics import median
 import pandas as pd
 from playwright.sync_api import sync_playwright
 
-from perio_dash import compare, read_study
+from perio_dash import compare, fit, read_study
 from perio_dash.storage import recent
 from perio_dash.storage.project import Project
 from tests.browser.conftest import launch
@@ -55,8 +55,9 @@ def main():
         os.environ["PERIO_DASH_HOME"] = home
         study, page = read_study(REFERENCE / "study.csv"), launch(playwright).new_page()
         comparison = compare(study)
-        comparison.chosen.work_out()
-        recent.keep("benchmark", Project(study, fits=tuple(comparison.fits.values())), None)
+        ours = fit(study, 5)
+        ours.work_out()
+        recent.keep("benchmark", Project(study, fits=(*comparison.fits.values(), ours)), None)
         Path(home, "empty.py").write_text(EMPTY)
         command = ("streamlit", "run", str(Path(home, "empty.py")), "--server.headless=true", "--server.port")
         with Server(home, command) as server:  # under the project's Streamlit settings

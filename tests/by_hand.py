@@ -16,7 +16,9 @@ from perio_dash.posterior.bias.classes import ExaminerClasses
 from perio_dash.posterior.diagnostics import checks
 from perio_dash.posterior.fit import Fit
 from perio_dash.study.study import COLUMNS, Study
+from perio_dash.training.marks import PRESETS
 
+ANDRADE = PRESETS["andrade"][1]
 DRAWS = 1000
 NORMAL = stats.norm.ppf((np.arange(DRAWS) + 0.5) / DRAWS)  # draws of a standard normal
 POCKETS = [2, 3, 4, 5] * 10
@@ -119,7 +121,8 @@ class StatedPosterior(Posterior):
     """A posterior that says what it is told to.
 
     `noise` maps examiners to draws, and `bias` to a list of draws, one for each band of depth that `steps`
-    make. Others have a noise of 0.1 and no bias. `known` are results that count as worked out.
+    make. Both are on the model's own scale. Others have a noise of 0.1 and no bias.
+    `known` are results that count as worked out.
     """
 
     def __init__(self, study=PAIR, model=4, *, noise=(), bias=(), steps=(), faults=(), agreement=(), **known):
@@ -156,9 +159,6 @@ class StatedPosterior(Posterior):
 
     def agreement_on(self, patients, draws, progress):
         return self.agreement[draws]
-
-    def log_normal_patients(self):
-        return 1.0, 0.2, 0.3
 
     def reading_table(self, draw, stratum, examiner, depths):
         raise NotImplementedError

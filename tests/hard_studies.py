@@ -1,10 +1,12 @@
 """Simulated studies at the edge of what can be answered."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
 
-from perio_dash import Examiner, Scenario, simulate
+from perio_dash import Examiner, Scenario, cards, simulate
+from perio_dash.simulation.exact import study_truth
 from perio_dash.study.study import PLACE
 
 TEAM = (Examiner("A", 0.12), Examiner("B", 0.15, bias=0.2), Examiner("S", 0.1))
@@ -60,3 +62,32 @@ HARD = {
     "many at 15": lambda: base(mu=2.4, sigma_eps=0.4, sigma_b=0.1),
     "six sites": six_sites,
 }
+WARNINGS = {
+    "two subjects": "only 2 subjects",
+    "one subject": "With one subject",
+    "never meets the standard": "B never met the standard",
+    "meets nobody": "B shared no site with the standard",
+    "perfect agreement": "No two readings of a site ever differ",
+    "constant readings": "Every reading is the same",
+    "all zero": "Every reading is the same",
+    "a third zero": "of readings are 0",
+    "many at 15": "the top of the scale",
+    "six sites": "D has only 6 sites",
+}
+UNJUDGED = {"meets nobody": "B", "six sites": "D", "constant readings": "A", "all zero": "A"}
+UNKNOWABLE = ("perfect agreement", "constant readings", "all zero", "meets nobody")
+
+
+def check_in_millimetres(name, draws=None):
+    """Model 5 gives the warning, withholds what cannot be judged, and otherwise comes near the truth."""
+    study = HARD[name]()
+    made = cards(study, cache=False, draws=draws)
+    assert WARNINGS[name] in " ".join(json.loads(json.dumps(made.to_dict(), allow_nan=False))["notes"])
+    if name in UNJUDGED:
+        assert made.verdicts[UNJUDGED[name]] in ("too little data", "no verdict")
+    if name in UNKNOWABLE:
+        return
+    assert made.fit.converged and made.verdicts["B"] != "ready"
+    whole = study if study.truth else base(len(study.subjects))
+    table = made.fit.long_run.merge(study_truth(whole, "day")).query("second != ''")
+    assert (abs(table["estimate"] - table["truth"]) < table["upper"] - table["lower"]).all()

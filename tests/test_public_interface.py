@@ -5,11 +5,12 @@ import doctest
 import pytest
 
 import perio_dash
+from perio_dash.analysis.verdicts import ReportCards
 from perio_dash.posterior.comparison import Comparison
 from perio_dash.posterior.fit import Fit
 
 PUBLIC = [getattr(perio_dash, name) for name in perio_dash.__all__ if name != "__version__"]
-METHODS = [Fit.classes, Fit.to_dict, Fit.to_netcdf, Comparison.to_dict]
+METHODS = [Fit.classes, Fit.to_dict, Fit.to_netcdf, Comparison.to_dict, ReportCards.to_dict]
 
 
 @pytest.mark.parametrize("public", [*PUBLIC, *METHODS], ids=lambda public: public.__qualname__)

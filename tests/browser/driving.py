@@ -119,12 +119,12 @@ class Tab:
         expect(self.page.get_by_role("button", name="Cancel")).to_have_count(0, timeout=400_000)
         self.settle()
 
-    def load(self, name, data):
+    def load(self, name, data, leads_to="Report cards"):
         self.go("Data")
         self.view("Load readings")
         self.upload(name, data)
         self.click("Analyse this study")
-        expect(self.main.get_by_role("heading").first).to_have_text("Agreement")
+        expect(self.main.get_by_role("heading").first).to_have_text(leads_to)
 
     def marks(self, selector):
         """Marks of the charts on the page."""

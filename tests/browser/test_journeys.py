@@ -41,8 +41,8 @@ def test_plan_a_day_fill_it_in_load_it_and_save_the_pdf(server, open_tab):
     blank = tab.download("Workbook to fill in")
     tab.load("spring.xlsx", filled(blank, -0.5))
     tab.finish_work()
-    tab.main.get_by_role("link", name="See who is ready").click()
-    tab.sees("Ready: A. Not yet: B.", "too shallow on average")
+    tab.sees("Ready: A. Not yet: B.", "too shallow on average", "Perio Dash's own")
+    expect(tab.main.get_by_role("table").first.get_by_role("img", name="The interval")).to_have_count(9)
     assert (
         "Ready: A. Not yet: B." in PdfReader(io.BytesIO(tab.download("Save the PDF"))).pages[0].extract_text()
     )
@@ -63,6 +63,10 @@ def test_plan_a_day_fill_it_in_load_it_and_save_the_pdf(server, open_tab):
     tab.view("How many subjects?")
     tab.click("Use the last fit")
     tab.type("Simulated days at each", "2")
+    tab.main.get_by_role("combobox", name="Numbers of subjects").click()
+    tab.page.keyboard.press("Backspace"), tab.page.keyboard.press("Backspace")
+    tab.page.keyboard.press("Escape")
+    tab.sees("2 simulated days")
     tab.click("Simulate the days")
     tab.finish_work()
     tab.sees("Chance of a clear verdict", "Cochran's formula")
@@ -92,7 +96,7 @@ def test_a_bad_file_is_mended_in_place_and_names_stay_text(server, open_tab):
     for title in ("Report cards", "Bias"):
         tab.go(title)
         assert NASTY[2] in tab.main.inner_text().replace("\u2060", "")
-        expect(tab.main.locator("img, .katex, a[href*='a.b']")).to_have_count(0)
+        expect(tab.main.locator("img:not([src^='data:image/svg']), .katex, a[href*='a.b']")).to_have_count(0)
 
 
 def test_streamlit_run_serves_a_page_straight_from_a_link(home, open_tab):
@@ -102,7 +106,7 @@ def test_streamlit_run_serves_a_page_straight_from_a_link(home, open_tab):
         expect(tab.page.get_by_test_id("stSidebarNav")).to_contain_text("For trainers")
         tab.go("Start")
         tab.click("Try the example")
-        tab.sees("Agreement with the standard, S,")
+        expect(tab.main.get_by_role("heading").first).to_have_text("Report cards")
         assert f"started on 127.0.0.1:{server.port}" in server.output()
 
 

@@ -18,22 +18,27 @@ STUDY = (REFERENCE / "study.csv").read_bytes()
 def tab(server, open_tab):
     tab = open_tab(server)
     tab.load("study.csv", STUDY)
-    tab.sees("highest for A (kappa 0.8")
     tab.finish_work()
+    tab.sees("Ready: A. Not yet: B and C.")
     return tab
 
 
 def test_upload_fit_and_read_every_result(tab, fitted):
-    tab.sees("Model 4: bias by depth (our extension), recommended", "10,000 predictive data sets")
+    tab.go("Agreement")
+    tab.sees(
+        "highest for A (kappa 0.8", "Model 5: real mouths (our extension)", "10,000 predictive data sets"
+    )
     table = pd.read_csv(io.BytesIO(tab.download("Download this table")))
     assert table.query("source == 'Model'")["estimate"].tolist() == pytest.approx(
-        fitted(4).predicted["estimate"].tolist()
+        fitted(5).predicted["estimate"].tolist()
     )
     expect(tab.marks(".mark-symbol path")).to_have_count(3 * (14 + 10))
     tab.go("Bias")
     tab.sees("B reads pockets of 4 mm or more about 1.", "C reads distolingual sites of lower molars")
     tab.go("Comparison")
-    tab.sees("Model 4 is recommended", f"{fitted(3).dic3:.0f}")
+    tab.click("Fit and compare all models")
+    tab.finish_work()
+    tab.sees("is recommended", f"{fitted(3).dic3:.0f}", f"{fitted(5).dic3:.0f}")
     for title in [title for pages in PAGES.values() for title, _ in pages.values()]:
         tab.go(title)
         for name in tab.page.get_by_role("tab").all_inner_texts()[1:]:
@@ -41,10 +46,11 @@ def test_upload_fit_and_read_every_result(tab, fitted):
 
 
 def test_merging_and_the_mouth_map(tab, fitted):
-    sizes = fitted(4).classes_of("C").sizes
-    tab.go("Report cards")
+    sizes = fitted(3).classes_of("C").sizes
     tab.main.locator("a[href*='view=sites']").click()
     expect(tab.marks("[aria-label*='Teeth: lower molars'][aria-label*='Site: DL']").first).to_be_visible()
+    tab.click("See the paper's bias classes")
+    tab.finish_work()
     tab.view("Classes")
     tab.sees(f"Class 2 ({sizes[2]} sites)")
     tab.main.get_by_role("combobox", name="Classes to merge").click()
@@ -66,13 +72,19 @@ def test_merging_and_the_mouth_map(tab, fitted):
     tab.marks("[aria-label*='Tooth: 8;'][aria-label*='Site: DB'][aria-label*='Readings']").last.hover()
     expect(tab.page.locator("#vg-tooltip-element")).to_contain_text("A 3, B 3")
     expect(tab.marks("[aria-label*='Not examined']").first).to_be_visible()
+    tab.go("Report cards")
+    tab.sees("Model 5: real mouths")
+    tab.main.get_by_text("Use Model 3 for these cards").click()
+    tab.sees("Model 3 can flatter")
 
 
 def test_changed_priors_hide_the_old_result_and_a_fit_can_be_cancelled(tab):
     tab.go("Model")
     tab.view("Priors")
-    tab.type("Concentration α", "0")
-    tab.sees("Set alpha between")
+    tab.type("Median odds", "0")
+    tab.sees("Set slips between")
+    tab.type("Median odds", "0.01")
+    tab.click("See the paper's priors")
     tab.type("Concentration α", "3")
     tab.view("Sampling")
     tab.type("Draws a chain", "50000")
@@ -87,9 +99,13 @@ def test_changed_priors_hide_the_old_result_and_a_fit_can_be_cancelled(tab):
     tab.type("Draws a chain", "20")
     tab.click("Fit Model 2")
     tab.finish_work()
-    for title in ("Agreement", "Report cards", "Bias", "Diagnostics"):
+    for title in ("Agreement", "Bias", "Diagnostics"):
         tab.go(title)
         tab.sees("Not converged")
+    tab.go("Report cards")
+    tab.click("Analyse")
+    tab.finish_work()
+    tab.sees("Not converged", "No verdict: A, B and C.")
 
 
 def test_work_survives_a_restart_and_can_be_deleted(home, open_tab):
@@ -125,8 +141,9 @@ def test_two_tabs_keep_their_own_studies(tab, server, open_tab):
         .readings.query("examiner != 'S'")
         .to_csv(index=False)
         .encode(),
+        "Agreement",
     )
     other.sees("Who is the standard examiner?", "with self (kappa")
     tab.page.reload()
-    tab.sees("highest for A (kappa 0.8", "recommended")
-    expect(other.main).not_to_contain_text("recommended")
+    tab.sees("Ready: A.", "Model 5")
+    expect(other.main).not_to_contain_text("Model 5")

@@ -13,6 +13,7 @@ from perio_dash.report import document
 from perio_dash.storage.perio_file import open_project, to_bytes
 from perio_dash.storage.project import Choices, Project
 from perio_dash.training.marks import PassMarks
+from tests.by_hand import ANDRADE
 from tests.helpers import REFERENCE, rewritten, small_study
 
 OLD = REFERENCE / "version1.perio"
@@ -52,7 +53,7 @@ def reported(run, monkeypatch):
         (["--no-tooth-effect"], replace(CHOICES, tooth_effect=False), MARKS),
         (["--prior", "mu_sd=2"], replace(CHOICES, priors=(replace(PRIORS, mu_sd=2),)), MARKS),
         (["--certainty", 0.9], CHOICES, replace(MARKS, certainty=0.9)),
-        (["--marks", "andrade"], CHOICES, PassMarks(certainty=0.8)),
+        (["--marks", "andrade"], CHOICES, replace(ANDRADE, certainty=0.8)),
         (["--mark", "own.exact=60"], CHOICES, PassMarks({}, {"exact": 60.0}, 0.8)),
     ],
     ids=lambda value: " ".join(map(str, value)) if isinstance(value, list) else "",

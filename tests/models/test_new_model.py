@@ -31,11 +31,11 @@ NOISE, BIAS = 0.4, {"A": -1.0, "S": 0.0}
 
 
 @dataclass(frozen=True)
-class MillimetrePriors:
+class GammaPriors:
     scatter: float = 0.01
 
 
-class MillimetrePosterior(Posterior):
+class GammaPosterior(Posterior):
     @property
     def stratum_of_site(self):
         return np.zeros(len(self.study.sites), dtype=int)
@@ -63,19 +63,19 @@ class MillimetrePosterior(Posterior):
         return {"shift[A]": self.draws.values["shift"].sel(examiner="A").values}
 
     def bias(self, examiner, depths):
-        return np.log(np.maximum(1 + self.shift(examiner)[:, None] / depths, 0.05))
+        return np.outer(self.shift(examiner), np.ones(len(depths)))
 
     def noise(self, examiner):
-        return np.full(len(self.kept), NOISE / 4)
+        return np.full(len(self.kept), NOISE)
 
     def methods(self, engine):
         return Methods("Readings were analysed in millimetres.", "There were no priors.", "A generator")
 
 
 @dataclass(frozen=True, kw_only=True)
-class MillimetreModel(Model):
+class GammaModel(Model):
     family = "millimetres"
-    priors_type = MillimetrePriors
+    priors_type = GammaPriors
     meanings = {"shift": "Bias in mm"}
 
     def sample(self, study, spec, settings, progress):
@@ -88,7 +88,7 @@ class MillimetreModel(Model):
         )
 
     def posterior(self, study, spec, draws, results):
-        return MillimetrePosterior(study, spec, draws, results)
+        return GammaPosterior(study, spec, draws, results)
 
     def pymc_model(self, study, spec):
         raise NotImplementedError
@@ -99,7 +99,7 @@ class MillimetreModel(Model):
 
 @pytest.fixture
 def study(monkeypatch, home):
-    model = MillimetreModel(number=9, title="Millimetres", summary="A test.", has_bias=True, is_ours=True)
+    model = GammaModel(number=9, title="Millimetres", summary="A test.", has_bias=True, is_ours=True)
     monkeypatch.setitem(catalogue.MODELS, 9, model)
     monkeypatch.setattr(posterior, "MOST_KEPT", 100)
     monkeypatch.setattr(predictive, "DATA_SETS", 400)
@@ -134,13 +134,13 @@ def test_it_is_fitted_saved_and_reported(study, tmp_path, capsys):
     assert (
         "Model 9: millimetres (our extension)" in text and "Reads about 1.0 mm too shallow on average" in text
     )
-    assert "−1.0 (−1.0, −1.0)" in text and "All on the log scale" not in text
+    assert "−1.00 (−1.04, −0.96)" in text and "All on the log scale" not in text
 
 
 def test_it_is_compared_with_the_others_and_planned_from(study):
     comparison = compare(study, [1, 2, 9], chains=2, draws=200)
     assert comparison.recommended == 9
-    assert scenario_from_fit(comparison.chosen).examiner("A").bias < -0.2
+    assert scenario_from_fit(comparison.chosen).examiner("A").bias_mm == pytest.approx(-1, abs=0.01)
 
 
 def test_a_priors_name_belongs_to_one_family():

@@ -1,4 +1,5 @@
 import numpy as np
+import nutpie
 import pytest
 from scipy import stats
 
@@ -13,7 +14,7 @@ LARGEST_GAP = {"kappa_w": 0.012, "exact": 1.0, "within_1": 1.0}
 
 def test_the_engines_agree_on_model_3_and_every_result_follows(monkeypatch):
     """An examiner with two classes. The priors are narrow enough for NUTS to be quick."""
-    compile_model = sampler.nutpie.compile_pymc_model
+    compile_model = nutpie.compile_pymc_model
     compiled_models = []
 
     def compile_once(model):
@@ -21,7 +22,7 @@ def test_the_engines_agree_on_model_3_and_every_result_follows(monkeypatch):
             compiled_models.append(compile_model(model))
         return compiled_models[0]
 
-    monkeypatch.setattr(sampler.nutpie, "compile_pymc_model", compile_once)
+    monkeypatch.setattr(nutpie, "compile_pymc_model", compile_once)
     team = (Examiner("A", 0.12, 0.1, site_bias=-0.6, site_kind=SiteKind("distal")), Examiner("S", 0.1))
     study = simulate(Scenario(4, team, missing_teeth=0.5), seed=2)
     priors = Priors(

@@ -11,9 +11,9 @@ from perio_dash.posterior.bias.by_depth import bias_by_depth, mean_bias, typical
 from tests.by_hand import PATIENTS, TRIO, StatedPosterior, between, study_of
 
 
-@pytest.mark.parametrize(("median", "depth"), [(0.9, 0.9), (1, 4), (7, 4), (7.1, 7.1), (123, 120)])
+@pytest.mark.parametrize(("median", "depth"), [(0.4, 0.4), (0.5, 4), (7, 4), (7.1, 7.1), (123, 120)])
 def test_percentages_are_shown_at_4_mm_unless_the_readings_are_no_pockets(median, depth):
-    study = study_of({"S": [0.5, median, 200]}, scale=Scale("nearest", 0.1, 200))
+    study = study_of({"S": [0.1, median, median]}, scale=Scale("nearest", 0.1, 200))
     assert study.typical_depth == depth
 
 
@@ -36,13 +36,13 @@ def test_typical_patients_are_not_swayed_by_a_few_wild_draws():
 def test_mean_bias_weighs_each_depth_by_its_share_of_the_band(band, on_the_log_scale, in_mm):
     posterior = StatedPosterior(steps=[3, 5], bias={"A": [log(1.5), 0, log(0.5)]})
     found = mean_bias(posterior, "A", **band)
-    assert (found.log[0], found.mm[0]) == pytest.approx((on_the_log_scale, in_mm))
+    assert (found.own[0], found.mm[0]) == pytest.approx((on_the_log_scale, in_mm))
 
 
 def test_the_shallowest_sites_count_and_depths_that_nobody_has_do_not():
     posterior = StatedPosterior(steps=[3], bias={"A": [0.2, -1]})
     posterior.patients = DepthDistribution(np.array([0.1, 30]), np.array([1, 1e-12]))
-    assert [mean_bias(posterior, "A").log[0], mean_bias(posterior, "A", low=3).log[0]] == [0.2, 0]
+    assert [mean_bias(posterior, "A").own[0], mean_bias(posterior, "A", low=3).own[0]] == [0.2, 0]
 
 
 def test_reading_too_shallow_puts_the_curve_below_zero():

@@ -7,23 +7,14 @@ import pytest
 
 from perio_dash import InputError, fit
 from perio_dash.training.cards import NO_VERDICT, TOO_LITTLE, cards
-from perio_dash.training.marks import PassMarks
-from tests.hard_studies import HARD, TEAM, base
+from tests.by_hand import ANDRADE
+from tests.hard_studies import HARD, TEAM, UNJUDGED, UNKNOWABLE, WARNINGS, base, check_in_millimetres
 
-WARNINGS = {
-    "two subjects": "only 2 subjects",
-    "one subject": "With one subject",
-    "never meets the standard": "B never met the standard",
-    "meets nobody": "B shared no site with the standard",
-    "perfect agreement": "No two readings of a site ever differ",
-    "constant readings": "Every reading is the same",
-    "all zero": "Every reading is the same",
-    "a third zero": "of readings are 0",
-    "many at 15": "the top of the scale",
-    "six sites": "D has only 6 sites",
-}
-UNJUDGED = {"meets nobody": "B", "six sites": "D", "constant readings": "A", "all zero": "A"}
-UNKNOWABLE = ("perfect agreement", "constant readings", "all zero", "meets nobody")
+SLOW_IN_MILLIMETRES = (
+    "many at 15",
+    "all zero",
+    "never meets the standard",
+)  # validation.hard_studies has all
 WITH_CLASSES = ("two subjects", "one subject", "constant readings", "a third zero")
 
 
@@ -34,7 +25,7 @@ def test_hard_study(name, model):
     made = fit(HARD[name](), model, cache=False)
     found = json.loads(json.dumps(made.to_dict(), allow_nan=False))
     assert WARNINGS[name] in " ".join(found["notes"])
-    verdicts = {card.examiner: card.verdict for card in cards(made, PassMarks())}
+    verdicts = {card.examiner: card.verdict for card in cards(made, ANDRADE)}
     if name in UNJUDGED:
         assert verdicts[UNJUDGED[name]] in (TOO_LITTLE, NO_VERDICT)
     if name not in UNKNOWABLE:
@@ -45,6 +36,11 @@ def test_hard_study(name, model):
         for parameter, truth in truths.items():
             row = found["parameters"][parameter]
             assert abs(row["estimate"] - truth) < 3.5 * row["sd"], parameter
+
+
+@pytest.mark.parametrize("name", [name for name in HARD if name not in SLOW_IN_MILLIMETRES])
+def test_hard_study_in_millimetres(name):
+    check_in_millimetres(name, draws=150 if name in UNKNOWABLE else None)
 
 
 def test_no_standard_at_all():

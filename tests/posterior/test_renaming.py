@@ -21,8 +21,8 @@ from perio_dash.storage.project import Project
 from perio_dash.training import rounds
 from perio_dash.training.cards import cards
 from perio_dash.training.last_fit import scenario_from_fit
-from perio_dash.training.marks import PassMarks
 from perio_dash.training.rounds import compare_rounds
+from tests.by_hand import ANDRADE
 
 WEAK = SiteKind("distal")
 TEAM = (Examiner("A", 0.08, site_bias=-0.8, site_kind=WEAK), Examiner("B", 0.2, 0.2), Examiner("S", 0.07))
@@ -71,7 +71,7 @@ def results(names, model):
         examiner, _, band = whose[:-1].partition(", ")
         return kind + role[examiner] + band
 
-    all_cards = sorted(cards(made, PassMarks()), key=lambda card: role[card.examiner])
+    all_cards = sorted(cards(made, ANDRADE), key=lambda card: role[card.examiner])
     checks = by_pair(
         made.checks.assign(z=made.checks["z"].abs())[["first", "second", "check", "z", "misfit"]]
     )
@@ -87,11 +87,11 @@ def results(names, model):
         "verdicts": pd.DataFrame([(card.verdict, card.reason, len(card.cautions)) for card in all_cards]),
         "marks": pd.concat([card.marks for card in all_cards]),
         "findings": pd.DataFrame([(f.sentence, f.evidence) for card in all_cards for f in card.findings]),
-        "last fit": by_examiner(
-            pd.DataFrame(map(asdict, scenario_from_fit(made).examiners)).rename(columns={"name": "examiner"})
-        ),
         "rounds": by_examiner(compare_rounds(fitted_as(names, model, 2), made)),
     }
+    if not made.spec.model.errs_in_proportion:
+        team = pd.DataFrame(map(asdict, scenario_from_fit(made).examiners))
+        found["last fit"] = by_examiner(team.rename(columns={"name": "examiner"}))
     if made.biased:
         found |= {
             "classes": by_examiner(made.classes()),
@@ -99,7 +99,7 @@ def results(names, model):
             "zones": by_examiner(posterior.zones()),
             "site faults": by_examiner(posterior.site_faults()),
         }
-    for name in made.biased:
+    for name in made.biased if made.spec.model.errs_in_proportion else ():
         own = made.classes_of(name)
         found[f"map {role[name]}"] = site_table(posterior, own).drop(columns="readings")
         found[f"traits {role[name]}"] = by_examiner(associations(posterior, own))

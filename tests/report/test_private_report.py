@@ -35,7 +35,7 @@ def project():
     )
     priors = Priors(sigma=(0, 0.13))
     comparison = compare(study, [0, 1], priors=priors)
-    return Project(study, Choices(priors=(priors,), compared=(0, 1)), tuple(comparison.fits.values()))
+    return Project(study, Choices(None, (priors,), compared=(0, 1)), tuple(comparison.fits.values()))
 
 
 def text_of(document, form):

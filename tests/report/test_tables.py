@@ -1,5 +1,6 @@
 """Tables as they are read, from numbers that are stated by hand."""
 
+from dataclasses import replace
 from math import inf, log, nan
 
 import pandas as pd
@@ -8,9 +9,9 @@ import pytest
 from perio_dash import Examiner, Scenario, simulate
 from perio_dash.agreement import observed
 from perio_dash.report import tables
+from perio_dash.report.card_tables import marks_shown
 from perio_dash.training.cards import cards
-from perio_dash.training.marks import PassMarks
-from tests.by_hand import TRIO, StatedPosterior, between, classes_with, fit_of, mostly
+from tests.by_hand import ANDRADE, TRIO, StatedPosterior, between, classes_with, fit_of, mostly
 
 AGREEMENT = ["first", "second", "index", "estimate", "lower", "upper", "note"]
 
@@ -117,12 +118,14 @@ def test_classes_say_at_which_depths_they_hold():
 
 def test_pass_marks_show_a_chance_only_when_the_fit_has_converged():
     fit = fit_of(agreement={("A", "S", "kappa_w"): mostly(0.7, 800, 0.5)})
-    card = cards(fit, PassMarks())[0]
-    assert lines(tables.marks_shown(fit.study, card, True)) == [
+    card = cards(fit, ANDRADE)[0]
+    assert lines(marks_shown(fit.study, card)) == [
         ["Weighted kappa against the standard", "0.6", "0.70 (0.50, 0.70)", "80%"],
         ["Within 1 mm (%) against their own repeat", "90", "99.0 (99.0, 99.0)", "over 99%"],
     ]
-    assert set(tables.marks_shown(fit.study, card, False).text["Chance of meeting it"]) == {"not converged"}
+    assert set(marks_shown(fit.study, replace(card, verdict="no verdict")).text["Chance of meeting it"]) == {
+        "not converged"
+    }
 
 
 def test_a_plain_table_has_the_chosen_columns_in_their_formats():

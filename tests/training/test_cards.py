@@ -10,11 +10,12 @@ from perio_dash.training.cards import NO_VERDICT, NOT_YET, READY, TOO_LITTLE, ca
 from perio_dash.training.findings import findings
 from perio_dash.training.marks import PRESETS, PassMarks
 from perio_dash.training.rounds import compare_rounds, round_sentences
+from tests.by_hand import ANDRADE
 from tests.helpers import small_study
 
 
 def test_the_reference_study_gives_the_true_verdicts_and_faults(fitted):
-    made = cards(fitted(4), PassMarks())
+    made = cards(fitted(4), ANDRADE)
     assert headline(made).startswith("Ready: A. Not yet: B.")
     assert [[finding.kind for finding in card.findings] for card in made] == [
         [],
@@ -28,7 +29,7 @@ def test_the_reference_study_gives_the_true_verdicts_and_faults(fitted):
     )
     assert [deep.size, constant.size, site.size] == pytest.approx([-0.5, 0.23, -1], rel=0.15)
     assert site.site_kind == DISTOLINGUAL_LOWER_MOLAR
-    assert not any(card.cautions for card in made)
+    assert all(len(card.cautions) == 1 and card.cautions[0].startswith("Model 4 needs") for card in made)
 
 
 @pytest.mark.parametrize(
@@ -43,11 +44,11 @@ def test_verdicts_follow_the_interval(fitted, limit, shift, verdict):
 
 
 def test_a_mark_beyond_the_standard_is_shown(fitted):
-    assert "beyond the standard examiner's" in cards(fitted(4), PRESETS["fitzgerald"][1])[0].cautions[0]
+    assert "beyond the standard examiner's" in cards(fitted(5), PRESETS["fitzgerald"][1])[0].cautions[0]
 
 
 def test_a_misfit_and_a_blind_spot_are_on_the_card(fitted):
-    cautions = " ".join(cards(fitted(3), PassMarks())[1].cautions)
+    cautions = " ".join(cards(fitted(3), ANDRADE)[1].cautions)
     assert "does not fit" in cautions and "can flatter" in cautions
 
 
@@ -70,12 +71,12 @@ def test_the_comparisons_warnings_reach_the_fit_and_the_cards():
     assert [text[:8] for text in warnings] == ["Not conv", "Pareto k"]
     made = fit(study, **options)
     assert set(warnings) <= set(made.warnings) and set(warnings) <= set(made.to_dict()["notes"])
-    assert all(set(warnings) <= set(card.cautions) for card in cards(made, PassMarks()))
+    assert all(set(warnings) <= set(card.cautions) for card in cards(made, ANDRADE))
     assert not set(warnings) & set(fit(study, made.model, **options).warnings)
 
 
 def test_nothing_rests_on_an_unconverged_fit():
-    made = cards(fit(small_study(), 2, draws=20), PassMarks())
+    made = cards(fit(small_study(), 2, draws=20), ANDRADE)
     assert {(card.verdict, len(card.findings)) for card in made} == {(NO_VERDICT, 0)}
 
 
@@ -104,3 +105,35 @@ def test_rounds_credit_skill_and_not_easier_patients():
     ]
     with pytest.raises(InputError, match="same readings"):
         compare_rounds(after, after)
+
+
+def test_a_fault_by_site_is_not_also_called_a_fault_in_deep_pockets():
+    """A reads pockets under 3 mm too deep, and lingual sites too shallow."""
+    a = Examiner("A", 0.08, 0.5, deep_bias=-0.5, deep_from=3, site_bias=-0.4, site_kind=SiteKind("lingual"))
+    found = findings(fit(simulate(Scenario(6, (a, Examiner("S", 0.07)), mu=1.4)), 4, cache=False))
+    assert [f.sentence.split(" about")[0] for f in found if f.kind != "noise"] == [
+        "Reads pockets under 3 mm",
+        "Reads lingual sites",
+    ]
+
+
+@pytest.fixture(scope="module")
+def two_faults():
+    """A reads every pocket of 3 mm or more 33% too shallow, and lingual sites a further 26%."""
+    a = Examiner("A", 0.08, deep_bias=-0.4, deep_from=3, site_bias=-0.3, site_kind=SiteKind("distolingual"))
+    return fit(simulate(Scenario(6, (a, Examiner("S", 0.07)), mu=1.4)), 4, cache=False)
+
+
+def test_against_true_depth_a_kind_of_site_includes_the_depth_term(two_faults):
+    study = two_faults.study
+    a = study.truth.scenario.examiner("A")
+    weak = a.site_kind.matches(study.sites)
+    true = a.log_bias(study.true_depths(), weak)
+    (fault,) = two_faults.posterior.site_faults().to_dict("records")
+    assert [fault["inside"], fault["outside"]] == pytest.approx(
+        [true[weak].mean(), true[~weak].mean()], abs=0.04
+    )
+    (finding,) = [f for f in findings(two_faults) if f.kind == "site"]
+    assert int(finding.evidence.split("about ")[-1].removesuffix("% too shallow.")) == pytest.approx(
+        46, abs=3
+    )

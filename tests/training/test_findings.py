@@ -1,6 +1,5 @@
 """Findings from stated draws. Half the patients' sites are 2 mm deep, 30% are 4 mm and 20% are 6 mm."""
 
-from dataclasses import replace
 from math import log
 
 import pytest
@@ -46,13 +45,25 @@ def test_a_constant_bias_is_given_in_percent_and_millimetres():
 
 
 def test_a_model_that_errs_in_millimetres_gives_its_bias_in_millimetres():
-    """The sites average 3.4 mm, of which 30% is 1.0 mm, 18% is 0.6 mm and 40% is 1.4 mm."""
-    fit = fit_of(bias={"A": [between(log(0.6), log(0.7**2 / 0.6))]})
-    spec = fit.spec
-    fit.posterior.spec = replace(spec, model=replace(spec.model, errs_in_proportion=False))
-    (finding,) = findings(fit)
+    (finding,) = found(model=5, bias={"A": [between(-1.4, -0.6)]})
     assert finding.sentence == "Reads about 1.0 mm too shallow on average."
-    assert finding.evidence == "95% interval 0.6 to 1.4 mm."
+    assert finding.evidence == "95% interval 0.6 to 1.4 mm, from 40 shared sites."
+    assert [kinds(model=5, bias={"A": [bias]}) for bias in (0.19, 0.21)] == [[], ["constant"]]
+    (finding,) = found(model=5, faults=[site_fault(-1.2, -1.6, -0.8, outside=0.1)])
+    assert finding.sentence == "Reads lingual sites about 1.2 mm shallower than their other sites."
+
+
+def test_in_millimetres_a_bias_of_one_sign_is_constant_and_worse_on_one_side():
+    constant, deep = found(model=5, steps=[3], bias={"A": [0.4, between(1.3, 1.5)]})
+    assert (constant.kind, constant.size, deep.deep_from) == ("constant", pytest.approx(0.9), 3)
+
+
+def test_a_bias_in_deep_pockets_takes_some_shared_ones():
+    def sharing(deep):
+        depths = [5] * deep + [2] * 30
+        return kinds(study_of({"A": depths, "S": depths}), 5, steps=[3], bias={"A": [0, between(-2, -1)]})
+
+    assert (sharing(4), sharing(5)) == ([], ["depth"])
 
 
 def test_missed_deep_pockets_are_found_at_the_step():
@@ -60,7 +71,7 @@ def test_missed_deep_pockets_are_found_at_the_step():
     missed = between(log(0.625), log(0.9))
     (finding,) = found(steps=[3], bias={"A": [between(-0.01, 0.01), missed]})
     assert finding.sentence == "Reads pockets of 3 mm or more about 1.2 mm too shallow."
-    assert finding.evidence == "95% interval 0.5 to 1.8 mm; about 25% of the depth."
+    assert finding.evidence == "95% interval 0.5 to 1.8 mm, from 30 shared sites."
     assert (finding.kind, finding.deep_from, finding.size) == ("depth", 3, pytest.approx(log(0.75)))
 
 
@@ -80,9 +91,9 @@ def test_a_step_under_10_percent_is_called_a_constant_bias(further, expected):
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-def test_the_step_chosen_is_the_surest_and_not_the_largest(sign):
-    """At 3 mm the contrast is 0.50 ± 0.04, and at 5 mm it is 0.69 ± 0.10."""
-    bands = [0, sign * 0.3, sign * between(0.7, 0.9)]
+def test_the_step_chosen_explains_most_of_the_bias_and_need_not_be_the_largest(sign):
+    """At 3 mm the contrast is 0.56, between two halves; at 5 mm it is 0.65, but for a fifth of the sites."""
+    bands = [0, sign * 0.4, sign * between(0.7, 0.9)]
     assert clearest_step(fit_of(steps=[3, 5], bias={"A": bands}).posterior, "A") == 3
 
 
@@ -92,7 +103,7 @@ def test_a_noisy_examiner_is_set_beside_the_standard():
         finding.sentence
         == "Readings scatter by about ±1.2 mm in a 4 mm pocket, 6.0 times as much as the standard's."
     )
-    assert finding.evidence == "Noise σ 0.30 (0.20 to 0.40); 95% interval 4.0 to 8.0 times the standard's."
+    assert finding.evidence == "95% interval 0.8 to 1.6 mm, and 4.0 to 8.0 times the standard's."
     assert finding.size == pytest.approx(0.3) and finding.advice.startswith("This is noise, not bias")
 
 
@@ -110,11 +121,7 @@ def test_a_weak_kind_of_site_is_set_beside_other_sites_and_true_depth():
     assert finding.evidence == (
         "95% interval 10 to 30%, from 60 sites. Against true depth these sites are about 20% too deep."
     )
-    assert (finding.site_kind, finding.size, finding.bias_elsewhere) == (
-        SiteKind("lingual"),
-        log(0.8),
-        log(1.5),
-    )
+    assert (finding.site_kind, finding.size) == (SiteKind("lingual"), log(0.8))
     (finding,) = found(faults=[site_fault(log(1.2), 0.1, 0.3, outside=log(0.5))])
     assert "20% deeper than" in finding.sentence and finding.evidence.endswith("about 40% too shallow.")
 

@@ -11,20 +11,28 @@ from perio_dash.report.sheets import plan_file
 from perio_dash.study.teeth import DISTOLINGUAL_LOWER_MOLAR
 from perio_dash.training import planner, teaching
 from perio_dash.training.day_plan import plan_day
-from perio_dash.training.marks import PassMarks
+from perio_dash.training.marks import OUR_MARKS
+from tests.by_hand import ANDRADE
 from tests.helpers import NASTY, read
 
 
 def test_more_subjects_narrow_both_intervals():
     scenario = Scenario(examiners=(Examiner("A", 0.1), Examiner("S", 0.07)))
-    table = planner.sample_size_curves(scenario, [4, 16], 3, PassMarks()).set_index(["measure", "subjects"])[
+    table = planner.sample_size_curves(scenario, [3, 12], 2, ANDRADE).set_index(["measure", "subjects"])[
         "value"
     ]
     assert (
-        table["model exact", 16] < 0.7 * table["model exact", 4]
-        and table["Cochran exact", 16] < table["Cochran exact", 4]
+        table["model exact", 12] < 0.7 * table["model exact", 3]
+        and table["Cochran exact", 12] < table["Cochran exact", 3]
     )
-    assert table["clear verdict", 16] == 100 and np.isnan(table["Cochran kappa_w", 16])
+    assert table["clear verdict", 12] == 100 and np.isnan(table["Cochran kappa_w", 12])
+
+
+def test_a_simulated_day_passes_the_cards_own_gates():
+    """Shallow mouths cannot show how deep pockets are read, however good the trainee."""
+    scenario = Scenario(examiners=(Examiner("A", 0.1), Examiner("S", 0.07)), mix=(1, 5, 3), missing_teeth=0.5)
+    table = planner.sample_size_curves(scenario, [3], 2, OUR_MARKS)
+    assert table.query("measure == 'clear verdict'")["value"].tolist() == [0]
 
 
 def test_oversampling_keeps_two_readings_a_site():

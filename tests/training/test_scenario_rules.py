@@ -3,27 +3,30 @@
 import numpy as np
 import pytest
 
-from perio_dash import Examiner, Scenario, SiteKind, true_agreement
+from perio_dash import Examiner, Scale, Scenario, SiteKind, true_agreement
 from perio_dash.agreement.expected import DepthDistribution
+from perio_dash.models.posterior import Habits
 from perio_dash.training.last_fit import scenario_from_fit, unlike_the_fit
-from tests.by_hand import TRIO, StatedPosterior, between, fit_of, mostly, site_fault
+from tests.by_hand import TRIO, StatedPosterior, fit_of, mostly, site_fault, study_of
 
 TEAM = Scenario(4, (Examiner("A", 0.2, bias=0.2), Examiner("S", 0.1)))
 EXACT = true_agreement(TEAM).set_index(["first", "second", "index"])["truth"]
 
 
-def trainee(**stated):
-    return scenario_from_fit(fit_of(**stated)).examiner("A")
+def test_the_scenario_has_the_fits_medians_and_its_mix():
+    noise, bias = {"A": mostly(0.2344, 600, 1), "S": 0.07}, {"A": [mostly(-0.1236, 600, -1)]}
+    team = (Examiner("A", 0, noise_mm=0.234, bias_mm=-0.124), Examiner("S", 0, noise_mm=0.07))
+    expected = Scenario(4, team, "S", mix=(0, 0, 0.5, 0, 0.3, 0, 0.2))
+    assert scenario_from_fit(fit_of(model=5, noise=noise, bias=bias)) == expected
 
 
-def test_the_scenario_has_the_fits_medians_to_three_decimals():
-    fit = fit_of(noise={"A": mostly(0.2344, 600, 1), "S": 0.07}, bias={"A": [mostly(-0.1236, 600, -1)]})
-    team = (Examiner("A", 0.234, bias=-0.124), Examiner("S", 0.07))
-    assert scenario_from_fit(fit) == Scenario(4, team, "S", mu=1.0, sigma_b=0.2, sigma_eps=0.3)
+def test_noise_is_split_into_a_constant_part_and_a_proportional_one():
+    class Growing(StatedPosterior):
+        def habits(self, examiner, depths):
+            return Habits(np.hypot(0.3, 0.1 * depths), 0.15, 0.2, 0.005)
 
-
-def test_a_model_without_bias_gives_none():
-    assert trainee(model=1, bias={"A": [0.3]}).bias == 0
+    expected = Examiner("A", 0.1, noise_mm=0.3, patient_lean=0.15, site_lean=0.2, slips=0.005)
+    assert scenario_from_fit(fit_of(model=5, kind=Growing)).examiner("A") == expected
 
 
 def along_depth(depths, curve, masses=None):
@@ -33,7 +36,7 @@ def along_depth(depths, curve, masses=None):
         def bias(self, examiner, at):
             return np.outer(mostly(1, 600, 2), np.interp(at, depths, curve))
 
-    fit = fit_of(kind=Curved, steps=[4], noise={"A": 0.2})
+    fit = fit_of(model=5, kind=Curved, steps=[4], noise={"A": 0.2})
     masses = np.array(masses or [1 / len(depths)] * len(depths))
     fit.posterior.patients = DepthDistribution(np.array(depths, dtype=float), masses)
     return scenario_from_fit(fit).examiner("A")
@@ -41,14 +44,18 @@ def along_depth(depths, curve, masses=None):
 
 @pytest.mark.parametrize(("start", "length"), [(4, 0), (2, 8), (3, 6), (4, 4), (4, 2)])
 def test_a_step_or_a_ramp_is_recovered(start, length):
-    true = Examiner("A", 0.2, bias=0.1, deep_bias=-0.5, deep_from=start, deep_ramp=length)
+    true = Examiner("A", 0, noise_mm=0.2, bias_mm=0.1, deep_bias_mm=-1.5, deep_from=start, deep_ramp=length)
     depths = np.arange(0.5, 12, 0.5)
-    assert along_depth(depths, true.log_bias(depths, False)) == true
+    assert along_depth(depths, true.whole_bias(depths, False)) == true
 
 
 def test_each_side_of_a_step_has_the_mean_bias_of_its_sites():
     found = along_depth([1, 5, 20], [0, 0.9, 1], [0.5, 0.3, 0.2])
-    assert (found.bias, found.deep_bias, found.deep_ramp) == (0, pytest.approx((0.3 * 0.9 + 0.2) / 0.5), 0)
+    assert (found.bias_mm, found.deep_bias_mm, found.deep_ramp) == (
+        0,
+        pytest.approx((0.3 * 0.9 + 0.2) / 0.5),
+        0,
+    )
 
 
 @pytest.mark.parametrize(("middle", "ramp"), [(0.856, 4), (0.863, 0)])
@@ -60,34 +67,25 @@ def test_a_ramp_must_cut_the_steps_error_by_a_quarter(middle, ramp):
     assert along_depth([1, 5, 20], [0, middle, 1]).deep_ramp == ramp
 
 
-def test_the_first_weak_kind_is_kept_and_not_counted_twice():
-    faults = [site_fault(-0.4, -0.5, -0.3, outside=0.3), site_fault(0.2, 0.1, 0.3, sites="distal")]
-    fit = fit_of(TRIO, bias={"A": [0.1]}, faults=faults)
+def test_the_first_weak_kind_is_kept_and_the_next_is_mentioned():
+    faults = [
+        site_fault(-0.9, -1.1, -0.7, outside=0.3),
+        site_fault(0.6, 0.4, 0.8, outside=0.3, sites="distal"),
+    ]
+    fit = fit_of(TRIO, 5, bias={"A": [0.3]}, faults=faults)
     scenario = scenario_from_fit(fit)
-    assert scenario.examiner("A") == Examiner("A", bias=0.3, site_bias=-0.4, site_kind=SiteKind("lingual"))
-    assert scenario.examiner("B") == Examiner("B")
+    a = Examiner("A", 0, noise_mm=0.1, bias_mm=0.3, site_bias_mm=-0.9, site_kind=SiteKind("lingual"))
+    assert scenario.examiners[:2] == (a, Examiner("B", 0, noise_mm=0.1))
     (left_out,) = [note for note in unlike_the_fit(fit, scenario) if "left out" in note]
     assert left_out.startswith("A's fault at distal sites")
 
 
-@pytest.mark.parametrize("sign", [1, -1])
-def test_wild_estimates_are_brought_within_what_the_simulator_takes(sign):
-    wild = sign * between(8, 9)
-    fault = site_fault(*(sign * np.array([7, 7, 7])), outside=sign * 20)
-    fit = fit_of(steps=[3], noise={"A": 9, "S": 1e-5}, bias={"A": [wild, 2 * wild]}, faults=[fault])
-    fit.posterior.log_normal_patients = lambda: (sign * 20, 9, 9)
+def test_readings_that_are_no_pockets_get_log_normal_patients():
+    study = study_of({"A": [100, 150] * 20, "S": [100, 150] * 20}, scale=Scale(maximum=300))
+    fit = fit_of(study, 5)
+    fit.posterior.patients = DepthDistribution(np.exp([4.6, 5.0]), np.array([0.5, 0.5]))
     scenario = scenario_from_fit(fit)
-    a, standard = scenario.examiners
-    assert (a.noise, standard.noise) == (5, 0.01)
-    assert (a.bias, a.deep_bias, a.site_bias) == (sign * 2, sign * 5, sign * 5)
-    assert (scenario.mu, scenario.sigma_b, scenario.sigma_eps) == (sign * 10, 5, 5)
-
-
-def test_mouths_that_do_not_vary_can_still_be_simulated():
-    fit = fit_of()
-    fit.posterior.log_normal_patients = lambda: (1, 0, 0)
-    scenario = scenario_from_fit(fit)
-    assert (scenario.sigma_b, scenario.sigma_eps) == (0, 0.01)
+    assert (scenario.mix, scenario.mu, scenario.sigma_eps) == (None, 4.8, 0.2)
 
 
 def gaps(index, gap):

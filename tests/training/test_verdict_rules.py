@@ -8,13 +8,13 @@ import pytest
 from perio_dash import InputError
 from perio_dash.training.cards import cards, headline, summary_table, verdict_of
 from perio_dash.training.marks import PRESETS, PassMarks
-from tests.by_hand import POCKETS, TRIO, between, fit_of, misfits_of, mostly, study_of, twice
+from tests.by_hand import ANDRADE, POCKETS, TRIO, between, fit_of, misfits_of, mostly, study_of, twice
 
 KAPPA, OWN_WITHIN = ("A", "S", "kappa_w"), ("A", "A", "within_1")
 
 
 def first_card(fit, marks=None):
-    return cards(fit, marks or PassMarks())[0]
+    return cards(fit, marks or ANDRADE)[0]
 
 
 @pytest.mark.parametrize(
@@ -28,10 +28,10 @@ def test_a_verdict_takes_95_percent_either_way(passing, verdict):
 
 def test_the_trainer_sets_the_certainty():
     fit = fit_of(agreement={KAPPA: mostly(0.7, 850, 0.5)})
-    assert first_card(fit, PassMarks(certainty=0.8)).verdict == "ready"
-    assert first_card(fit, PassMarks(certainty=0.9)).reason == (
-        "The chance that their long-run agreement meets every pass mark is 85%. Ready takes 90% or more, "
-        "and not yet 10% or less; more subjects would help to settle it."
+    assert first_card(fit, replace(ANDRADE, certainty=0.8)).verdict == "ready"
+    assert first_card(fit, replace(ANDRADE, certainty=0.9)).reason.startswith(
+        "The chance that they meet every pass mark is 85%. Ready takes 90%, and the open question is "
+        "weighted kappa against the standard."
     )
 
 
@@ -41,7 +41,7 @@ def test_a_chance_exactly_on_the_limit_gives_a_verdict():
 
 def test_a_settled_verdict_asks_for_no_more_subjects():
     card = first_card(fit_of(agreement={KAPPA: mostly(0.7, 970, 0.5)}))
-    assert card.reason == "The chance that their long-run agreement meets every pass mark is 97%."
+    assert card.reason == "The chance that they meet every pass mark is 97%."
 
 
 def test_the_marks_must_be_met_in_the_same_draw():
@@ -81,15 +81,14 @@ def test_each_mark_is_shown_with_the_shortest_interval_and_the_standards_own():
             "upper": 100,
             "probability": 0.707,
             "standard_own": 96,
+            "enough_data": True,
         }
     )
 
 
 def test_the_standard_comes_last_and_is_judged_on_their_own_repeat_alone():
     study = study_of({"A": POCKETS, "S": twice(POCKETS), "Z": POCKETS})
-    made = cards(
-        fit_of(study, agreement={("S", "S", "kappa_w"): 0.1, ("S", "Z", "kappa_w"): 0.1}), PassMarks()
-    )
+    made = cards(fit_of(study, agreement={("S", "S", "kappa_w"): 0.1, ("S", "Z", "kappa_w"): 0.1}), ANDRADE)
     assert [(card.title, card.verdict) for card in made] == [
         ("A", "ready"),
         ("Z", "not yet"),
@@ -99,7 +98,7 @@ def test_the_standard_comes_last_and_is_judged_on_their_own_repeat_alone():
 
 
 def test_without_a_mark_for_their_own_repeat_the_standard_gets_no_verdict():
-    made = cards(fit_of(), PassMarks(own={}))
+    made = cards(fit_of(), replace(ANDRADE, own={}))
     assert [card.verdict for card in made] == ["ready", "no verdict"]
     assert summary_table(made)["examiner"].tolist() == ["A"]
     assert summary_table(made[1:]).empty
@@ -114,14 +113,16 @@ def test_an_unconverged_fit_gives_no_verdict_and_clears_nobody():
 def test_an_examiner_who_shared_no_site_gets_no_pass():
     study = study_of({"A": [None] * 40 + twice(POCKETS), "S": twice(POCKETS)})
     card = first_card(fit_of(study))
-    assert card.verdict == "too little data" and card.reason.startswith("No shared sites")
+    assert card.verdict == "too little data" and card.reason.startswith(
+        "No sites were shared with the standard"
+    )
 
 
-def test_a_verdict_takes_thirty_sites_read_twice():
+def test_a_verdict_takes_thirty_sites_shared_with_the_standard():
     study = study_of({"A": POCKETS[:29], "B": POCKETS[:30], "S": POCKETS})
-    a, b, _ = cards(fit_of(study), PassMarks())
+    a, b, _ = cards(fit_of(study), ANDRADE)
     assert (a.verdict, b.verdict) == ("too little data", "ready")
-    assert a.reason == "Only 29 sites of theirs were read twice; a verdict takes at least 30."
+    assert a.reason == "Only 29 sites were shared with the standard; about 30 would settle it."
 
 
 def test_no_pass_is_given_where_depths_do_not_vary():
@@ -132,13 +133,13 @@ def test_no_pass_is_given_where_depths_do_not_vary():
 
 
 def test_a_card_holds_only_its_own_findings():
-    a, b, standard = cards(fit_of(TRIO, noise={"B": 0.3}), PassMarks())
+    a, b, standard = cards(fit_of(TRIO, noise={"B": 0.3}), ANDRADE)
     assert [len(card.findings) for card in (a, b, standard)] == [0, 1, 0]
     assert [card.is_clean for card in (a, b, standard)] == [True, False, False]
 
 
 def test_the_headline_and_the_summary_give_each_trainees_verdict():
-    made = cards(fit_of(TRIO, agreement={KAPPA: 0.3}), PassMarks())
+    made = cards(fit_of(TRIO, agreement={KAPPA: 0.3}), ANDRADE)
     assert headline(made) == "Ready: B. Not yet: A."
     assert headline(made[2:]) == "Ready: S."
     assert summary_table(made)[["examiner", "verdict", "against", "probability"]].to_numpy().tolist() == [
@@ -150,32 +151,23 @@ def test_the_headline_and_the_summary_give_each_trainees_verdict():
     ]
 
 
-@pytest.mark.parametrize(
-    ("model", "chosen_from", "ending"),
-    [
-        (2, (), "The recommended model is safer for verdicts."),
-        (0, (0, 1), "The readings show no clear difference between them."),
-    ],
-)
-def test_a_models_blind_spot_is_on_the_card(model, chosen_from, ending):
-    (caution,) = first_card(replace(fit_of(model=model), chosen_from=chosen_from)).cautions
-    assert caution.startswith(f"Model {model} ") and caution.endswith(ending)
-
-
-def test_a_comparison_removes_the_blind_spot_and_adds_its_own_doubts():
-    fit = replace(fit_of(model=2), chosen_from=(2, 4), doubts=("A doubt.",))
-    assert first_card(fit).cautions == ["A doubt."]
+@pytest.mark.parametrize("model", range(5))
+def test_a_models_blind_spot_is_on_the_card_even_if_it_won_a_comparison(model):
+    fit = replace(fit_of(model=model), chosen_from=(0, 4), doubts=("A doubt.",))
+    blind_spot, doubt = first_card(fit).cautions
+    assert blind_spot.startswith(f"Model {model} ") and blind_spot.endswith("Model 5 is safer for verdicts.")
+    assert doubt == "A doubt."
 
 
 def test_a_misfit_is_on_the_card():
-    (caution,) = first_card(fit_of(checks=misfits_of(("readings", "A", "", 5)))).cautions
+    (caution,) = first_card(fit_of(model=5, checks=misfits_of(("readings", "A", "", 5)))).cautions
     assert "treat this card with care. 30.0% of A's readings" in caution
 
 
 def test_a_mark_that_the_standard_would_miss_is_pointed_out():
     def cautions(kappa, within):
         own = {("S", "S", "kappa_w"): kappa, ("S", "S", "within_1"): within}
-        return first_card(fit_of(agreement=own)).cautions
+        return first_card(fit_of(model=5, agreement=own)).cautions
 
     assert cautions(0.6, 90) == []
     kappa, within = cautions(0.543, 87.2)
@@ -184,10 +176,10 @@ def test_a_mark_that_the_standard_would_miss_is_pointed_out():
 
 
 def test_agreement_with_a_repeat_that_never_happened_is_called_inferred():
-    fit = fit_of(study_of({"A": POCKETS, "B": [(2, 3), *POCKETS[1:]], "S": twice(POCKETS)}))
-    a, b, standard = cards(fit, PassMarks())
+    fit = fit_of(study_of({"A": POCKETS, "B": [(2, 3), *POCKETS[1:]], "S": twice(POCKETS)}), 5)
+    a, b, standard = cards(fit, ANDRADE)
     assert a.cautions[0].startswith("They never repeated a site") and b.cautions == standard.cautions == []
-    assert first_card(fit, PassMarks(own={})).cautions == []
+    assert first_card(fit, replace(ANDRADE, own={})).cautions == []
 
 
 @pytest.mark.parametrize(
@@ -204,7 +196,7 @@ def test_agreement_with_a_repeat_that_never_happened_is_called_inferred():
 )
 def test_impossible_marks_are_refused(marks):
     with pytest.raises(InputError):
-        PassMarks(**marks)
+        replace(ANDRADE, **marks)
 
 
 @pytest.mark.parametrize("certainty", [0.51, 0.999])

@@ -120,6 +120,7 @@ LOG_NORMAL_MODELS = (
             "Model 3 plus a bias that changes with true depth, so that missed deep pockets show. "
             "This is our extension, not part of the paper."
         ),
+        blind_spot="Model 4 needs log-normal depths and noise in proportion to depth, unlike real mouths.",
         has_bias=True,
         has_classes=True,
         has_depth_bias=True,
