@@ -114,11 +114,8 @@ def _holds_elsewhere(posterior: Posterior, bias: Floats, from_weak_sites: float)
     return _is_clear(bias, least) and bool((size - from_weak_sites) * np.sign(size) >= least)
 
 
-def _by_depth(posterior: Posterior, name: str, from_weak_sites: float) -> list[Finding]:
-    """Findings on either side of the clearest step in bias. A side takes some shared sites."""
-    step = clearest_step(posterior, name)
-    if step is None:
-        return []
+def _by_depth(posterior: Posterior, name: str, step: float, from_weak_sites: float) -> list[Finding]:
+    """Findings on either side of a step in bias. A side takes some shared sites."""
     shared = shared_depths(posterior.study, name)
     sides = [
         (f"of {step:g} mm or more", mean_bias(posterior, name, low=step, usual=True), step, shared >= step),
@@ -185,11 +182,11 @@ def _bias(posterior: Posterior, name: str) -> list[Finding]:
         from_weak_sites = (
             np.median(mean_bias(posterior, name, usual=True).own) - site_faults["outside"].iloc[-1]
         )
-    found = _by_depth(posterior, name, from_weak_sites)
-    one_way = len(found) == 2 and found[0].size * found[1].size > 0
-    if not found:
+    if (step := clearest_step(posterior, name)) is None:
         found = _constant(posterior, name, from_weak_sites)
-    elif one_way and not posterior.spec.model.errs_in_proportion:
+    else:
+        found = _by_depth(posterior, name, step, from_weak_sites)
+    if len(found) == 2 and found[0].size * found[1].size > 0 and not posterior.spec.model.errs_in_proportion:
         found = [*_constant(posterior, name, from_weak_sites), max(found, key=lambda side: abs(side.size))]
     return [*found, *_by_site(posterior, name, site_faults)]
 

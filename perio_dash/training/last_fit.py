@@ -18,7 +18,7 @@ from perio_dash.words import listed
 
 RAMP_ERROR = 0.75  # of the step's squared error
 CLOSE_ENOUGH = {"kappa_w": 0.04, "exact": 4.0, "within_1": 4.0}
-RAMP_STARTS, RAMP_LENGTHS = (0.0125, 0.5, 0.75, 1.0), (0.5, 1.0, 1.5, 2.0)  # times the depth of a step
+RAMP_STARTS, RAMP_LENGTHS = (0.5, 0.75, 1.0), (0.5, 1.0, 1.5, 2.0)  # times the depth of a step
 
 
 def _rounded(value: float | np.floating, low: float = -MOST_MM, high: float = MOST_MM) -> float:

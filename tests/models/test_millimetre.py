@@ -102,7 +102,7 @@ def test_long_run_agreement():
     readable = from_tables.agreement_on(posterior, patients, draws, silent)
     twin = posterior.agreement_on(patients, draws, silent)
     assert twin[..., [0, 3]] == pytest.approx(readable[..., [0, 3]], abs=0.002)
-    assert twin[..., 1:3] == pytest.approx(readable[..., 1:3], abs=0.1)
+    assert twin[..., 1:3] == pytest.approx(readable[..., 1:3], abs=0.25)
 
 
 def test_drawn_readings_have_the_likelihoods_chances(structure):

@@ -38,7 +38,7 @@ def test_long_run_at_the_truth_is_the_exact_agreement(scale):
     )
     posterior.long_run_parameters = posterior.parameters  # the true weights, and not the sites' shares
     first = np.arange(1)
-    found = posterior.agreement_on(posterior.true_depths(first, None), first, silent)[0]
+    found = posterior.agreement_on(posterior.true_depths(first, None), first, silent)[0, :, :3]
     exact = true_agreement(scenario)["truth"].to_numpy().reshape(-1, 3)
     assert np.abs(found - exact).max(axis=0).tolist() == [
         pytest.approx(0, abs=limit) for limit in (0.0005, 0.1, 0.1)

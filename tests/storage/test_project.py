@@ -85,7 +85,7 @@ def test_a_fit_under_other_priors_is_never_current(study, fitted):
     project = Project(study, Choices(1), (fitted(1),))
     assert project.current() is fitted(1)
     assert replace(project, choices=Choices(1, (Priors(mu_sd=5),))).current() is None
-    assert replace(project, choices=Choices()).current() is None
+    assert replace(project, choices=Choices(None)).current() is None
 
 
 @both_versions

@@ -8,9 +8,11 @@ from perio_dash import SiteKind
 from perio_dash.training.findings import clearest_step, findings
 from tests.by_hand import POCKETS, TRIO, between, fit_of, mostly, site_fault, study_of, twice
 
+SHARED = study_of({"A": twice(POCKETS), "S": POCKETS})
 
-def found(*arguments, **stated):
-    return findings(fit_of(*arguments, **stated))
+
+def found(study=SHARED, *model, **stated):
+    return findings(fit_of(study, *model, **stated))
 
 
 def kinds(*arguments, **stated):

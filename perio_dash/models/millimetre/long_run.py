@@ -18,7 +18,7 @@ from perio_dash.models.millimetre.structure import Structure, Unknowns, normal_p
 from perio_dash.progress import Progress
 
 NUMBERS_A_BATCH = 100_000
-REPEAT_POINTS = 3  # a lean that both readings share moves their agreement little
+REPEAT_POINTS = 5  # a lean that both readings share moves their agreement little
 
 
 class Sites(NamedTuple):

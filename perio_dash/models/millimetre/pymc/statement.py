@@ -85,7 +85,7 @@ def _log_chances(structure: Structure, unknowns: dict[str, Any], records: Any, r
     unit, whose = structure.study.unit, curves[:, 0]
     growth = pt.arcsinh((nodes + bias) / unit) - np.arcsinh(USUAL_DEPTH)
     sd = (unknowns["noise"][whose][:, None] * pt.exp(unknowns["power"][whose][:, None] * growth))[curve]
-    skew = unknowns["skew"] * unknowns["noise"] / (USUAL_DEPTH * unit)
+    skew = unknowns["skew"][0] * unknowns["noise"] / (USUAL_DEPTH * unit)
     skew = (skew / pt.sqrt(1 + (skew / MOST_SKEW) ** 2))[e][:, None]
     ratio = (unknowns["site_lean"] / unknowns["noise"])[e][:, None, None]
 
