@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from perio_dash import Examiner, Scenario, cards, simulate
-from perio_dash.simulation.exact import study_truth
 from perio_dash.study.study import PLACE
 
 TEAM = (Examiner("A", 0.12), Examiner("B", 0.15, bias=0.2), Examiner("S", 0.1))
@@ -79,7 +78,9 @@ UNKNOWABLE = ("perfect agreement", "constant readings", "all zero", "meets nobod
 
 
 def check_in_millimetres(name, draws=None):
-    """Model 5 gives the warning, withholds what cannot be judged, and otherwise comes near the truth."""
+    """Model 5 gives the warning, withholds what cannot be judged, and otherwise finds noise and bias
+    within 3.5 standard deviations, as is asked of the other models.
+    """
     study = HARD[name]()
     made = cards(study, cache=False, draws=draws)
     assert WARNINGS[name] in " ".join(json.loads(json.dumps(made.to_dict(), allow_nan=False))["notes"])
@@ -88,6 +89,16 @@ def check_in_millimetres(name, draws=None):
     if name in UNKNOWABLE:
         return
     assert made.fit.converged and made.verdicts["B"] != "ready"
-    whole = study if study.truth else base(len(study.subjects))
-    table = made.fit.long_run.merge(study_truth(whole, "day")).query("second != ''")
-    assert (abs(table["estimate"] - table["truth"]) < table["upper"] - table["lower"]).all()
+    depths = (study if study.truth else base(8)).true_depths()
+    for examiner, card in zip(TEAM[:2], made.each, strict=False):
+        (bias,) = card.marks.query("index == 'overall'").to_dict("records")
+        truths = (
+            (bias, examiner.whole_bias(depths, False).mean()),
+            (card.noise, true_noise(examiner, study)),
+        )
+        for found, truth in truths:
+            assert abs(found["estimate"] - truth) < 3.5 * (found["upper"] - found["lower"]) / 3.92
+
+
+def true_noise(examiner, study):
+    return examiner.noise * study.typical_depth * np.exp(examiner.bias)

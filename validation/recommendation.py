@@ -3,7 +3,7 @@
 import pandas as pd
 
 from perio_dash import Examiner, Scenario, compare, simulate
-from perio_dash.training.findings import findings
+from perio_dash.training.findings import BIAS_KINDS, findings
 from validation.common import conclude, script_parser, show, spread
 
 UNBIASED = Scenario(examiners=tuple(Examiner(e.name, e.noise) for e in Scenario().examiners))
@@ -14,7 +14,7 @@ def one_study(seed: int) -> dict[str, float]:
     comparison = compare(simulate(UNBIASED, seed=seed), seed=seed, cache=False)
     chosen = comparison.chosen
     blamed = [
-        {f.examiner for f in findings(made) if f.kind != "noise"} for made in (chosen, comparison.fits[4])
+        {f.examiner for f in findings(made) if f.kind in BIAS_KINDS} for made in (chosen, comparison.fits[4])
     ]
     return {
         "Model 0 or 1 recommended": not chosen.spec.model.has_bias,

@@ -10,7 +10,7 @@ from perio_dash.models.catalogue import MODELS
 from perio_dash.numerics.jit import is_compiled
 from perio_dash.progress import Progress
 
-WHY = "The sampler is being compiled for this computer. That takes about a minute, the first time only."
+WHY = "The sampler is being compiled for this computer. That takes a minute or two, once."
 
 
 def compile_kernels() -> None:

@@ -275,7 +275,6 @@ class Fit:
                 "model": self.model,
                 "predicted": pairs_json(self.predicted),
                 "long_run": self._long_run_json(),
-                "mix": self.mix,
                 "parameters": self._parameters_json(),
                 "classes": [_class_json(row) for row in self.classes(merges).to_dict("records")],
                 "dic3": self.dic3,
@@ -286,6 +285,8 @@ class Fit:
                     "fits_well": not self.misfits,
                 },
             }
+        if self.long_run_sites:
+            found["mix"] = self.long_run_sites
         return {**found, "seconds": self.seconds}
 
     def _long_run_json(self) -> list[dict[str, Any]]:

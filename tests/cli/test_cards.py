@@ -50,7 +50,7 @@ def test_a_named_model_states_its_blind_spot(run):
 def test_model_5_gives_every_key_and_is_saved_with_its_mix(run, fitted):
     printed = run("fit", STUDY, "--model", 5, "--mix", "periodontitis", "--save", "x.perio", "--json").out
     found = json.loads(printed)
-    assert found.keys() == fitted(2).to_dict().keys() and (found["mix"], found["classes"]) == (
+    assert found.keys() == {*fitted(2).to_dict(), "mix"} and (found["mix"], found["classes"]) == (
         "periodontitis",
         [],
     )

@@ -12,7 +12,7 @@ from perio_dash.agreement.indices import indices, tally_terms
 from perio_dash.agreement.pairs import all_pairs, pairing
 from perio_dash.models import from_tables, scores
 from perio_dash.models.catalogue import spec_of
-from perio_dash.models.millimetre import equations
+from perio_dash.models.millimetre import equations, long_run
 from perio_dash.models.millimetre.compiled.likelihood import cell_likelihoods
 from perio_dash.models.millimetre.compiled.sampler import Run
 from perio_dash.models.millimetre.compiled.scores import EFFECT, HEAVY, TEAM
@@ -95,14 +95,16 @@ def test_the_likelihood_and_the_sites_fit(structure, monkeypatch):
     assert twin.reading_density == pytest.approx(readable.reading_density[structure.rows], rel=0.02)
 
 
-def test_long_run_agreement():
+def test_long_run_agreement(monkeypatch):
+    """H10's repeats differ by a third of the nodes' spacing, the hardest case for a few points of lean."""
     structure = replace(structure_on(Scale()), weak=())
     posterior, draws = posterior_of(structure), np.arange(2)
     patients = posterior.true_depths(draws, None)
     readable = from_tables.agreement_on(posterior, patients, draws, silent)
-    twin = posterior.agreement_on(patients, draws, silent)
-    assert twin[..., [0, 3]] == pytest.approx(readable[..., [0, 3]], abs=0.002)
-    assert twin[..., 1:3] == pytest.approx(readable[..., 1:3], abs=0.25)
+    gaps = abs(posterior.agreement_on(patients, draws, silent) - readable)
+    assert (gaps.max(axis=(0, 1)) < [0.002, 1.0, 0.05, 0.001]).all() and np.median(gaps[..., 1]) < 0.01
+    monkeypatch.setattr(long_run, "REPEAT_POINTS", 15)
+    assert posterior.agreement_on(patients, draws, silent) == pytest.approx(readable, abs=0.03)
 
 
 def test_drawn_readings_have_the_likelihoods_chances(structure):
@@ -136,11 +138,11 @@ def test_new_patients_bring_the_leans_that_the_long_run_allows_for():
     spec, results = spec_of(5), Results(1, {"sampling": 0.0, "total": 0.0})
     posterior = spec.model.posterior(study, spec, Draws(named(structure, values.flat)), results)
     levels = posterior.replicate(np.zeros(1500, dtype=int), True, np.random.default_rng(1))
-    (long_run,) = posterior.agreement_on(posterior.true_depths(np.arange(1), None), np.arange(1), silent)
+    (stated,) = posterior.agreement_on(posterior.true_depths(np.arange(1), None), np.arange(1), silent)
     for first, second in (("G", "H10"), ("H2", "H2")):
         rows = pairing(study, first, second)
         one, other = levels[:, rows.one].ravel(), levels[:, rows.other].ravel()
-        kappa, exact, within, difference = long_run[all_pairs(study.examiners).index((first, second))]
+        kappa, exact, within, difference = stated[all_pairs(study.examiners).index((first, second))]
         drawn = indices(tally_terms(one, other, 1).sum(axis=0))
         assert [drawn[0], np.mean(one - other)] == pytest.approx([kappa, difference], abs=0.02)
         assert drawn[1:] == pytest.approx([exact, within], abs=0.8)

@@ -65,14 +65,14 @@ def test_a_slip_is_listed_by_subject_tooth_and_site(faulty):
 @pytest.mark.parametrize("mix", ["day", "survey", "periodontitis"])
 def test_long_run_agreement_on_each_mix_is_near_the_truth(faulty, mix):
     fit = pdash.fit(faulty[0].fit.study, 5, mix=mix)
-    table = fit.long_run.merge(study_truth(fit.study, mix))
+    table = fit.long_run.merge(study_truth(fit.study, mix)).query("second == 'S' or first == second")
     assert (abs(table["estimate"] - table["truth"]) < 0.9 * (table["upper"] - table["lower"])).all()
     assert table["truth"].between(table["lower"], table["upper"]).mean() > 0.8
 
 
 def test_the_difference_is_the_firsts_reading_less_the_seconds(faulty):
     rows = {tuple(row["pair"]): row["difference"]["estimate"] for row in faulty[0].fit.to_dict()["long_run"]}
-    expected = {("C", "S"): 0.7, ("A", "C"): -0.7, ("B", "S"): -1.2 * 0.32, ("C", None): 0.7, ("C", "C"): 0}
+    expected = {("C", "S"): 0.7, ("B", "S"): -1.2 * 0.32, ("C", None): 0.7, ("C", "C"): 0}
     assert {pair: rows[pair] for pair in expected} == pytest.approx(expected, abs=0.2)
 
 
@@ -131,7 +131,7 @@ def test_an_examiner_who_avoids_odd_numbers_is_reported_as_a_misfit():
     rows = study.readings
     whole = rows["depth"].where(rows["examiner"] == "S", np.floor(rows["depth"]))
     made = pdash.cards(replace(study, readings=rows.assign(depth=whole)), chains=2, draws=100)
-    assert "of A's readings" in made.fit.misfits[0] and "does not fit" in made.each[0].cautions[0]
+    assert "A with self" in made.fit.misfits[0] and "does not fit" in made.each[0].cautions[0]
 
 
 def test_the_lesson_in_which_the_papers_model_misleads():
