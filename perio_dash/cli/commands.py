@@ -204,8 +204,14 @@ def report(options: Namespace) -> None:
     form = outputs.form_of(options.output, FORMATS)
     outputs.check_output(options.output, options.files)
     project = _marked(_project(options, **named(options, "model")), options)
-    if project.choices.model is None:
-        project = project.under(FOR_CARDS)
+    if options.model is None and project.choices.model != FOR_CARDS:
+        if project.choices.model is None or project.under(FOR_CARDS).current():
+            project = project.under(FOR_CARDS)
+        else:
+            say(
+                f"Note: the file was saved with Model {project.choices.model}, so the report uses that. For "
+                f"the verdicts that `cards` gives, add --model {FOR_CARDS}."
+            )
     require_examiner(project.study, options.examiner)
     if options.no_cache or project.current() is None:
         project = _fitted(project, options)

@@ -213,7 +213,7 @@ class Fit:
         if self.settings.draws:
             remedy = "Let the draws be chosen automatically, or ask for more"
         else:
-            remedy = "Ask for more draws, or try a simpler model or narrower priors"
+            remedy = "Try another seed, more draws or narrower priors"
         disagreement = (
             f"The chains do not agree yet (R-hat up to {beside(rhat, [MOST_RHAT], 3)}, where {MOST_RHAT} is "
             f"allowed; as few as {beside(ess, [LEAST_ESS])} effective draws, where {LEAST_ESS} are needed)."

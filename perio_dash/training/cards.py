@@ -28,6 +28,7 @@ from perio_dash.words import beside, chance, listed, percent
 
 READY, NOT_YET, TOO_LITTLE, NO_VERDICT = "ready", "not yet", "too little data", "no verdict"
 AGAINST = {"standard": "against the standard", "own": "against their own repeat"}
+GROSS = 2  # times the limit for bias: what no part of the mouth may be off by
 MARK_COLUMNS = [
     "against", "index", "mark", "estimate", "lower", "upper", "probability", "standard_own", "enough_data"
 ]  # fmt: skip
@@ -151,7 +152,10 @@ def verdict_of(probability: float, certainty: float) -> str:
 def _verdict(fit: Fit, seen: Evidence, table: pd.DataFrame, met: Bools, certainty: float) -> tuple[str, str]:
     """A mark with too little data can neither pass nor fail anyone; the others can still fail them."""
     if not fit.converged:
-        return NO_VERDICT, "The fit has not converged, so nothing can rest on it. Fit again with more draws."
+        return (
+            NO_VERDICT,
+            "The fit has not converged, so nothing can rest on it. Try another seed or more draws.",
+        )
     if table.empty:
         return NO_VERDICT, "No pass mark applies to this examiner."
     enough = table["enough_data"].to_numpy()
@@ -159,7 +163,9 @@ def _verdict(fit: Fit, seen: Evidence, table: pd.DataFrame, met: Bools, certaint
     verdict = verdict_of(probability, certainty)
     varies = np.ptp(fit.study.codes.level) > 0 and table["estimate"].notna().all()
     if not enough.all() and (verdict != NOT_YET or not varies):
-        return TOO_LITTLE, lack_sentence(seen, *table[~enough][["against", "index"]].iloc[0])
+        return TOO_LITTLE, lack_sentence(
+            seen, list(zip(table["against"][~enough], table["index"][~enough], strict=True))
+        )
     if not varies:
         return TOO_LITTLE, "Depths vary too little to judge by. Use subjects with a range of depths."
 
@@ -215,6 +221,12 @@ def _cautions(fit: Fit, name: str, marks: PassMarks, table: pd.DataFrame, seen: 
             f"None of their {seen.repeated:,} repeats differs from the first reading. Check that the repeats "
             "were taken blind, not copied."
         )
+    if seen.avoided:
+        found.append(
+            f"They never wrote {listed((f'{depth:g}' for depth in seen.avoided), 'or')} mm, which others "
+            "often read at the same sites. Check how they read the probe; findings by depth may misdescribe "
+            "this."
+        )
     return found
 
 
@@ -222,7 +234,12 @@ def _card(fit: Fit, name: str, marks: PassMarks, found: list[Finding], slips: pd
     seen = evidence_of(fit.study, name)
     table, met = against_marks(fit.posterior, name, marks, seen)
     verdict, reason = _verdict(fit, seen, table, met, marks.certainty)
-    if verdict == READY and any(finding.kind in BIAS_KINDS for finding in found):
+    limit = GROSS * max(marks.bias.values(), default=math.inf)
+    judged = verdict == READY or (verdict == TOO_LITTLE and not is_lacking(seen, "bias", "overall"))
+    if judged and any(finding.at_least > limit for finding in found):
+        verdict = NOT_YET
+        reason = f"They surely misread some sites by over {limit:g} mm, which is twice the limit for bias."
+    elif verdict == READY and any(finding.kind in BIAS_KINDS for finding in found):
         reason += " They still have a bias to correct, which these marks allow."
     return Card(
         examiner=name,

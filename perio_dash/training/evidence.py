@@ -12,38 +12,51 @@ from perio_dash.study.study import Study
 from perio_dash.training.marks import DEEP
 from perio_dash.words import count
 
-FEW_POCKETS = 15
-ENOUGH = 30  # of either, for an examiner who is well clear of the mark
+FEW_POCKETS, FEW_PATIENTS = 15, 2
+ENOUGH_POCKETS, ENOUGH_SITES = 30, 150  # for an examiner who is well clear of the marks
 MOST_TIMES = 10
 LEAST_TIMES = 1.5
+OFTEN = 15
 
 
 class Evidence(NamedTuple):
-    """An examiner's sites that the standard read too; those of them that the standard found deep; their
-    sites that were read twice by anyone; and those that they read twice themselves, which may differ."""
+    """What is known of one examiner.
+
+    Attributes
+    ----------
+    shared, deep, patients
+        Their sites that the standard read too; those that the standard found deep; and the subjects.
+    read_twice, repeated
+        Their sites that were read twice by anyone, and by themselves.
+    avoided
+        The readings that they never made, though others often did at the same sites.
+    """
 
     shared: int
     deep: int
+    patients: int
     read_twice: int
     repeated: int
     repeats_differ: bool
+    avoided: list[float]
 
 
 def evidence_of(study: Study, name: str) -> Evidence:
     """Count them."""
-    site, examiner, level, _ = study.codes
-
-    def readings_by(who: str, weights: Any = 1.0) -> Any:
-        return np.bincount(site, (examiner == study.examiners.index(who)) * weights)
-
-    own, standards = readings_by(name), readings_by(str(study.standard))
-    shared = (own > 0) & (standards > 0)
-    deep = readings_by(str(study.standard), study.readings["depth"].to_numpy()) >= DEEP * standards - 1e-9
-    read_twice = (own > 0) & (np.bincount(site) > 1)
-    rows = examiner == study.examiners.index(name)
-    differ = bool(np.diff(level[rows])[np.diff(site[rows]) == 0].any())
+    site, examiner, level, subject = study.codes
+    theirs, standards = (examiner == study.examiners.index(who) for who in (name, str(study.standard)))
+    own, by_standard = np.bincount(site, theirs), np.bincount(site, standards)
+    shared = (own > 0) & (by_standard > 0)
+    deep = np.bincount(site, standards * study.scale.middle(level)) >= DEEP * by_standard - 1e-9
+    often = np.flatnonzero(np.bincount(level[~theirs & (own[site] > 0)]) >= OFTEN)
     return Evidence(
-        int(shared.sum()), int((shared & deep).sum()), int(read_twice.sum()), int((own > 1).sum()), differ
+        shared=int(shared.sum()),
+        deep=int((shared & deep).sum()),
+        patients=len(np.unique(subject[shared])),
+        read_twice=int(((own > 0) & (np.bincount(site) > 1)).sum()),
+        repeated=int((own > 1).sum()),
+        repeats_differ=bool(np.diff(level[theirs])[np.diff(site[theirs]) == 0].any()),
+        avoided=study.scale.depth(np.setdiff1d(often, level[theirs])).tolist(),
     )
 
 
@@ -71,15 +84,26 @@ def _stock(seen: Evidence, against: str, index: str) -> tuple[int, str]:
 
 
 def is_lacking(seen: Evidence, against: str, index: str) -> bool:
-    """Whether too few sites bear on a mark for anything but the prior to speak."""
+    """Whether too little bears on a mark for anything but the prior to speak."""
     if against == "own":
         return seen.read_twice < FEW_SITES
-    return seen.deep < FEW_POCKETS if index == "deep" else seen.shared < FEW_SITES
+    too_few_sites = seen.deep < FEW_POCKETS if index == "deep" else seen.shared < FEW_SITES
+    return too_few_sites or seen.patients < FEW_PATIENTS
 
 
-def lack_sentence(seen: Evidence, against: str, index: str) -> str:
-    """For a mark that `is_lacking`."""
-    return f"{_stock(seen, against, index)[1]}; about {ENOUGH} would settle it."
+def lack_sentence(seen: Evidence, lacking: list[tuple[str, str]]) -> str:
+    """All that these marks lack, each of which `is_lacking`."""
+    with_standard = [mark for mark in lacking if mark[0] != "own"]
+    if not with_standard:
+        return f"{_stock(seen, *lacking[0])[1]}; about {ENOUGH_SITES} would settle it."
+    few_pockets = ("bias", "deep") in lacking and seen.deep < FEW_POCKETS
+    if seen.shared >= FEW_SITES and seen.patients >= FEW_PATIENTS:
+        return f"{_stock(seen, 'bias', 'deep')[1]}; about {ENOUGH_POCKETS} would settle it."
+    pockets = f", with {ENOUGH_POCKETS} pockets of {DEEP:g} mm or more among them," if few_pockets else ""
+    stock = _stock(seen, "standard", "")[1]
+    if seen.shared >= FEW_SITES:
+        stock = "Only one patient was shared with the standard, and a lean with one patient is not a bias"
+    return f"{stock}; about {ENOUGH_SITES} sites in four or more patients{pockets} would settle it."
 
 
 def _roughly(number: float) -> int:
@@ -95,11 +119,12 @@ def open_sentence(seen: Evidence, mark: dict[Any, Any], certainty: float) -> str
     times = max((normal.inv_cdf(certainty) / max(clear_by, 1e-6)) ** 2, LEAST_TIMES)
     sites, stock = _stock(seen, mark["against"], mark["index"])
     if not sites:
-        return f"{stock}; about {4 * ENOUGH} would show where they stand."
+        return f"{stock}; about {ENOUGH_SITES} would show where they stand."
     stock = stock.removeprefix("Only ")
     if times > MOST_TIMES:
         return (
-            f"{stock}, and they are so near the mark that even {_roughly(MOST_TIMES * sites):,} might not "
-            "settle it. Practise, then test again."
+            f"{stock}, and the estimate lies near the mark. About {_roughly(4 * sites):,}, over more "
+            "patients, would halve the interval, but may not settle it."
         )
-    return f"{stock}; about {max(_roughly(times * sites), ENOUGH):,}, over several patients, would settle it."
+    wanted = max(_roughly(times * sites), ENOUGH_POCKETS)
+    return f"{stock}; about {wanted:,}, over several patients, would settle it."

@@ -45,7 +45,7 @@ class Finding:
     """`kind` is a key of ADVICE; `size` is on the model's own scale, or a number of slips.
 
     A depth finding holds from `deep_from` upward, or for the shallower sites when that is None. A site
-    finding is about `site_kind`.
+    finding is about `site_kind`. Those two have `at_least`: the lower limit of the bias's size, in mm.
     """
 
     examiner: str
@@ -55,6 +55,7 @@ class Finding:
     size: float
     deep_from: float | None = None
     site_kind: SiteKind | None = None
+    at_least: float = 0.0
 
     @property
     def advice(self) -> str:
@@ -127,7 +128,17 @@ def _by_depth(posterior: Posterior, name: str, step: float, from_weak_sites: flo
             mm, lower, upper = quantiles(bias.mm)
             sentence = f"Reads pockets {pockets} about {abs(mm):.1f} mm {_way(mm)}."
             evidence = f"{_span(lower, upper, '.1f')} mm, from {count(on_this_side.sum(), 'shared site')}."
-            found.append(Finding(name, "depth", sentence, evidence, float(np.median(bias.own)), deep_from))
+            found.append(
+                Finding(
+                    name,
+                    "depth",
+                    sentence,
+                    evidence,
+                    float(np.median(bias.own)),
+                    deep_from,
+                    at_least=min(abs(lower), abs(upper)),
+                )
+            )
     return found
 
 
@@ -146,7 +157,8 @@ def _constant(posterior: Posterior, name: str, from_weak_sites: float) -> list[F
         evidence = f"{_span(percent_bias(lower), percent_bias(upper), '.0f')}%."
     else:
         mm, lower, upper = quantiles(bias.mm)
-        sentence = f"Reads about {abs(mm):.1f} mm {_way(mm)} on average."
+        elsewhere = ", away from their weak sites" if name in set(posterior.site_faults()["examiner"]) else ""
+        sentence = f"Reads about {abs(mm):.1f} mm {_way(mm)} on average{elsewhere}."
         shared = len(shared_depths(posterior.study, name))
         evidence = f"{_span(lower, upper, '.1f')} mm, from {count(shared, 'shared site')}."
     return [Finding(name, "constant", sentence, evidence, float(size))]
@@ -170,7 +182,10 @@ def _by_site(posterior: Posterior, name: str, site_faults: pd.DataFrame) -> list
             f"{count(fault['size'], 'site')}. Against true depth these sites are about "
             f"{abs(amount(fault['inside'])):{form}}{unit} {_way(fault['inside'])}."
         )
-        found.append(Finding(name, "site", sentence, evidence, size, site_kind=kind))
+        limits = fault["inside"] + np.array([fault["lower"], fault["upper"]]) - size
+        in_mm = posterior.in_mm(limits, posterior.study.typical_depth)
+        at_least = float(abs(in_mm).min()) if in_mm.prod() > 0 else 0.0
+        found.append(Finding(name, "site", sentence, evidence, size, site_kind=kind, at_least=at_least))
     return found
 
 

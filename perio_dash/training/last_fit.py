@@ -12,6 +12,7 @@ from perio_dash.models.posterior import Posterior
 from perio_dash.posterior.bias.by_depth import mean_bias, typical_patients
 from perio_dash.posterior.fit import Fit
 from perio_dash.simulation.exact import true_agreement
+from perio_dash.study.mixes import DAY
 from perio_dash.study.scenario import MOST_MM, Examiner, Scenario
 from perio_dash.training.findings import Finding, clearest_step, findings
 from perio_dash.words import listed
@@ -105,7 +106,7 @@ def unlike_the_fit(fit: Fit, scenario: Scenario) -> list[str]:
                 f"{finding.examiner}'s fault at {finding.site_kind} is left out, since a simulated "
                 "examiner has one weak kind of site."
             )
-    table = fit.long_run.merge(true_agreement(scenario))
+    table = replace(fit, mix=DAY).long_run.merge(true_agreement(scenario))
     for name in fit.study.trainees:
         first, second = sorted([name, scenario.standard])
         gaps = []

@@ -66,6 +66,14 @@ def test_an_old_file_keeps_its_marks_under_model_5(run, command):
     assert "Model 5" in text and "set for this study" in text and "Bias over all sites" not in text
 
 
+def test_a_report_keeps_a_saved_model_only_while_the_file_has_no_cards_of_its_own(run):
+    quick = ("--chains", 2, "--draws", 20)
+    run("fit", REFERENCE / "version2_model5.perio", "--model", 1, *quick, "--save", "both.perio")
+    assert "saved with Model" not in run("report", "both.perio", "-o", "x.html").err
+    assert "Model 5: real mouths" in Path("x.html").read_text("utf-8")
+    assert "saved with Model 4" in run("report", REFERENCE / "version1.perio", "-o", "x.html").err
+
+
 def test_a_stored_fit_of_model_5_opens_and_gives_what_it_gave():
     """Its results are worked out afresh from the stored draws."""
     project = open_project(REFERENCE / "version2_model5.perio")

@@ -190,6 +190,15 @@ def test_the_pymc_statement_has_the_same_density():
     assert gaps == pytest.approx([constant, constant], abs=0.05)
 
 
+def test_only_a_chain_far_below_the_best_is_recalled():
+    run = Run(structure_on(Scale()), PRIORS, Settings(chains=3), silent)
+    sd = np.sqrt(run.chains[0].size / 2)
+    for k, (chain, lower_by) in enumerate(zip(run.chains, (1.9, 0, 2.1), strict=True)):
+        chain.state[:], chain.height = k, -lower_by * sd
+    run.recall_strays()
+    assert [chain.state[0, 0] for chain in run.chains] == [0, 1, 1]
+
+
 def test_a_lean_that_a_mouths_examiners_share_is_left_to_its_depth():
     structure = structure_on(Scale())
     drawn = 0.7 * structure.visits[:, 1] + 1.0

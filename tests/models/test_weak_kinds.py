@@ -29,9 +29,10 @@ def test_deep_kinds_of_site_are_no_fault_even_in_a_trainee_who_misses_deep_pocke
     assert weak_kinds(day(replace(A, deep_bias_mm=-1.5), noisy, seed=seed)) == ()
 
 
-def test_a_broad_fault_gets_its_plainest_name():
-    faulty = replace(A, site_bias_mm=0.7, site_kind=SiteKind("lingual"))
-    assert weak_kinds(day(faulty)) in [(WeakKind("A", SiteKind(side)),) for side in ("lingual", "buccal")]
+@pytest.mark.parametrize("sites", ["lingual", "buccal", "proximal", "mid-tooth"])
+def test_a_broad_fault_is_named_by_the_side_that_is_wrong(sites):
+    faulty = replace(A, site_bias_mm=-0.8, site_kind=SiteKind(sites))
+    assert weak_kinds(day(faulty)) == (WeakKind("A", SiteKind(sites)),)
 
 
 def test_without_teeth_there_is_nothing_to_find():

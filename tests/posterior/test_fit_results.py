@@ -42,7 +42,7 @@ def test_a_failure_gives_the_worst_figures_and_a_remedy_that_suits():
     fit = fit_of(parameters=parameters_of((1, 1.23456), (900, 57.2)))
     (failure,) = fit.failures
     assert "R-hat up to 1.235, where 1.01 is allowed; as few as 57 effective draws, where 400" in failure
-    assert "simpler model" in failure
+    assert "another seed" in failure
     assert "chosen automatically" in replace(fit, settings=Settings(draws=50)).failures[0]
 
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from perio_dash import InputError
+from perio_dash import InputError, Scale
 from perio_dash.charts.marks import axis_for, mark_picture
 from perio_dash.report.card_tables import marks_shown, team_view
 from perio_dash.training.cards import cards, marks_sentence
 from perio_dash.training.marks import OUR_MARKS
-from tests.by_hand import ANDRADE, POCKETS, TRIO, between, fit_of, mostly, study_of, twice
+from tests.by_hand import ANDRADE, POCKETS, TRIO, between, fit_of, mostly, site_fault, study_of, twice
 
 WITHIN = ("A", "S", "within_1")
 
@@ -68,13 +68,42 @@ def test_a_mark_with_too_little_data_fails_nobody_but_the_others_can():
     assert card_of(sharing(6), agreement={WITHIN: 80}).verdict == "not yet"
 
 
+def test_one_patient_is_too_few_however_many_sites():
+    depths = {"A": twice(POCKETS), "S": POCKETS}
+    one, two = (card_of(study_of(depths, subjects)) for subjects in (1, 2))
+    assert (one.verdict, two.verdict) == ("too little data", "ready")
+    assert one.reason.startswith("Only one patient was shared with the standard")
+
+
+def test_a_reading_of_4_that_was_rounded_up_is_no_deep_pocket():
+    study = study_of({"A": twice([4] * 40), "S": [4] * 37 + [5] * 3}, scale=Scale("up"))
+    assert card_of(study).reason.startswith("Only 3 pockets")
+
+
+@pytest.mark.parametrize(("nearer_limit", "verdict"), [(-0.95, "ready"), (-1.05, "not yet")])
+def test_a_gross_fault_at_some_sites_fails_an_examiner_whose_averages_pass(nearer_limit, verdict):
+    faults = [site_fault(-1.5, -2, nearer_limit)]
+    assert card_of(faults=faults).verdict == verdict
+    assert card_of(faults=faults, marks=ANDRADE).verdict == "ready"
+    deepest = {"steps": [5], "bias": {"A": [0, between(-1.2, nearer_limit)]}}
+    assert card_of(**deepest).verdict == verdict
+
+
+def test_a_number_that_is_never_written_is_pointed_out():
+    study = study_of({"A": [(2, 3), (3, 3)] * 20, "S": [2, 4] * 20})
+    assert card_of(study).cautions[0].startswith("They never wrote 4 mm")
+
+
 def test_an_open_mark_asks_for_sites_by_the_square_of_what_is_missing():
     """A chance of 80% is 0.84 standard errors, and 95% takes 1.64: 3.8 times the 40 sites."""
     assert card_of(agreement={WITHIN: mostly(95, 800, 85)}).reason.endswith(
         "the open question is within 1 mm against the standard. 40 sites were shared with the standard; "
         "about 160, over several patients, would settle it."
     )
-    assert "even 400 might not settle it" in card_of(agreement={WITHIN: mostly(95, 520, 85)}).reason
+    assert (
+        "About 160, over more patients, would halve"
+        in card_of(agreement={WITHIN: mostly(95, 520, 85)}).reason
+    )
 
 
 def test_a_model_without_bias_judges_none_and_says_so():

@@ -83,7 +83,7 @@ def test_the_planner_gets_the_same_team_back(faulty):
         depths = np.array([2.0, 5.0])
         assert found.whole_bias(depths, False) == pytest.approx(true.whole_bias(depths, False), abs=0.25)
     assert sum(scenario.mix[4:]) == pytest.approx(np.mean(fit.study.true_depths() >= 4), abs=0.03)
-    assert unlike_the_fit(fit, scenario) == []
+    assert unlike_the_fit(fit, scenario) == unlike_the_fit(replace(fit, mix="survey"), scenario) == []
 
 
 def test_the_papers_faults_are_found(fitted):
@@ -101,7 +101,10 @@ def test_one_shared_site_is_no_proof_that_there_is_no_bias():
     shared = meets(rows, "A") & meets(rows, "S")
     (card, _) = pdash.cards(replace(study, readings=rows[~shared | (shared.cumsum() <= 2)])).each
     assert card.verdict == "too little data" and not card.is_clean and not biases(card)
-    assert card.reason == "Only 1 site was shared with the standard; about 30 would settle it."
+    assert card.reason == (
+        "Only 1 site was shared with the standard; about 150 sites in four or more patients, with 30 pockets "
+        "of 4 mm or more among them, would settle it."
+    )
 
 
 def test_anatomy_is_not_laid_at_a_trainees_door():
@@ -141,7 +144,7 @@ def test_the_lesson_in_which_the_papers_model_misleads():
     for model in (lesson.model, 5):
         fit = pdash.fit(study, model)
         table = fit.long_run.merge(study_truth(study, fit.long_run_sites)).query(
-            "index == 'within_1' and second"
+            "index == 'within_1' and second != ''"
         )
         held[model] = (table["truth"] <= table["upper"]).mean()
         assert bool(fit.misfits) == (model != 5)

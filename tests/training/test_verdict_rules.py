@@ -122,7 +122,10 @@ def test_a_verdict_takes_thirty_sites_shared_with_the_standard():
     study = study_of({"A": POCKETS[:29], "B": POCKETS[:30], "S": POCKETS})
     a, b, _ = cards(fit_of(study), ANDRADE)
     assert (a.verdict, b.verdict) == ("too little data", "ready")
-    assert a.reason == "Only 29 sites were shared with the standard; about 30 would settle it."
+    assert a.reason == (
+        "Only 29 sites were shared with the standard; about 150 sites in four or more patients would "
+        "settle it."
+    )
 
 
 def test_no_pass_is_given_where_depths_do_not_vary():

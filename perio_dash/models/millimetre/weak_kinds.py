@@ -134,7 +134,16 @@ def _clearest(study: Study, means: Floats, examiner: str, members: Bools) -> tup
         usable &= like_for_like > CLEAR_AT_LIKE_DEPTH
     strength = np.where(usable, strength.round(6), 0.0)
     best = int(strength.argmax())
-    return float(strength[best]), best, float(size[best])
+    clearest = float(strength[best])
+    # A kind and its opposite stand out equally. The fault is on the side that is further from the others.
+    opposites = np.flatnonzero((members != members[best]).all(axis=1))
+    if (
+        clearest
+        and len(opposites)
+        and abs(own.gap[~inside[:, best]].mean()) > abs(own.gap[inside[:, best]].mean())
+    ):
+        best = int(opposites[0])
+    return clearest, best, float(size[best])
 
 
 def weak_kinds(study: Study) -> tuple[WeakKind, ...]:

@@ -32,6 +32,7 @@ WARM_UP = (15, 25, 35)  # paths in each stage
 PATH = 3.0  # the mean length, in posterior standard deviations
 ACCEPTANCE = 0.84
 CAUTIOUS_SHARE = 0.08
+STRAY = 2.0  # standard deviations of the log density
 MOST_STEPS = 200
 FIRST_DRAWS = 1400  # over all chains
 MOST_KEPT = 2000  # draws a chain; longer runs are thinned
@@ -73,6 +74,7 @@ class Chain:
         self.mirrors = mirrors(target.prior)
         self.step = 0.1
         self.visited: list[Floats] = []
+        self.height = -math.inf
 
     def log_posterior(self, scores: Floats) -> tuple[float, Floats]:
         """With its gradient."""
@@ -131,12 +133,14 @@ class Chain:
 
     def tune(self, mass: Mass, paths: int) -> None:
         """Move, and seek the step at which ACCEPTANCE of the paths are taken."""
-        self.visited, steps = [], []
+        self.visited, steps, densities = [], [], []
         for k in range(paths):
             self.step *= math.exp((self.move(mass) - ACCEPTANCE) / math.sqrt(k + 3))
             self.step = min(max(self.step, 0.002), 0.8)
             self.visited.append(self.state[0])
             steps.append(self.step)
+            densities.append(self.density)
+        self.height = float(np.mean(densities[paths // 3 :]))
         self.step = float(np.exp(np.mean(np.log(steps[paths // 3 :]))))
 
     def draw(self, mass: Mass, draws: int, thin: int) -> Floats:
@@ -189,6 +193,14 @@ class Run:
         inverse = ((inverse + inverse.T) / 2).astype(np.float32)
         return Mass(inverse, diagonal, np.linalg.inv(np.linalg.cholesky(inverse.astype(float))).T)
 
+    def recall_strays(self) -> None:
+        """A chain on a peak too low to hold any mass goes on from the best chain's point."""
+        best = max(self.chains, key=lambda chain: chain.height)
+        for chain in self.chains:
+            if chain.height < best.height - STRAY * math.sqrt(chain.size / 2):
+                chain.state, chain.density, chain.unknowns = best.state.copy(), best.density, best.unknowns
+                chain.visited, chain.step = best.visited, best.step
+
     def warm_up(self) -> None:
         """Find the posterior, its shape and a step."""
         self.progress(0.0, "Warming up the chains")
@@ -198,6 +210,7 @@ class Run:
             self.progress(self.share, "Warming up the chains")
             self.mass = self.learn_mass()
             self.each(lambda chain, paths=paths: chain.tune(self.mass, paths))  # type: ignore[misc]
+            self.recall_strays()
             step = float(np.exp(np.mean(np.log([chain.step for chain in self.chains]))))
             for chain in self.chains:
                 chain.step = step
