@@ -14,7 +14,7 @@ from perio_dash.progress import Progress, silent
 from perio_dash.study.mixes import DAY
 from perio_dash.study.study import Study
 from perio_dash.training import cards as training
-from perio_dash.training.marks import OUR_MARKS, PassMarks
+from perio_dash.training.marks import OUR_MARKS, PassMarks, marks_sentence
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ class ReportCards:
         """
         return {
             "cards": [card.to_dict() for card in self.each],
-            "notes": [*self.fit.study.notes, training.marks_sentence(self.marks), *self.fit.warnings],
+            "notes": [*self.fit.study.notes, marks_sentence(self.marks), *self.fit.warnings],
             "model": self.fit.model,
             "mix": self.marks.mix,
             "certainty": self.marks.certainty,

@@ -86,7 +86,8 @@ def print_fit(project: "Project", as_json: bool) -> None:
 def print_cards(fit: "Fit", marks: "PassMarks") -> None:
     """Each examiner's verdict, marks and findings."""
     from perio_dash.report.card_tables import marks_shown, noise_sentence, slips_shown
-    from perio_dash.training.cards import cards, headline, marks_sentence
+    from perio_dash.training.cards import cards, headline
+    from perio_dash.training.marks import marks_sentence
 
     made = cards(fit, marks)
     print(headline(made), marks_sentence(marks), sep="\n")

@@ -1,6 +1,6 @@
 """The one list of models. To add a model, write its folder and name it in MODELS."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 from perio_dash.errors import require
@@ -25,9 +25,9 @@ def spec_of(number: int, priors: Iterable[Any] = (), tooth_effect: bool = False)
     return ModelSpec(model, own, bool(tooth_effect) and model.takes_tooth_effect)
 
 
-def simplest_with(has: Callable[[Model], bool]) -> Model:
-    """The first model that has something."""
-    return next(model for model in MODELS.values() if has(model))
+def papers_main_model() -> Model:
+    """The one with bias classes."""
+    return next(model for model in MODELS.values() if model.has_classes)
 
 
 def priors_types() -> dict[str, type[Any]]:

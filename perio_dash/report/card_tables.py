@@ -8,8 +8,8 @@ import pandas as pd
 from perio_dash.charts.marks import axis_for, mark_picture
 from perio_dash.report.tables import Shown, figure, form_of, plain_shown, with_limits
 from perio_dash.study.study import Study
-from perio_dash.training.cards import NO_VERDICT, Card, mark_label, summary_table
-from perio_dash.training.marks import DEEP
+from perio_dash.training.cards import NO_VERDICT, Card, summary_table
+from perio_dash.training.marks import DEEP, mark_label
 from perio_dash.words import beside, chance
 
 NO_FINDINGS = "No fault stands out clearly."

@@ -23,8 +23,8 @@ from perio_dash.report.tables import Shown
 from perio_dash.simulation.exact import study_truth
 from perio_dash.storage.project import Project
 from perio_dash.study.study import Study
-from perio_dash.training.cards import Card, cards, headline, marks_sentence
-from perio_dash.training.marks import PassMarks
+from perio_dash.training.cards import Card, cards, headline
+from perio_dash.training.marks import PassMarks, marks_sentence
 from perio_dash.words import count, listed
 
 WIDTH = 560

@@ -9,8 +9,7 @@ from perio_dash.posterior.agreement.predictive import DATA_SETS
 from perio_dash.posterior.fit import Fit
 from perio_dash.study.mixes import MIXES
 from perio_dash.study.study import Study
-from perio_dash.training.cards import AGAINST, mark_label, marks_sentence
-from perio_dash.training.marks import BIASES, PassMarks
+from perio_dash.training.marks import AGAINST, BIASES, PassMarks, mark_label, marks_sentence
 from perio_dash.words import percent
 
 LONG_RUN = (

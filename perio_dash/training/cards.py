@@ -8,26 +8,21 @@ import numpy as np
 import pandas as pd
 
 from perio_dash.agreement.as_json import number, records
-from perio_dash.agreement.indices import INDICES, index_labels
+from perio_dash.agreement.indices import INDICES
 from perio_dash.arrays import Bools, evenly
-from perio_dash.models.catalogue import FOR_CARDS
 from perio_dash.models.posterior import Posterior
 from perio_dash.posterior.agreement.long_run import long_run_draws, pair_draws
 from perio_dash.posterior.bias.by_depth import mean_bias
 from perio_dash.posterior.bias.slips import likely_slips
-from perio_dash.posterior.diagnostics.cautions import FEW_SITES
-from perio_dash.posterior.diagnostics.checks import misfit_for
 from perio_dash.posterior.fit import Fit
 from perio_dash.posterior.intervals import estimate, quantiles, shortest
-from perio_dash.study.mixes import MIXES
-from perio_dash.study.scale import Scale
+from perio_dash.training.card_cautions import card_cautions
 from perio_dash.training.evidence import Evidence, evidence_of, is_lacking, lack_sentence, open_sentence
 from perio_dash.training.findings import BIAS_KINDS, Finding, findings
-from perio_dash.training.marks import BIASES, DEEP, PRESETS, PassMarks
-from perio_dash.words import beside, chance, listed, percent
+from perio_dash.training.marks import DEEP, PassMarks, mark_label
+from perio_dash.words import chance, listed, percent
 
 READY, NOT_YET, TOO_LITTLE, NO_VERDICT = "ready", "not yet", "too little data", "no verdict"
-AGAINST = {"standard": "against the standard", "own": "against their own repeat"}
 GROSS = 2  # times the limit for bias: what no part of the mouth may be off by
 MARK_COLUMNS = [
     "against", "index", "mark", "estimate", "lower", "upper", "probability", "standard_own", "enough_data"
@@ -89,21 +84,6 @@ class Card:
             ],
             "slips": records(self.slips.drop(columns="examiner")),
         }
-
-
-def mark_label(scale: Scale, against: str, index: str) -> str:
-    """What a mark measures."""
-    return BIASES[index] if against == "bias" else f"{index_labels(scale)[index]} {AGAINST[against]}"
-
-
-def marks_sentence(marks: PassMarks) -> str:
-    """Whose the marks are, and what they refer to."""
-    whose = "set for this study"
-    if marks.preset == "perio-dash":
-        whose = "Perio Dash's own, not a published standard"
-    elif marks.preset:
-        whose = f"those of {PRESETS[marks.preset][0]}"
-    return f"The pass marks are {whose}. They refer to long-run results on {MIXES[marks.mix]}."
 
 
 def against_marks(
@@ -185,51 +165,6 @@ def _verdict(fit: Fit, seen: Evidence, table: pd.DataFrame, met: Bools, certaint
     )
 
 
-def _blind_spot(fit: Fit, marks: PassMarks) -> list[str]:
-    model = fit.spec.model
-    if not model.blind_spot:
-        return []
-    unjudged = " The marks for bias are not judged." if marks.bias and not model.has_bias else ""
-    return [f"{model.blind_spot}{unjudged} Model {FOR_CARDS} is safer for verdicts."]
-
-
-def _marks_beyond_the_standard(scale: Scale, table: pd.DataFrame) -> list[str]:
-    found = []
-    for row in table[table["mark"] > table["standard_own"]].to_dict("records"):
-        standards_own = beside(row["standard_own"], [row["mark"]], 2 if row["index"] == "kappa_w" else 0)
-        found.append(
-            f"{index_labels(scale)[row['index']]}: the mark of {row['mark']:g} "
-            f"{AGAINST[row['against']]} is beyond the standard examiner's agreement with their own repeat "
-            f"({standards_own})."
-        )
-    return found
-
-
-def _cautions(fit: Fit, name: str, marks: PassMarks, table: pd.DataFrame, seen: Evidence) -> list[str]:
-    found = []
-    if misfit := misfit_for(fit.checks, name, str(fit.study.standard)):
-        found.append(f"The model does not fit the readings well, so treat this card with care. {misfit}")
-    found += _blind_spot(fit, marks)
-    found += fit.doubts
-    found += _marks_beyond_the_standard(fit.study.scale, table)
-    if (table["against"] == "own").any() and not seen.repeated:
-        found.append(
-            "They never repeated a site, so agreement with their own repeat is inferred by the model."
-        )
-    if seen.repeated >= FEW_SITES and not seen.repeats_differ:
-        found.append(
-            f"None of their {seen.repeated:,} repeats differs from the first reading. Check that the repeats "
-            "were taken blind, not copied."
-        )
-    if seen.avoided:
-        found.append(
-            f"They never wrote {listed((f'{depth:g}' for depth in seen.avoided), 'or')} mm, which others "
-            "often read at the same sites. Check how they read the probe; findings by depth may misdescribe "
-            "this."
-        )
-    return found
-
-
 def _card(fit: Fit, name: str, marks: PassMarks, found: list[Finding], slips: pd.DataFrame) -> Card:
     seen = evidence_of(fit.study, name)
     table, met = against_marks(fit.posterior, name, marks, seen)
@@ -252,7 +187,7 @@ def _card(fit: Fit, name: str, marks: PassMarks, found: list[Finding], slips: pd
         noise=estimate(fit.posterior.noise_in_mm(name)),
         findings=found,
         slips=slips,
-        cautions=_cautions(fit, name, marks, table, seen),
+        cautions=card_cautions(fit, name, marks, table, seen),
     )
 
 

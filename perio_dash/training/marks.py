@@ -4,11 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from perio_dash.agreement.indices import INDICES
+from perio_dash.agreement.indices import INDICES, index_labels
 from perio_dash.errors import require
-from perio_dash.study.mixes import DAY, require_mix
+from perio_dash.study.mixes import DAY, MIXES, require_mix
+from perio_dash.study.scale import Scale
 
 DEEP = 4.0  # mm
+AGAINST = {"standard": "against the standard", "own": "against their own repeat"}
 BIASES = {"overall": "Bias over all sites (mm)", "deep": f"Bias in pockets of {DEEP:g} mm or more (mm)"}
 
 
@@ -65,3 +67,18 @@ PRESETS = {
     "andrade": ("Andrade et al. 2012", PassMarks({"kappa_w": 0.6}, {"within_1": 90.0})),
     "fitzgerald": ("Fitzgerald et al. 2022", PassMarks({"exact": 90.0}, {"within_1": 95.0})),
 }
+
+
+def mark_label(scale: Scale, against: str, index: str) -> str:
+    """What a mark measures."""
+    return BIASES[index] if against == "bias" else f"{index_labels(scale)[index]} {AGAINST[against]}"
+
+
+def marks_sentence(marks: PassMarks) -> str:
+    """Whose the marks are, and what they refer to."""
+    whose = "set for this study"
+    if marks.preset == "perio-dash":
+        whose = "Perio Dash's own, not a published standard"
+    elif marks.preset:
+        whose = f"those of {PRESETS[marks.preset][0]}"
+    return f"The pass marks are {whose}. They refer to long-run results on {MIXES[marks.mix]}."

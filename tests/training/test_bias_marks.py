@@ -8,8 +8,8 @@ import pytest
 from perio_dash import InputError, Scale
 from perio_dash.charts.marks import axis_for, mark_picture
 from perio_dash.report.card_tables import marks_shown, team_view
-from perio_dash.training.cards import cards, marks_sentence
-from perio_dash.training.marks import OUR_MARKS
+from perio_dash.training.cards import cards
+from perio_dash.training.marks import OUR_MARKS, marks_sentence
 from tests.by_hand import ANDRADE, POCKETS, TRIO, between, fit_of, mostly, site_fault, study_of, twice
 
 WITHIN = ("A", "S", "within_1")

@@ -1,16 +1,15 @@
 """What Model 5's unknowns are for one study: its nodes of true depth, strata, leans and bias terms."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from perio_dash.arrays import Bools, Floats, Ints
+from perio_dash.models.millimetre.nodes import cell_edges
 from perio_dash.models.millimetre.priors import SPREAD_MEDIANS, MillimetrePriors
 from perio_dash.models.millimetre.weak_kinds import WeakKind
 from perio_dash.study.study import Codes, Study
@@ -22,10 +21,6 @@ STEPS = (2, 3, 4, 5, 6)
 USUAL_DEPTH = 3
 MOST_SKEW = 0.4
 LEAST_STRETCH = 0.05  # beyond which a skewed tail has ended
-NODES_A_UNIT = ((2, 5), (5, 4), (6, 3), (math.inf, 2))  # up to this depth, so many
-SPARSE_FROM, RARE = 8, 0.01  # beyond this depth and all but this share of readings, half as many again
-MOST_NODES = 400
-NODE_BLOCK = 8
 LEAST_SITES_A_MOUTH = 4
 ANATOMY = (SiteKind("proximal"), SiteKind(teeth="molars"))
 
@@ -121,44 +116,10 @@ class Structure:
 
     # True depth
 
-    def _finest_noise(self) -> float:
-        """Roughly the sd of the steadiest examiner's readings, which the nodes must resolve."""
-        site, examiner, level, _ = self.codes
-        again = np.diff(site) == 0
-        whose = np.where(np.diff(examiner) == 0, examiner[1:], -1)[again]
-        gaps = pd.Series(abs(np.diff(level)[again])).groupby(whose).agg(["mean", "size"])
-        trusted = gaps[gaps["size"] >= min(20, gaps["size"].max())]
-        return float(0.89 * trusted["mean"].min() * self.study.scale.step)
-
-    def _cell_edges(self, fineness: int) -> Floats:
-        study = self.study
-        readings = study.scale.middle(self.codes.level) / study.unit
-        margin = 4.0 if self.codes.level.max() == study.scale.levels - 1 else 0.5
-        low, high = 0.0, max(readings.max() + margin, 10)
-        if not study.reads_pockets:
-            margin = max(np.ptp(readings) / 4, 0.5)
-            low, high = max(readings.min() - margin, 0), readings.max() + margin
-        sparse_from = max(SPARSE_FROM, math.ceil(np.quantile(readings, 1 - RARE)))
-        edges = [float(math.floor(low))]
-        while edges[-1] < high - 1e-9 or (len(edges) - 1) % NODE_BLOCK:
-            depth = edges[-1] + 1e-9
-            nodes = 1 if depth > sparse_from else next(n for limit, n in NODES_A_UNIT if depth < limit)
-            edges.append(edges[-1] + max(depth / 24, 1) ** 2 / (nodes * fineness))
-        return np.asarray(np.array(edges) * study.unit)
-
     @cached_property
     def cell_edges(self) -> Floats:
-        """True depth is summed over cells, each of which is stood for by its middle.
-
-        They are halved while they are wider than the noise needs and than a quarter of the recording step.
-        """
-        enough = max(1.2 * self._finest_noise(), self.study.scale.step / 4)
-        fineness = 1
-        while self.study.unit / (4 * fineness) > 1.001 * enough:
-            if len(self._cell_edges(2 * fineness)) > MOST_NODES:
-                break
-            fineness *= 2
-        return self._cell_edges(fineness)
+        """True depth is summed over these cells."""
+        return cell_edges(self.study, self.codes)
 
     @cached_property
     def nodes(self) -> Floats:

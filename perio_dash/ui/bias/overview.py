@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from perio_dash.charts.bias import constant_bias_chart, depth_bias_chart, zone_chart
-from perio_dash.models.catalogue import FOR_CARDS, MODELS, simplest_with
+from perio_dash.models.catalogue import FOR_CARDS, MODELS, papers_main_model
 from perio_dash.posterior.bias.by_depth import bias_by_depth
 from perio_dash.posterior.fit import Fit
 from perio_dash.posterior.intervals import ESTIMATE
@@ -17,8 +17,7 @@ from perio_dash.ui.widgets import md
 from perio_dash.ui.workspace import Workspace
 
 MOST_OVERLAID = 5
-BY_DEPTH = MODELS[FOR_CARDS]
-WITH_CLASSES = simplest_with(lambda model: model.has_classes)
+WITH_CLASSES = papers_main_model()
 
 
 def _bias_findings(work: Workspace, fit: Fit) -> list[Finding]:
@@ -37,7 +36,7 @@ def headline(work: Workspace, fit: Fit) -> None:
             else f"Model {fit.model} assumes that nobody is biased."
         )
         if work.study.trainees:
-            offer_model(work, BY_DEPTH, f"Look for bias with Model {BY_DEPTH.number}")
+            offer_model(work, MODELS[FOR_CARDS], f"Look for bias with Model {FOR_CARDS}")
         st.stop()
     sentences = [
         f"{finding.examiner} {finding.sentence[0].lower()}{finding.sentence[1:]}"

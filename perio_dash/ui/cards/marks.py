@@ -9,8 +9,7 @@ import streamlit as st
 from perio_dash.agreement.indices import index_labels
 from perio_dash.posterior.agreement.long_run import check_mix
 from perio_dash.study.mixes import MIXES
-from perio_dash.training.cards import AGAINST
-from perio_dash.training.marks import BIASES, PRESETS
+from perio_dash.training.marks import AGAINST, BIASES, PRESETS
 from perio_dash.ui.help import HELP
 from perio_dash.ui.widgets import bound
 from perio_dash.ui.workspace import Workspace

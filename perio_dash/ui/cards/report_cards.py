@@ -21,7 +21,8 @@ from perio_dash.report.card_tables import (
 from perio_dash.report.document import document_of
 from perio_dash.report.render import FORMATS, render
 from perio_dash.spreadsheets import to_csv
-from perio_dash.training.cards import NOT_YET, READY, Card, cards, headline, marks_sentence, summary_table
+from perio_dash.training.cards import NOT_YET, READY, Card, cards, headline, summary_table
+from perio_dash.training.marks import marks_sentence
 from perio_dash.ui import widgets
 from perio_dash.ui.help import HELP
 from perio_dash.ui.widgets import md

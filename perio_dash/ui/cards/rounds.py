@@ -8,7 +8,7 @@ from perio_dash.errors import require
 from perio_dash.posterior.fit import Fit
 from perio_dash.report.tables import Shown, figure, form_of, plain_shown, with_limits
 from perio_dash.storage import recent
-from perio_dash.training.cards import AGAINST
+from perio_dash.training.marks import AGAINST
 from perio_dash.training.rounds import compare_rounds, round_sentences
 from perio_dash.ui import widgets
 from perio_dash.ui.help import HELP

@@ -9,7 +9,7 @@ from perio_dash.agreement.indices import index_labels
 from perio_dash.analysis.robustness import PAPER_ALPHAS, alpha_sensitivity, tooth_effect_sentence
 from perio_dash.charts.bias import alpha_chart
 from perio_dash.charts.model import comparison_chart
-from perio_dash.models.catalogue import FOR_CARDS, simplest_with
+from perio_dash.models.catalogue import FOR_CARDS, papers_main_model
 from perio_dash.posterior.fit import Fit
 from perio_dash.progress import Progress
 from perio_dash.report.tables import comparison_shown, plain_shown
@@ -65,7 +65,7 @@ def models(work: Workspace) -> None:
 def alpha(work: Workspace, fit: Fit) -> None:
     """The paper's sensitivity analysis."""
     if not (fit.spec.model.has_classes and fit.biased):
-        with_classes = simplest_with(lambda model: model.has_classes)
+        with_classes = papers_main_model()
         st.info(
             f"The concentration α belongs to the bias classes of a model such as Model {with_classes.number}."
         )
@@ -116,7 +116,7 @@ def alpha(work: Workspace, fit: Fit) -> None:
 def tooth_effect(work: Workspace, fit: Fit) -> None:
     """The same model with and without the tooth effect."""
     if not fit.spec.model.takes_tooth_effect:
-        papers = simplest_with(lambda model: model.has_classes)
+        papers = papers_main_model()
         st.info(f"The tooth effect belongs to the paper's models, such as Model {papers.number}.")
         gates.offer_model(work, papers, f"Use Model {papers.number}")
         return

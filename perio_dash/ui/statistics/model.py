@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from perio_dash.charts.model import prior_chart
-from perio_dash.models.catalogue import FOR_CARDS, MODELS, simplest_with
+from perio_dash.models.catalogue import FOR_CARDS, MODELS, papers_main_model
 from perio_dash.models.model import PriorControl, PriorView
 from perio_dash.models.sampling import ENGINES, MOST_CHAINS, MOST_DRAWS, MOST_SEED
 from perio_dash.ui import gates, widgets
@@ -106,7 +106,7 @@ def edit_priors(work: Workspace) -> None:
             "Reset to the defaults", on_click=partial(work.choose, priors=()), disabled=not choices.priors
         )
     if choices.model == FOR_CARDS:
-        papers = simplest_with(lambda model: model.has_classes)
+        papers = papers_main_model()
         st.button(
             f"See the paper's priors (Model {papers.number})",
             on_click=partial(work.choose, model=papers.number),

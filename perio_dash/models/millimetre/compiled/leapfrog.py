@@ -1,7 +1,7 @@
 """The log posterior of the scores, and a Hamiltonian path across it."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from perio_dash.arrays import Floats
 from perio_dash.models.millimetre.compiled.likelihood import log_likelihood
@@ -34,12 +34,10 @@ def _log_posterior(target: Target, scores: Floats, gradient: Floats) -> float:
 
 
 @entry
-def leapfrog(
-    target: Target, dense: Floats, diagonal: Floats, state: Floats, step: float, steps: int
-) -> float:
+def leapfrog(target: Target, dense: Any, diagonal: Floats, state: Floats, step: float, steps: int) -> float:
     """Move `state` (scores, gradient and momentum) along a path, and return the log posterior at its end.
 
-    The inverse mass matrix is `dense` for the first scores and `diagonal` for the rest.
+    The inverse mass matrix is `dense`, in single precision, for the first scores, and `diagonal` for the rest.
     """
     scores, gradient, momentum = state[0], state[1], state[2]
     density = best = -math.inf
