@@ -37,7 +37,7 @@ def _log_posterior(target: Target, scores: Floats, gradient: Floats) -> float:
 def leapfrog(target: Target, dense: Any, diagonal: Floats, state: Floats, step: float, steps: int) -> float:
     """Move `state` (scores, gradient and momentum) along a path, and return the log posterior at its end.
 
-    The inverse mass matrix is `dense`, in single precision, for the first scores, and `diagonal` for the rest.
+    The inverse mass matrix is `dense` (single precision) for the first scores, then `diagonal` for the rest.
     """
     scores, gradient, momentum = state[0], state[1], state[2]
     density = best = -math.inf
