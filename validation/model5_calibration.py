@@ -74,7 +74,7 @@ def ranks(weak: tuple[WeakKind, ...], flat: np.ndarray, seed: int, draws: int = 
 
 
 def main() -> None:
-    options = script_parser(__doc__, 300).parse_args()
+    options = script_parser(__doc__, 200).parse_args()
     rows = []
     for k, (name, weak) in enumerate({"5": (), "5 with a weak kind": WEAK}.items()):
         truths = prior_draws(design_of(weak), options.runs // 2, k)

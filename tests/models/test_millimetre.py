@@ -13,6 +13,7 @@ from perio_dash.agreement.pairs import all_pairs, pairing
 from perio_dash.models import from_tables, scores
 from perio_dash.models.catalogue import spec_of
 from perio_dash.models.millimetre import equations, long_run
+from perio_dash.models.millimetre.compiled.leapfrog import leapfrog
 from perio_dash.models.millimetre.compiled.likelihood import cell_likelihoods
 from perio_dash.models.millimetre.compiled.sampler import Run
 from perio_dash.models.millimetre.compiled.scores import EFFECT, HEAVY, TEAM
@@ -42,9 +43,8 @@ def chain_of(structure):
 
 
 def some_scores(chain, seed):
-    """The scores of the signed sds are positive, as they are in stored draws."""
     drawn = np.random.default_rng(seed).normal(0, 0.7, chain.size)
-    drawn[[score for score, _ in chain.mirrors]] = abs(drawn[[score for score, _ in chain.mirrors]]) + 0.3
+    drawn[chain.target.walls] = abs(drawn[chain.target.walls]) + 0.3
     return drawn
 
 
@@ -73,14 +73,22 @@ def test_the_gradient_against_central_differences(structure):
     assert chain.log_posterior(at)[1] == pytest.approx(differences, rel=1e-4, abs=1e-3)
 
 
-def test_a_mirror_image_has_the_same_density(structure):
-    chain = chain_of(structure)
-    at = some_scores(chain, 2)
-    density, gradient = chain.log_posterior(at)
-    assert len(chain.mirrors) == 6
-    for _, signs in chain.mirrors:
-        mirrored, slopes = chain.log_posterior(signs * at)
-        assert mirrored == pytest.approx(density) and slopes == pytest.approx(signs * gradient, abs=1e-6)
+def test_a_path_that_bounces_keeps_its_energy_and_can_be_retraced():
+    run = Run(structure_on(Scale()), PRIORS, Settings(chains=2), silent)
+    run.warm_up()
+    chain, mass = run.chains[0], run.mass
+    start, walls = chain.state.copy(), chain.target.walls
+    start[0, walls] = 0.01
+    density, start[1] = chain.log_posterior(start[0])
+    start[2] = mass.momentum(np.random.default_rng(1))
+    start[2] *= -np.sign(mass.dense[walls[0]] @ start[2])
+    state = start.copy()
+    after = leapfrog(chain.target, mass.dense, mass.diagonal, state, 0.005, 100)
+    assert len(walls) == 6 and (state[0, walls] > 0).all()
+    assert after - mass.energy(state[2]) == pytest.approx(density - mass.energy(start[2]), abs=0.3)
+    state[2] *= -1
+    leapfrog(chain.target, mass.dense, mass.diagonal, state, 0.005, 100)
+    assert state[0] == pytest.approx(start[0], abs=1e-6)
 
 
 def test_the_likelihood_and_the_sites_fit(structure, monkeypatch):

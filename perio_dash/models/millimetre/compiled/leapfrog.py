@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from perio_dash.arrays import Floats
+from perio_dash.arrays import Floats, Ints
 from perio_dash.models.millimetre.compiled.likelihood import log_likelihood
 from perio_dash.models.millimetre.compiled.scores import Prior, log_prior, set_unknowns
 from perio_dash.models.millimetre.compiled.tables import Tables, Work
@@ -12,6 +12,7 @@ from perio_dash.numerics.jit import entry, kernel
 from perio_dash.numerics.vector_math import add_scaled, dot
 
 HOPELESS = 200.0  # a fall in log density from which no path returns
+MOST_BOUNCES = 50
 
 
 class Target(NamedTuple):
@@ -23,6 +24,8 @@ class Target(NamedTuple):
     unknowns: Unknowns
     gradient: Unknowns
     slopes: Floats
+    walls: Ints
+    velocity: Floats
 
 
 @kernel
@@ -31,6 +34,33 @@ def _log_posterior(target: Target, scores: Floats, gradient: Floats) -> float:
     set_unknowns(target.prior, scores, unknowns, target.slopes)
     fit = unknowns.log_likelihood[0] = log_likelihood(target.tables, unknowns, target.work, target.gradient)
     return fit + log_prior(target.prior, scores, unknowns, target.slopes, target.gradient, gradient)
+
+
+@kernel
+def _drift(
+    target: Target, dense: Any, diagonal: Floats, scores: Floats, momentum: Floats, time: float
+) -> bool:
+    """Move in straight lines, bouncing off 0 in the scores that have a wall there. False if that never ends.
+
+    Folding a negative score over instead would bias the draws, since the mass matrix is not symmetrical.
+    """
+    velocity = target.velocity
+    for i in range(len(scores)):
+        velocity[i] = dot(dense[i], momentum) if i < len(dense) else diagonal[i] * momentum[i]
+    for _ in range(MOST_BOUNCES):
+        free, wall = time, -1
+        for i in target.walls:
+            if velocity[i] < 0.0 and scores[i] + free * velocity[i] < 0.0:
+                free, wall = max(-scores[i] / velocity[i], 0.0), i
+        add_scaled(free, velocity, scores)
+        if wall < 0:
+            return True
+        kick = -2.0 * velocity[wall] / dense[wall, wall]
+        momentum[wall] += kick
+        for i in range(len(dense)):
+            velocity[i] += kick * dense[wall, i]
+        time -= free
+    return False
 
 
 @entry
@@ -43,10 +73,8 @@ def leapfrog(target: Target, dense: Any, diagonal: Floats, state: Floats, step: 
     density = best = -math.inf
     for _ in range(steps):
         add_scaled(step / 2, gradient, momentum)
-        for i in range(len(dense)):
-            scores[i] += step * dot(dense[i], momentum)
-        for i in range(len(dense), len(scores)):
-            scores[i] += step * diagonal[i] * momentum[i]
+        if step > 0.0 and not _drift(target, dense, diagonal, scores, momentum, step):
+            return -math.inf
         density = _log_posterior(target, scores, gradient)
         if not density > best - HOPELESS - len(scores):
             return -math.inf

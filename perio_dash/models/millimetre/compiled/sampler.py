@@ -14,7 +14,7 @@ from scipy.optimize import minimize
 
 from perio_dash.arrays import Floats
 from perio_dash.models.millimetre.compiled.leapfrog import Target, leapfrog
-from perio_dash.models.millimetre.compiled.scores import mirrors, prior_of
+from perio_dash.models.millimetre.compiled.scores import prior_of, walls_of
 from perio_dash.models.millimetre.compiled.tables import new_work, tabulate
 from perio_dash.models.millimetre.priors import MillimetrePriors
 from perio_dash.models.millimetre.structure import Structure
@@ -25,7 +25,7 @@ from perio_dash.progress import Progress
 from perio_dash.threads import usable_cores
 
 MOST_DENSE = 500
-FARTHEST_START = 12.0
+FARTHEST_START, NEAREST_START = 12.0, 0.05
 LEAST_CURVATURE, MOST_CURVATURE = 0.1, 2e4
 NUDGE = 1e-4
 WARM_UP = (15, 25, 35)  # paths in each stage
@@ -71,7 +71,6 @@ class Chain:
         self.state = np.zeros((3, self.size))
         self.density = -math.inf
         self.unknowns = target.unknowns.flat.copy()
-        self.mirrors = mirrors(target.prior)
         self.step = 0.1
         self.visited: list[Floats] = []
         self.height = -math.inf
@@ -90,17 +89,16 @@ class Chain:
             return (-density, -gradient) if np.isfinite([density, *gradient]).all() else (1e300, 0 * scores)
 
         start = self.rng.uniform(-0.5, 0.5, self.size)
-        limits = [(-FARTHEST_START, FARTHEST_START)] * self.size
+        limits = np.tile([-FARTHEST_START, FARTHEST_START], (self.size, 1))
+        limits[self.target.walls, 0] = NEAREST_START
+        start[self.target.walls] += 0.5 + NEAREST_START
         found = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=limits, options={"maxiter": 60})
         density, gradient = self.log_posterior(found.x)
         self.arrive(np.array([found.x, gradient, 0 * gradient]), density)
         self.visited = [self.state[0]]
 
     def arrive(self, state: Floats, density: float) -> None:
-        """Take up the point last visited, or its mirror image in which every sd is positive."""
-        for score, signs in self.mirrors:
-            if state[0, score] < 0:
-                state *= signs
+        """Take up the point last visited."""
         self.state, self.density, self.unknowns = state, density, self.target.unknowns.flat.copy()
 
     def curvature(self, scores: Floats) -> tuple[Floats, Floats]:
@@ -166,8 +164,17 @@ class Run:
         prior = prior_of(structure, priors)
         self.chains = []
         for rng in np.random.default_rng([settings.seed, 0]).spawn(settings.chains):
-            slopes = np.zeros((len(prior.form), 2))
-            target = Target(tables, prior, new_work(tables), structure.blank(), structure.blank(), slopes)
+            slopes, velocity = np.zeros((len(prior.form), 2)), np.zeros(prior.score[-1] + 1)
+            target = Target(
+                tables,
+                prior,
+                new_work(tables),
+                structure.blank(),
+                structure.blank(),
+                slopes,
+                walls_of(prior),
+                velocity,
+            )
             self.chains.append(Chain(target, rng))
         self.work = len(structure.nodes) * (
             len(tables.cells.patterns.members) + len(tables.readings.edge_depth)
@@ -229,10 +236,7 @@ class Run:
             size = min(batch, draws - done)
             parts.append(self.each(lambda chain, size=size: chain.draw(self.mass, size, thin)))  # type: ignore[misc]
         self.share = until
-        unknowns = self.structure.view(np.concatenate(parts, axis=1))
-        for sd in (unknowns.spreads, unknowns.site_lean, unknowns.patient_lean):
-            np.abs(sd, out=sd)
-        return unknowns.flat
+        return np.concatenate(parts, axis=1)
 
     def shortfall(self, values: Floats) -> float:
         """How far these draws are from converged; at most 1 when they are."""

@@ -89,20 +89,10 @@ def prior_of(structure: Structure, priors: MillimetrePriors) -> Prior:
     return Prior(forms_of, scale.flat[:-1], extra.flat[:-1], parents, scores + len(TEAM))
 
 
-def mirrors(prior: Prior) -> list[tuple[int, Floats]]:
-    """An sd may be negative, so that a chain can pass through 0, and the posterior is symmetrical.
-
-    For each score that has such a sign: its position, and the ±1 by score that lead to the mirror image.
-    """
-    effects = np.flatnonzero(prior.form == EFFECT)
-    signed = np.isin(prior.form, [SPREAD, LEAN, ODDS])
-    sign_of = np.where(prior.form == SPREAD, prior.score, prior.parent)
-    found = []
-    for score in np.unique(sign_of[signed]).tolist():
-        signs = np.ones(prior.score[-1] + 1)
-        signs[[score, *prior.score[effects[sign_of[prior.parent[effects]] == score]]]] = -1
-        found.append((score, signs))
-    return found
+def walls_of(prior: Prior) -> Ints:
+    """The scores that stay positive, since an sd or the odds of a slip grow with their size."""
+    has_wall = np.isin(prior.form, [SPREAD, LEAN, ODDS])
+    return np.unique(np.where(prior.form == SPREAD, prior.score, prior.parent)[has_wall])
 
 
 @kernel

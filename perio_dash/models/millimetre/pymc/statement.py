@@ -132,5 +132,7 @@ def build(structure: Structure, priors: MillimetrePriors) -> Any:
         for name, value in unknowns.items():
             is_sd = name in ("spreads", "site_lean", "patient_lean")
             pm.Deterministic(name, abs(value) if is_sd else value, dims=DIMENSIONS[name])
-        pm.Potential("readings", pm.Deterministic("log_lik", log_likelihood(structure, unknowns)))
+        fit = log_likelihood(structure, unknowns)
+        pm.Deterministic("log_lik", fit)
+        pm.Potential("readings", fit)
     return model
