@@ -209,4 +209,8 @@ def agreement_on(
             log_depths, bands, patients.masses[batch], draws[batch], structure.blank(), buffers, tallies
         )
         parts.append(indices_and_difference(tallies, scale)[:, by_name])
-    return np.concatenate(parts)
+    agreement = np.concatenate(parts)
+    ours = set(all_pairs(structure.examiners))
+    other_way_round = [pair not in ours for pair in all_pairs(sorted(structure.examiners))]
+    agreement[:, other_way_round, -1] *= -1
+    return agreement
