@@ -92,7 +92,9 @@ class Chain:
         limits = np.tile([-FARTHEST_START, FARTHEST_START], (self.size, 1))
         limits[self.target.walls, 0] = NEAREST_START
         start[self.target.walls] += 0.5 + NEAREST_START
-        found = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=limits, options={"maxiter": 60})
+        found = minimize(
+            cost, start, jac=True, method="L-BFGS-B", bounds=limits.tolist(), options={"maxiter": 60}
+        )
         density, gradient = self.log_posterior(found.x)
         self.arrive(np.array([found.x, gradient, 0 * gradient]), density)
         self.visited = [self.state[0]]
