@@ -28,7 +28,13 @@ PAGES = {
     },
     "For a class": {"teaching": ("Teaching", "school")},
 }
-STYLE = "<style>.stMainBlockContainer {padding: 4rem 2.2rem 4rem; max-width: 1120px}</style>"
+STYLE = """<style>
+.stMainBlockContainer {padding: 4rem 2.2rem 4rem; max-width: 1120px}
+@media (max-width: 1000px) {
+  .stMarkdown table {display: block; overflow-x: auto; font-size: 0.78rem}
+  .stMarkdown table :is(th, td) {padding: 0.25rem !important}
+}
+</style>"""
 FAULT = "Perio Dash could not draw this page; the terminal has the details. Your work is saved."
 
 
