@@ -15,15 +15,6 @@ TOTAL, FIRST, SECOND, SQUARES, SQUARED_GAP, EXACT, WITHIN = range(7)
 TALLY = 7
 
 
-def index_labels(scale: Scale) -> dict[str, str]:
-    """What to call each index."""
-    return {
-        "kappa_w": "Weighted kappa",
-        "exact": "Exact agreement (%)",
-        "within_1": f"Within {scale.tolerance:g} mm (%)",
-    }
-
-
 def tally_terms(first: Ints, second: Ints, reach: int) -> Floats:
     """What each pair of levels adds to a tally, along a new last axis."""
     first, second = np.broadcast_arrays(first, second)

@@ -44,18 +44,30 @@ def all_pairs(examiners: list[str]) -> list[tuple[str, str]]:
     return [*combinations_with_replacement(examiners, 2), *((name, TRUE_DEPTH) for name in examiners)]
 
 
+def is_central(study: Study, first: str, second: str) -> bool:
+    """Whether a pair bears on a verdict: it is not one of two trainees."""
+    return second in (first, TRUE_DEPTH) or study.standard in (first, second)
+
+
+def pairs_of(study: Study, central: bool = False) -> list[tuple[str, str]]:
+    """`all_pairs`, or the `central` ones. Beside an answer key, no others mean anything."""
+    pairs = all_pairs(study.examiners)
+    return [pair for pair in pairs if is_central(study, *pair)] if central or study.has_key else pairs
+
+
 def pairing(study: Study, first: str, second: str) -> Pairing:
     """The pairs of readings of two examiners; empty when they never met."""
     own = [np.flatnonzero(study.codes.examiner == study.examiners.index(e)) for e in (first, second)]
     return Pairing(first, second, *_join(study.codes.site, own[0], own[1], first == second))
 
 
-def pairings(study: Study) -> Iterator[Pairing]:
-    """Each pair of examiners who met, in sorted order."""
+def pairings(study: Study, central: bool = False) -> Iterator[Pairing]:
+    """Each of `pairs_of` the study who met, in sorted order."""
     own = [np.flatnonzero(study.codes.examiner == e) for e in range(len(study.examiners))]
-    for i, first in enumerate(study.examiners):
-        for j, second in enumerate(study.examiners[i:], i):
-            one, other = _join(study.codes.site, own[i], own[j], i == j)
+    rows = dict(zip(study.examiners, own, strict=True))
+    for first, second in pairs_of(study, central):
+        if second != TRUE_DEPTH:
+            one, other = _join(study.codes.site, rows[first], rows[second], first == second)
             if len(one):
                 yield Pairing(first, second, one, other)
 

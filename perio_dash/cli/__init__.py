@@ -4,9 +4,12 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 from perio_dash.cli.arguments import parser
 from perio_dash.errors import InputError
+
+HOMES = {"simulate": "planning", "plan": "planning", "rounds": "rounds"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,9 +24,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
             launch(options.port, not options.no_browser)
         else:
-            from perio_dash.cli import commands
-
-            getattr(commands, options.command)(options)
+            home = import_module(f"{__name__}.{HOMES.get(options.command, 'commands')}")
+            getattr(home, options.command)(options)
             sys.stdout.flush()
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)

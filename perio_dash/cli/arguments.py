@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from perio_dash.models.catalogue import COMPARED, FOR_CARDS, MODELS
+from perio_dash.study.measures import MEASURES
 from perio_dash.study.mixes import MIXES
 from perio_dash.version import __version__
 from perio_dash.words import listed
@@ -23,9 +24,41 @@ def _draws(text: str) -> int | str:
         raise argparse.ArgumentTypeError(f"{text!r} is neither a whole number nor auto") from None
 
 
+def _measures(add: Any) -> None:
+    add(
+        "--measure",
+        metavar="NAME",
+        action="append",
+        default=[],
+        help=f"{listed(MEASURES, 'or')}; repeatable (default: depth, and for cards and report all)",
+    )
+
+
+def _design(add: Any) -> None:
+    add(
+        "--design",
+        choices=["pairs", "everyone", "class"],
+        default="pairs",
+        help="a pair a quadrant (the default), everyone on the same patients, or a class on a typodont",
+    )
+    add("--students", type=int, metavar="N", help="the size of a class, whose students are then numbered")
+
+
 def _protocol(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("reading a study").add_argument
     add("--standard", metavar="NAME", help="the standard examiner (default: S or standard)")
+    add("--key", metavar="NAME", help="this examiner's values are known to be true, as on a typodont")
+    _measures(add)
+    add(
+        "--recession",
+        choices=["positive", "negative"],
+        help="the sign that the file gives a receded margin (a column headed recession is positive)",
+    )
+    add(
+        "--recession-rounding",
+        choices=["down", "nearest", "up"],
+        help="how recession was rounded (default: nearest)",
+    )
     add(
         "--column",
         metavar="ROLE=HEADER",
@@ -91,12 +124,16 @@ def _sampling(command: argparse.ArgumentParser) -> None:
     add("--no-cache", action="store_true", help="fit afresh: use no cached or saved fit, and cache none")
 
 
-def _mix(add: Any) -> None:
-    add("--mix", choices=list(MIXES), help="the depths that long-run agreement refers to (default: day)")
+def _mix(add: Any, default: str = "day") -> None:
+    add(
+        "--mix",
+        choices=list(MIXES),
+        help=f"the depths that long-run agreement refers to (default: {default})",
+    )
 
 
-def _verdicts(add: Any) -> None:
-    _mix(add)
+def _verdicts(add: Any, mix: str = "day") -> None:
+    _mix(add, mix)
     add("--marks", choices=["perio-dash", "andrade", "fitzgerald"], help="pass marks (default: our own)")
     add(
         "--mark",
@@ -151,7 +188,8 @@ def parser() -> argparse.ArgumentParser:
 
     add = command("simulate", "write a simulated study of the paper's design")
     add("--seed", type=int, default=1, metavar="N")
-    add("--subjects", type=int, default=9, metavar="N")
+    add("--subjects", type=int, metavar="N", help="default: 9, or one typodont")
+    _design(add)
     add("--mouths", nargs="+", metavar="FILE", help="take the true depths from this file's mouths")
     add("-o", "--output", required=True, metavar="FILE", help=".csv, .xlsx, or .perio to keep the truth")
 
@@ -190,8 +228,17 @@ def parser() -> argparse.ArgumentParser:
     add("--examiner", metavar="NAME", help="report on this examiner alone")
     add("-o", "--output", required=True, metavar="OUT", help=".html, .pdf or .xlsx")
 
+    add = command(
+        "rounds", "who has changed: one file a round, earliest first", study=True, fits=True, json=True
+    )
+    _verdicts(add, "one mix for all rounds")
+    add("--dates", nargs="+", metavar="YYYY-MM-DD", help="one for each round, where the files have none")
+
     add = command("plan", "write a randomised schedule")
-    add("--subjects", type=int, default=9, metavar="N")
+    add("--subjects", type=int, metavar="N", help="default: 9, or one typodont")
+    _design(add)
+    _measures(add)
+    add("--teeth", nargs="+", metavar="TOOTH", help="those that a class probes")
     add("--examiners", nargs="+", default=["S", "A", "B", "C"], metavar="NAME")
     add("--standard", metavar="NAME", help="default: S or standard, else the first named")
     add("--numbering", choices=["fdi", "universal"], type=str.lower, default="fdi")

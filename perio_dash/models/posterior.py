@@ -174,7 +174,7 @@ class Posterior(ABC):
         return scores.summarise(from_tables.site_fit(self, progress))
 
     def agreement_on(self, patients: DepthDistribution, draws: Ints, progress: Progress) -> Floats:
-        """Draws × `all_pairs` × `indices_and_difference`, on these patients, with a row of masses a draw."""
+        """Draws × `pairs_of` × `indices_and_difference`, on these patients, with a row of masses a draw."""
         return from_tables.agreement_on(self, patients, draws, progress)
 
     def in_mm(self, bias: Floats, depths: Floats | float) -> Floats:

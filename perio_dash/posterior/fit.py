@@ -12,7 +12,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from perio_dash.agreement.as_json import estimate_json, number, observed_json, pairs_json
-from perio_dash.agreement.pairs import all_pairs
+from perio_dash.agreement.pairs import pairs_of
 from perio_dash.arrays import Floats
 from perio_dash.models.model import ModelSpec
 from perio_dash.models.posterior import Posterior
@@ -158,9 +158,7 @@ class Fit:
     @cached_property
     def long_run(self) -> pd.DataFrame:
         """Agreement over endlessly many sites. `second` is empty for true depth."""
-        return agreement_table(
-            all_pairs(self.study.examiners), long_run_draws(self.posterior, self.mix), shortest
-        )
+        return agreement_table(pairs_of(self.study), long_run_draws(self.posterior, self.mix), shortest)
 
     @property
     def long_run_sites(self) -> str | None:

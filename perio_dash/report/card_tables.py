@@ -88,7 +88,7 @@ def marks_shown(study: Study, card: Card) -> Shown:
     """A card's pass marks."""
     rows = [
         {
-            "Measure": mark_label(study.scale, row["against"], row["index"]),
+            "Measure": mark_label(study, row["against"], row["index"]),
             "Pass mark": f"within ±{row['mark']:g}" if row["against"] == "bias" else f"{row['mark']:g}",
             "Long run (95% interval)": with_limits(
                 row, "+.2f" if row["against"] == "bias" else form_of(row["index"])

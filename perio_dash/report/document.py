@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 import altair as alt
 import pandas as pd
 
-from perio_dash.agreement.indices import index_labels
 from perio_dash.agreement.observed import low_kappa_notes, observed_agreement
 from perio_dash.charts import agreement, bias
 from perio_dash.charts.marks import KEY
@@ -125,7 +124,7 @@ def _agreement(fit: Fit, examiner: str | None) -> Iterator[Block]:
             for name, t in sources.items()
         }
     panels = agreement.agreement_panels(
-        charted, index_labels(study.scale), _colours(study, examiner), study.standard
+        charted, study.index_labels, _colours(study, examiner), study.standard
     )
     yield Block("heading", "Agreement")
     key = "; ".join(agreement.KEY[name] for name in sources)

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from perio_dash.agreement import observed as cochran
-from perio_dash.agreement.indices import index_labels
 from perio_dash.agreement.pairs import pair_label, pair_order
 from perio_dash.posterior.comparison import Comparison
 from perio_dash.posterior.fit import Fit
@@ -56,7 +55,7 @@ def form_of(index: str) -> str:
 
 def agreement_shown(study: Study, sources: dict[str, pd.DataFrame]) -> Shown:
     """The paper's Table 3: a row for each pair and source. A source named Truth has no limits."""
-    labels = index_labels(study.scale)
+    labels = study.index_labels
     marks = dict(MARKS)
     tables = [
         table.rename(columns={"truth": "estimate"}).assign(source=name) for name, table in sources.items()

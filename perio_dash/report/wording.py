@@ -9,7 +9,7 @@ from perio_dash.posterior.agreement.predictive import DATA_SETS
 from perio_dash.posterior.fit import Fit
 from perio_dash.study.mixes import MIXES
 from perio_dash.study.study import Study
-from perio_dash.training.marks import AGAINST, BIASES, PassMarks, mark_label, marks_sentence
+from perio_dash.training.marks import AGAINST, PassMarks, bias_label, mark_label, marks_sentence
 from perio_dash.words import percent
 
 LONG_RUN = (
@@ -59,12 +59,18 @@ def long_run_sites(fit: Fit) -> str:
 
 def _marks_words(study: Study, marks: PassMarks) -> str:
     least = [
-        f"{mark_label(study.scale, against, index).lower()} of at least {mark:g}"
+        f"{mark_label(study, against, index).lower()} of at least {mark:g}"
         for against in AGAINST
         for index, mark in getattr(marks, against).items()
     ]
     return "; ".join(
-        [*least, *(f"{BIASES[where].lower()} smaller than {mark:g}" for where, mark in marks.bias.items())]
+        [
+            *least,
+            *(
+                f"{bias_label(study.measure, where).lower()} smaller than {mark:g}"
+                for where, mark in marks.bias.items()
+            ),
+        ]
     )
 
 

@@ -11,6 +11,7 @@ from perio_dash.models.sampling import Settings
 from perio_dash.posterior.bias.classes import Merge, slot_classes
 from perio_dash.posterior.comparison import Comparison
 from perio_dash.posterior.fit import Fit
+from perio_dash.study.measures import DEPTH
 from perio_dash.study.study import Study
 from perio_dash.training.marks import OUR_MARKS, PassMarks
 
@@ -54,7 +55,7 @@ class Choices:
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    """`merges` is by fit key."""
+    """`fits` holds those of every measure and round, and `merges` is by fit key."""
 
     study: Study
     choices: Choices = field(default_factory=Choices)
@@ -63,7 +64,15 @@ class Project:
     marks: PassMarks = OUR_MARKS
 
     def _made_by(self, plan: Plan) -> list[Fit]:
-        return [fit for fit in reversed(self.fits) if (fit.spec, fit.settings) == plan]
+        own = [fit for fit in reversed(self.fits) if fit.study.digest == self.study.digest]
+        return [fit for fit in own if (fit.spec, fit.settings) == plan]
+
+    def about(self, study: Study) -> "Project":
+        """This project as it stands for another of its measures or rounds. Only depth has other models."""
+        if study is self.study:
+            return self
+        seen = replace(self, study=study)
+        return seen if study.measure == DEPTH and not study.has_key else seen.under(FOR_CARDS)
 
     def find(self, spec: ModelSpec, settings: Settings) -> Fit | None:
         """The fit that this version made in this way."""
@@ -110,7 +119,8 @@ class Project:
             fit = self.find_even_if_old(self.choices.spec(self.choices.model), self.choices.settings)
         else:
             fit = comparison.chosen if (comparison := self.comparison()) else None
-        return fit if fit is None or fit.mix == self.marks.mix else replace(fit, mix=self.marks.mix)
+        mix = self.marks.of(self.study.measure).mix
+        return fit if fit is None or fit.mix == mix else replace(fit, mix=mix)
 
     def under(self, model: int | None) -> "Project":
         """This project with another model chosen."""

@@ -25,6 +25,8 @@ class Scale:
         Readings are multiples of `step` from 0 to `maximum`; anything deeper is recorded as that.
     tolerance
         How far apart two readings may be and still count as "within 1 mm".
+    minimum
+        Where readings start in place of 0, for a signed measure such as recession.
 
     Examples
     --------
@@ -37,9 +39,10 @@ class Scale:
     step: float = 1.0
     maximum: float = 15.0
     tolerance: float = 1.0
+    minimum: float = 0.0
 
     def __post_init__(self) -> None:
-        for name in ("step", "maximum", "tolerance"):
+        for name in ("step", "maximum", "tolerance", "minimum"):
             object.__setattr__(self, name, float(getattr(self, name)))
             require(math.isfinite(getattr(self, name)), f"The {name} must be a finite number.")
         require(self.rounding in ROUNDINGS, "Rounding must be down, nearest or up.")
@@ -56,11 +59,16 @@ class Scale:
             f"The maximum ({self.maximum:g}) must be a positive multiple of the step "
             f"({self.step:g}). Change one of them.",
         )
+        below = -self.minimum / self.step
+        require(
+            0 <= below <= MOST_LEVELS and abs(below - round(below)) < SLACK,
+            f"The minimum ({self.minimum:g}) must be 0 or a negative multiple of the step ({self.step:g}).",
+        )
 
     @property
     def levels(self) -> int:
         """How many different readings are possible."""
-        return round(self.maximum / self.step) + 1
+        return round((self.maximum - self.minimum) / self.step) + 1
 
     @property
     def reach(self) -> int:
@@ -69,12 +77,12 @@ class Scale:
 
     @property
     def offset(self) -> float:
-        """Level k is recorded from (k − offset) steps to (k + 1 − offset) steps."""
+        """Level k is recorded from (k − offset) steps to (k + 1 − offset) steps above the minimum."""
         return {"down": 0.0, "nearest": 0.5, "up": 1.0}[self.rounding]
 
     def edges(self) -> Floats:
         """Level k is recorded when what is seen lies between edges k and k + 1."""
-        edges = (np.arange(self.levels + 1) - self.offset) * self.step
+        edges = (np.arange(self.levels + 1) - self.offset) * self.step + self.minimum
         edges[[0, -1]] = -np.inf, np.inf
         return edges
 
@@ -85,15 +93,15 @@ class Scale:
 
     def record(self, seen: Floats) -> Ints:
         """The level recorded for each unrounded depth."""
-        steps = seen / self.step
+        steps = (seen - self.minimum) / self.step
         # The slack keeps a whole number of steps on its own level, whichever way depths are rounded.
         steps += self.offset - SLACK if self.rounding == "up" else self.offset + SLACK
         return np.clip(steps, 0, self.levels - 1).astype(np.int64)
 
     def depth(self, level: Ints) -> Floats:
         """The reading that each level stands for."""
-        return np.round(level * self.step, 10)
+        return np.asarray(np.round(level * self.step + self.minimum, 10) + 0.0)  # never −0
 
     def middle(self, level: Ints) -> Floats:
         """A typical unrounded depth behind each level."""
-        return np.maximum(level + 0.5 - self.offset, 0.25) * self.step
+        return np.maximum(level + 0.5 - self.offset, 0.25) * self.step + self.minimum

@@ -8,13 +8,21 @@ import pandas as pd
 
 from perio_dash.arrays import Bools, Floats
 from perio_dash.errors import require
+from perio_dash.study.measures import in_chart_order
 from perio_dash.study.mixes import shares_by_depth
 from perio_dash.study.scale import Scale
 from perio_dash.study.teeth import DISTOLINGUAL_LOWER_MOLAR, SiteKind
+from perio_dash.words import listed
 
-MOST_EXAMINERS = 100
+MOST_EXAMINERS = 150
 MOST_MM = 1000
 MOST_SUBJECTS = 2_900  # a million readings
+PAIRS, EVERYONE, CLASS = "pairs", "everyone", "class"
+DESIGNS = {
+    PAIRS: "Each quadrant goes to one pair",
+    EVERYONE: "Everyone probes the same patients",
+    CLASS: "A class probes a typodont with an answer key",
+}
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,12 @@ class Examiner:
         holds for one site. The examiner's own repeat shares both.
     slips
         The share of readings that are written down as any number from 1 to 9 mm.
+    margin_noise, margin_bias
+        The sd and the bias of the recession that they see, in millimetres. A margin that is placed too
+        high has a negative bias.
+    misses, false_alarms
+        For a score such as bleeding or mobility: the chance of giving one grade too few where there is
+        something to find, and one too many where there can be more.
 
     Examples
     --------
@@ -65,6 +79,10 @@ class Examiner:
     patient_lean: float = 0.0
     site_lean: float = 0.0
     slips: float = 0.0
+    margin_noise: float = 0.25
+    margin_bias: float = 0.0
+    misses: float = 0.1
+    false_alarms: float = 0.03
 
     def __post_init__(self) -> None:
         require(self.name.strip(), "Give every examiner a name.")
@@ -74,14 +92,24 @@ class Examiner:
             f"{who} set the noise between 0.001 and 5, or to 0 with some noise in millimetres.",
         )
         require(
-            all(0 <= sd <= MOST_MM for sd in (self.noise_mm, self.patient_lean, self.site_lean)),
+            all(
+                0 <= sd <= MOST_MM
+                for sd in (self.noise_mm, self.patient_lean, self.site_lean, self.margin_noise)
+            ),
             f"{who} set the noise and the leans in millimetres from 0 to {MOST_MM}.",
         )
         require(
-            all(abs(b) <= MOST_MM for b in (self.bias_mm, self.deep_bias_mm, self.site_bias_mm)),
+            all(
+                abs(b) <= MOST_MM
+                for b in (self.bias_mm, self.deep_bias_mm, self.site_bias_mm, self.margin_bias)
+            ),
             f"{who} set each bias in millimetres between −{MOST_MM} and {MOST_MM}.",
         )
         require(0 <= self.slips <= 0.5, f"{who} set the share of slips from 0 to 0.5 (50%).")
+        require(
+            all(0 <= share <= 1 for share in (self.misses, self.false_alarms)),
+            f"{who} set the shares of misses and of false alarms from 0 to 1 (100%).",
+        )
         biases = (self.bias, self.deep_bias, self.site_bias)
         require(all(abs(b) <= 5 for b in biases), f"{who} set each bias between −5 and 5.")
         require(0 < self.deep_from < math.inf, f"{who} deep pockets must start above 0 mm.")
@@ -144,6 +172,11 @@ class Scenario:
     mix
         For realistic mouths in place of equation (1): "survey", "periodontitis", or the shares of
         sites at 0, 1, 2, … mm. Their depths differ by subject, quadrant, tooth and kind of site.
+    measures
+        What is recorded, such as ``("depth", "recession", "attachment", "bleeding")``. Depth always is.
+    design
+        "pairs" gives each quadrant to one pair. With "everyone", each examiner reads every site once. In a
+        "class" they do that on a typodont, and the standard is its answer key.
 
     Examples
     --------
@@ -162,10 +195,15 @@ class Scenario:
     missing_teeth: float = 0.0
     scale: Scale = field(default_factory=Scale)
     mix: str | tuple[float, ...] | None = None
+    measures: tuple[str, ...] = ("depth",)
+    design: str = PAIRS
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "examiners", tuple(self.examiners))
         check_team([examiner.name for examiner in self.examiners], self.standard, self.subjects)
+        object.__setattr__(self, "measures", in_chart_order(["depth", *self.measures]))
+        require(self.design in DESIGNS, f"There is no design {self.design!r}. Use {listed(DESIGNS, 'or')}.")
+        require(not self.scale.minimum, "Depths start at 0. Leave out the scale's minimum.")
         require(abs(self.mu) <= 10, "Set mu, the mean log depth, between −10 and 10.")
         require(0 <= self.sigma_b <= 5, "Set the spread between mouths from 0 to 5.")
         require(0.001 <= self.sigma_eps <= 5, "Set the spread within a mouth from 0.001 to 5.")

@@ -1,18 +1,20 @@
 """The validated study."""
 
+import datetime
 import hashlib
 import json
 import re
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from perio_dash.arrays import Floats, Ints
 from perio_dash.errors import InputError, require
+from perio_dash.study.measures import DEPTH, RECESSION, Measure, measure_named
 from perio_dash.study.scale import SLACK, Scale
 from perio_dash.study.scenario import Truth
 from perio_dash.study.teeth import NUMBERINGS, SITES, locate
@@ -21,6 +23,7 @@ from perio_dash.words import count, listed
 PLACE = ["subject", "tooth", "site"]
 COLUMNS = [*PLACE, "examiner", "replicate", "depth"]
 COLUMN_TYPES = {**dict.fromkeys(COLUMNS[:4], "str"), "replicate": "int64", "depth": "float64"}
+MOST_IN_A_TEAM = 8  # examiners; beyond that, pairs of trainees are too many to show unasked
 
 
 class Codes(NamedTuple):
@@ -59,7 +62,10 @@ class Study:
     """Readings of sites by examiners. Make one with `read_study` or `simulate`.
 
     `readings` has the plain file's columns, in one fixed order whatever order they came in. A
-    study without teeth or sites has empty text there.
+    study without teeth or sites has empty text there. Its column `depth` holds the `measure`.
+
+    `others` holds the same day's other measures, each as a study of its own, and `earlier` the team's
+    earlier rounds, earliest first. When it `has_key`, the standard is an answer key, and is true.
     """
 
     readings: pd.DataFrame
@@ -69,6 +75,11 @@ class Study:
     name: str = "Study"
     notes: tuple[str, ...] = ()
     truth: Truth | None = None
+    measure: Measure = DEPTH
+    others: tuple["Study", ...] = ()
+    has_key: bool = False
+    date: datetime.date | None = None
+    earlier: tuple["Study", ...] = ()
 
     def __post_init__(self) -> None:
         require(len(self.readings), "The study has no readings. Fill in the depths and load it.")
@@ -80,15 +91,73 @@ class Study:
                 labels = [*SITES, *(label for label in labels if label not in SITES)]
             keys.append(_rank(frame[column], labels))
         object.__setattr__(self, "readings", frame.iloc[np.lexsort(keys)].reset_index(drop=True))
-        steps = frame["depth"].to_numpy() / self.scale.step
+        steps = (frame["depth"].to_numpy() - self.scale.minimum) / self.scale.step
         on_scale = (abs(steps - np.round(steps)) < SLACK) & (abs(steps) < self.scale.levels - 0.5)
-        require((on_scale & (steps >= 0)).all(), "Some depths are not on the study's scale.")
+        require((on_scale & (steps > -SLACK)).all(), "Some readings are not on the study's scale.")
         require(self.numbering in (None, *NUMBERINGS), "Numbering must be fdi or universal.")
         require(
             self.standard is None or self.standard in self.examiners,
             f"There is no examiner {self.standard!r}. Choose the standard (--standard) from "
             f"{listed(self.examiners, 'or')}.",
         )
+        require(self.standard is not None or not self.has_key, "Say which examiner is the key (--key NAME).")
+        object.__setattr__(self, "others", tuple(map(self._on_the_same_day, self.others)))
+
+    def _on_the_same_day(self, other: "Study") -> "Study":
+        """Another measure follows this one's settings. The standard may not have recorded it."""
+        standard = self.standard if self.standard in other.examiners else None
+        shared: dict[str, Any] = {
+            "standard": standard,
+            "has_key": self.has_key and standard is not None,
+            "numbering": self.numbering,
+            "name": self.name,
+            "date": self.date,
+        }
+        follows = all(getattr(other, name) == value for name, value in shared.items())
+        return other if follows else replace(other, **shared)
+
+    @property
+    def chart(self) -> dict[str, "Study"]:
+        """A study for each measure, by name, starting with this one."""
+        return {study.measure.name: study for study in (self, *self.others)}
+
+    @property
+    def measures(self) -> list[str]:
+        """The names of the measures. `readings` has the first."""
+        return list(self.chart)
+
+    def of(self, measure: str) -> "Study":
+        """The study of one of the measures."""
+        name = measure_named(measure).name
+        require(
+            name in self.chart,
+            f"{self.name} has no readings of {measure_named(name).noun}. Choose "
+            f"{listed(self.measures, 'or')} (--measure NAME).",
+        )
+        return self.chart[name]
+
+    def only(self, measures: Sequence[str]) -> "Study":
+        """With just these measures, led by the first; and earlier rounds with those that they have."""
+        first, *rest = {self.of(name).measure.name: self.of(name) for name in measures}.values()
+        names = [study.measure.name for study in (first, *rest)]
+        earlier = tuple(
+            study.only([name for name in names if name in study.chart])
+            for study in self.earlier
+            if names[0] in study.chart
+        )
+        rest = [replace(study, others=(), earlier=()) if study is self else study for study in rest]
+        notes = tuple(dict.fromkeys([*self.notes, *first.notes]))
+        return replace(first, others=tuple(rest), earlier=earlier, notes=notes)
+
+    @property
+    def index_labels(self) -> dict[str, str]:
+        """The measure's indices of agreement, and what to call each."""
+        return self.measure.index_labels(self.scale)
+
+    @property
+    def is_large(self) -> bool:
+        """Whether there are too many examiners to show every pair."""
+        return len(self.examiners) > MOST_IN_A_TEAM
 
     @cached_property
     def examiners(self) -> list[str]:
@@ -109,7 +178,8 @@ class Study:
     def codes(self) -> Codes:
         """Indices into `sites`, `examiners`, the scale's levels and `subjects`."""
         site = np.cumsum(~self.readings.duplicated(PLACE).to_numpy()) - 1
-        level = np.round(self.readings["depth"].to_numpy() / self.scale.step).astype(np.int64)
+        steps = (self.readings["depth"].to_numpy() - self.scale.minimum) / self.scale.step
+        level = np.round(steps).astype(np.int64)
         examiner = _rank(self.readings["examiner"], self.examiners)
         return Codes(site, examiner, level, _rank(self.sites["subject"], self.subjects))
 
@@ -151,8 +221,11 @@ class Study:
 
     @cached_property
     def digest(self) -> str:
-        """SHA-256 of the readings, the scale, the standard and the numbering."""
-        settings = json.dumps([asdict(self.scale), self.standard, self.numbering])
+        """SHA-256 of the readings, the scale, the standard, the numbering, and any other measure or key."""
+        scale = asdict(self.scale)
+        beyond_depth = [self.measure.name, scale.pop("minimum"), self.has_key]
+        parts = [scale, self.standard, self.numbering]
+        settings = json.dumps(parts if beyond_depth == [DEPTH.name, 0, False] else [*parts, *beyond_depth])
         text = self.readings.to_csv(index=False, lineterminator="\n")
         return hashlib.sha256((settings + text).encode()).hexdigest()
 
@@ -169,6 +242,8 @@ class Study:
     @cached_property
     def typical_depth(self) -> float:
         """A depth at which to state errors in millimetres: 4 for pockets, else the median reading."""
+        if self.measure != DEPTH:
+            return 0.0 if self.measure == RECESSION else 4.0
         median = float(np.median(self.scale.middle(self.codes.level)))
         return 4.0 if self.reads_pockets and median <= 7 else float(f"{median:.2g}")
 
@@ -176,12 +251,12 @@ class Study:
     def reads_pockets(self) -> bool:
         """Whether the readings could be pocket depths in millimetres. Blood pressures could not."""
         median, deepest = np.quantile(self.scale.middle(self.codes.level), [0.5, 0.99])
-        return bool(deepest <= 20.5 and (median >= 0.5 or self.scale.step >= 0.5))
+        return self.measure == DEPTH and bool(deepest <= 20.5 and (median >= 0.5 or self.scale.step >= 0.5))
 
     @property
     def unit(self) -> float:
         """What is to these readings as a millimetre is to pockets."""
-        return 1.0 if self.reads_pockets else self.typical_depth / 4
+        return 1.0 if self.reads_pockets or self.measure != DEPTH else self.typical_depth / 4
 
     def true_depths(self) -> Floats | None:
         """A simulated study's true depth for each row of `sites`."""

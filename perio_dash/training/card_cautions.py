@@ -2,12 +2,11 @@
 
 import pandas as pd
 
-from perio_dash.agreement.indices import index_labels
 from perio_dash.models.catalogue import FOR_CARDS
 from perio_dash.posterior.diagnostics.cautions import FEW_SITES
 from perio_dash.posterior.diagnostics.checks import misfit_for
 from perio_dash.posterior.fit import Fit
-from perio_dash.study.scale import Scale
+from perio_dash.study.study import Study
 from perio_dash.training.evidence import Evidence
 from perio_dash.training.marks import AGAINST, PassMarks
 from perio_dash.words import beside, listed
@@ -21,12 +20,12 @@ def _blind_spot(fit: Fit, marks: PassMarks) -> list[str]:
     return [f"{model.blind_spot}{unjudged} Model {FOR_CARDS} is safer for verdicts."]
 
 
-def _marks_beyond_the_standard(scale: Scale, table: pd.DataFrame) -> list[str]:
+def _marks_beyond_the_standard(study: Study, table: pd.DataFrame) -> list[str]:
     found = []
     for row in table[table["mark"] > table["standard_own"]].to_dict("records"):
         standards_own = beside(row["standard_own"], [row["mark"]], 2 if row["index"] == "kappa_w" else 0)
         found.append(
-            f"{index_labels(scale)[row['index']]}: the mark of {row['mark']:g} "
+            f"{study.index_labels[row['index']]}: the mark of {row['mark']:g} "
             f"{AGAINST[row['against']]} is beyond the standard examiner's agreement with their own repeat "
             f"({standards_own})."
         )
@@ -40,7 +39,7 @@ def card_cautions(fit: Fit, name: str, marks: PassMarks, table: pd.DataFrame, se
         found.append(f"The model does not fit the readings well, so treat this card with care. {misfit}")
     found += _blind_spot(fit, marks)
     found += fit.doubts
-    found += _marks_beyond_the_standard(fit.study.scale, table)
+    found += _marks_beyond_the_standard(fit.study, table)
     if (table["against"] == "own").any() and not seen.repeated:
         found.append(
             "They never repeated a site, so agreement with their own repeat is inferred by the model."

@@ -16,6 +16,7 @@ from perio_dash.posterior.bias.by_depth import mean_bias
 from perio_dash.posterior.bias.slips import likely_slips
 from perio_dash.posterior.fit import Fit
 from perio_dash.posterior.intervals import estimate, quantiles, shortest
+from perio_dash.study.measures import DEPTH, Measure
 from perio_dash.training.card_cautions import card_cautions
 from perio_dash.training.evidence import Evidence, evidence_of, is_lacking, lack_sentence, open_sentence
 from perio_dash.training.findings import BIAS_KINDS, Finding, findings
@@ -34,8 +35,8 @@ class Card:
     """One examiner's verdict, in words that name no other trainee.
 
     `marks` has a row for each pass mark. `probability` is that of meeting them all, and `certainty` is
-    what a verdict takes. `noise` is in millimetres at the study's typical depth. `slips` lists the
-    readings to check.
+    what a verdict takes. `noise` is in millimetres at the study's typical depth, and empty for a score.
+    `slips` lists the readings to check.
     """
 
     examiner: str
@@ -49,6 +50,7 @@ class Card:
     findings: list[Finding]
     slips: pd.DataFrame
     cautions: list[str]
+    measure: Measure = DEPTH
 
     @property
     def title(self) -> str:
@@ -65,7 +67,7 @@ class Card:
         """One of the cards that `perio-dash cards --json` prints."""
         return {
             "examiner": self.examiner,
-            "measure": "depth",
+            "measure": self.measure.name,
             "is_standard": self.is_standard,
             "verdict": self.verdict,
             "reason": self.reason,
@@ -96,11 +98,11 @@ def against_marks(
     study, long_run = posterior.study, long_run_draws(posterior, marks.mix)
     standard = str(study.standard)
     partners = {"own": name} if name == standard else {"standard": standard, "own": name}
-    standards_own = pair_draws(study.examiners, long_run, standard, standard)
+    standards_own = pair_draws(study, long_run, standard, standard)
     rows: list[tuple[Any, ...]] = []
     met = []
     for against, partner in partners.items():
-        agreement = pair_draws(study.examiners, long_run, name, partner)
+        agreement = pair_draws(study, long_run, name, partner)
         for index, mark in getattr(marks, against).items():
             column = INDICES.index(index)
             met.append(agreement[:, column] >= mark)
@@ -153,7 +155,7 @@ def _verdict(fit: Fit, seen: Evidence, table: pd.DataFrame, met: Bools, certaint
         f"The chance that they meet every pass mark is {chance(float(met.all(axis=1).mean()), certainty)}."
     )
     weakest = table[enough].sort_values("probability", kind="stable").to_dict("records")[0]
-    label = mark_label(fit.study.scale, weakest["against"], weakest["index"])
+    label = mark_label(fit.study, weakest["against"], weakest["index"])
     label = label[0].lower() + label[1:].replace(" (%)", "").replace(" (mm)", "")
     if verdict == READY:
         return READY, overall
@@ -188,6 +190,7 @@ def _card(fit: Fit, name: str, marks: PassMarks, found: list[Finding], slips: pd
         findings=found,
         slips=slips,
         cautions=card_cautions(fit, name, marks, table, seen),
+        measure=fit.study.measure,
     )
 
 

@@ -6,12 +6,12 @@ from itertools import product
 import numpy as np
 from scipy.optimize import nnls
 
-from perio_dash.agreement.indices import index_labels
 from perio_dash.agreement.pairs import pair_label
 from perio_dash.models.posterior import Posterior
 from perio_dash.posterior.bias.by_depth import mean_bias, typical_patients
 from perio_dash.posterior.fit import Fit
 from perio_dash.simulation.exact import true_agreement
+from perio_dash.study.measures import DEPTH
 from perio_dash.study.mixes import DAY
 from perio_dash.study.scenario import MOST_MM, Examiner, Scenario
 from perio_dash.training.findings import Finding, clearest_step, findings
@@ -113,7 +113,7 @@ def unlike_the_fit(fit: Fit, scenario: Scenario) -> list[str]:
         for row in table[(table["first"] == first) & (table["second"] == second)].to_dict("records"):
             if abs(row["truth"] - row["estimate"]) > CLOSE_ENOUGH[row["index"]]:
                 digits = 2 if row["index"] == "kappa_w" else 0
-                label = index_labels(scenario.scale)[row["index"]].lower()
+                label = DEPTH.index_labels(scenario.scale)[row["index"]].lower()
                 gaps.append(
                     f"{label} of {row['truth']:.{digits}f}, where the fit gives {row['estimate']:.{digits}f}"
                 )

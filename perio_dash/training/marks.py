@@ -3,21 +3,48 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
-from perio_dash.agreement.indices import INDICES, index_labels
+from perio_dash.agreement.indices import INDICES
 from perio_dash.errors import require
+from perio_dash.study.measures import (
+    COEFFICIENTS,
+    DEPTH,
+    GRADED_INDICES,
+    MEASURES,
+    RECESSION,
+    YES_OR_NO_INDICES,
+    Measure,
+    measure_named,
+)
 from perio_dash.study.mixes import DAY, MIXES, require_mix
-from perio_dash.study.scale import Scale
+from perio_dash.study.study import Study
+from perio_dash.words import listed
 
 DEEP = 4.0  # mm
 AGAINST = {"standard": "against the standard", "own": "against their own repeat"}
-BIASES = {"overall": "Bias over all sites (mm)", "deep": f"Bias in pockets of {DEEP:g} mm or more (mm)"}
+BIASES = ("overall", "deep")
+
+
+def _by_kind(marks: Mapping[str, float]) -> dict[str, Any]:
+    given: dict[str, dict[str, float]] = {"standard": {}, "own": {}, "bias": {}}
+    for name, mark in marks.items():
+        against, _, index = name.partition(".")
+        require(
+            against in given,
+            f"The mark {name}: begin with standard., own. or bias., such as standard.kappa_w=0.7.",
+        )
+        given[against]["kappa_w" if index == "kappa" else index] = float(mark)
+    return given
 
 
 @dataclass(frozen=True)
 class PassMarks:
     """The least long-run agreement, by index, with the standard and with one's own repeat; and the size in
     millimetres that a `bias` must stay under. All refer to a `mix` of depths. A verdict needs `certainty`.
+
+    They are the marks for one `measure`, and `of` gives another's. `others` holds those that were set for
+    other measures, named like standard.exact.
     """
 
     standard: dict[str, float]
@@ -25,14 +52,21 @@ class PassMarks:
     certainty: float = 0.95
     bias: dict[str, float] = field(default_factory=dict)
     mix: str = DAY
+    measure: str = DEPTH.name
+    others: dict[str, dict[str, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         require(self.standard or self.own or self.bias, "Set at least one pass mark.")
         require(0.5 < self.certainty < 1, "Set the certainty above 50% and below 100%.")
         require_mix(self.mix)
+        measure = measure_named(self.measure)
+        known = INDICES if measure.in_mm else YES_OR_NO_INDICES | GRADED_INDICES
+        require(measure.in_mm or not self.bias, f"{measure.label} is a score, and has no mark for bias.")
+        for name, marks in self.others.items():
+            PassMarks(**_by_kind(marks), measure=name)
         for index, mark in [*self.standard.items(), *self.own.items()]:
-            require(index in INDICES, f"There is no index {index!r}. Use kappa_w, exact or within_1.")
-            top = 1 if index == "kappa_w" else 100
+            require(index in known, f"There is no index {index!r}. Use {listed(known, 'or')}.")
+            top = 1 if index in COEFFICIENTS else 100
             require(0 < mark <= top, f"Set the pass mark for {index} above 0 and at most {top}.")
         for where, mark in self.bias.items():
             require(where in BIASES, f"There is no bias {where!r}. Use overall or deep.")
@@ -41,24 +75,44 @@ class PassMarks:
     def with_preset(self, name: str) -> "PassMarks":
         """A preset's marks, with this certainty and mix."""
         require(name in PRESETS, f"There are no marks {name!r}. Use perio-dash, andrade or fitzgerald.")
-        return replace(PRESETS[name][1], certainty=self.certainty, mix=self.mix)
+        return replace(PRESETS[name][1], certainty=self.certainty, mix=self.mix, others=self.others)
 
-    def with_only(self, marks: Mapping[str, float]) -> "PassMarks":
-        """Marks named like standard.kappa_w or bias.deep, with this certainty and mix."""
-        given: dict[str, dict[str, float]] = {"standard": {}, "own": {}, "bias": {}}
+    def with_only(self, marks: Mapping[str, float], measure: str = DEPTH.name) -> "PassMarks":
+        """Marks named like standard.kappa_w, for this measure, or like plaque.standard.exact for another.
+
+        They stand in for all the marks of each measure that they name.
+        """
+        by_measure: dict[str, dict[str, float]] = {} if marks else {measure: {}}
         for name, mark in marks.items():
-            against, _, index = name.partition(".")
-            require(
-                against in given,
-                f"The mark {name}: begin with standard., own. or bias., such as standard.kappa_w=0.7.",
-            )
-            given[against][index] = float(mark)
-        return replace(self, standard=given["standard"], own=given["own"], bias=given["bias"])
+            first, _, rest = name.partition(".")
+            whose, name = (first, rest) if first in MEASURES else (measure, name)
+            by_measure.setdefault(whose, {})[name] = mark
+        own = _by_kind(by_measure.pop(self.measure, self.by_name))
+        return replace(self, **own, others=self.others | by_measure)
+
+    @property
+    def by_name(self) -> dict[str, float]:
+        """Named like standard.kappa_w."""
+        kinds = {"standard": self.standard, "own": self.own, "bias": self.bias}
+        return {f"{kind}.{index}": mark for kind, marks in kinds.items() for index, mark in marks.items()}
+
+    def of(self, measure: Measure) -> "PassMarks":
+        """A measure's marks, on the day's own sites unless it is depth.
+
+        Until they are set, lengths have depth's, but that recession has none for deep sites.
+        """
+        if measure.name == self.measure:
+            return self
+        marks = dict(measure.marks or self.by_name)
+        if measure == RECESSION and len(marks) > 1:
+            marks.pop("bias.deep", None)
+        marks = self.others.get(measure.name, marks)
+        return PassMarks(**_by_kind(marks), certainty=self.certainty, measure=measure.name)
 
     @property
     def preset(self) -> str | None:
         """The name of the preset that has these marks."""
-        return next((name for name in PRESETS if self.with_preset(name) == self), None)
+        return next((name for name in PRESETS if self.with_preset(name).by_name == self.by_name), None)
 
 
 OUR_MARKS = PassMarks({"within_1": 90.0}, {"within_1": 90.0}, bias={"overall": 0.5, "deep": 0.5})
@@ -69,9 +123,22 @@ PRESETS = {
 }
 
 
-def mark_label(scale: Scale, against: str, index: str) -> str:
+def bias_label(measure: Measure, where: str) -> str:
+    """One of BIASES in words."""
+    return (
+        "Bias over all sites (mm)"
+        if where == "overall"
+        else f"Bias in {measure.sites} of {DEEP:g} mm or more (mm)"
+    )
+
+
+def mark_label(study: Study, against: str, index: str) -> str:
     """What a mark measures."""
-    return BIASES[index] if against == "bias" else f"{index_labels(scale)[index]} {AGAINST[against]}"
+    return (
+        bias_label(study.measure, index)
+        if against == "bias"
+        else f"{study.index_labels[index]} {AGAINST[against]}"
+    )
 
 
 def marks_sentence(marks: PassMarks) -> str:

@@ -64,8 +64,8 @@ def compare_rounds(before: Fit, after: Fit) -> pd.DataFrame:
     rows = []
     for name in names:
         for against, partner in {"standard": str(after.study.standard), "own": name}.items():
-            was = pair_draws(before.study.examiners, earlier, name, partner)
-            now = pair_draws(after.study.examiners, later, name, partner)
+            was = pair_draws(before.study, earlier, name, partner)
+            now = pair_draws(after.study, later, name, partner)
             for k, index in enumerate(INDICES):
                 medians = [estimate(draws[:, k])["estimate"] for draws in (was, now)]
                 change = now[:, k] - was[:, k]

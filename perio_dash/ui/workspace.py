@@ -113,14 +113,18 @@ class Workspace:
                     cards(fit, self.project.marks)
                 elif shown := self.project.with_fits([fit]).current():
                     shown.work_out(part(progress, SAMPLING_SHARE, 1))
-                with self._lock:
-                    project = self.project.with_fits([fit])
-                    self.change(fits=project.fits, merges=project.merges)
+                self.keep_fit(fit)
 
             run_fits(self.study, plans, part(progress, 0, SAMPLING_SHARE), each=keep)
 
         if plans and not self.busy:
             self.job = Job(title, work)
+
+    def keep_fit(self, fit: Fit) -> None:
+        """Save a fit of any of the study's measures or rounds."""
+        with self._lock:
+            project = self.project.with_fits([fit])
+            self.change(fits=project.fits, merges=project.merges)
 
     def work_out(self, fit: Fit) -> None:
         """Work out any results that a fit still lacks, and save them."""

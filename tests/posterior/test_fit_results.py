@@ -82,7 +82,7 @@ def test_a_pairs_long_run_agreement_is_found_in_either_order():
     fit = fit_of(TRIO, agreement={("B", "S", "exact"): between(60, 70)})
     draws = long_run_draws(fit.posterior)
     for pair in ("BS", "SB"):
-        assert pair_draws(TRIO.examiners, draws, *pair)[:, 1] == pytest.approx(between(60, 70))
+        assert pair_draws(TRIO, draws, *pair)[:, 1] == pytest.approx(between(60, 70))
     medians = fit.long_run.set_index(["first", "second", "index"])["estimate"]
     assert (medians["B", "S", "exact"], medians["A", "S", "exact"]) == pytest.approx((65, 80))
 

@@ -7,7 +7,7 @@ import xarray
 
 from perio_dash.agreement.expected import DepthDistribution
 from perio_dash.agreement.indices import INDICES
-from perio_dash.agreement.pairs import all_pairs
+from perio_dash.agreement.pairs import pairs_of
 from perio_dash.arrays import Floats, Ints, evenly
 from perio_dash.errors import require
 from perio_dash.models.posterior import Posterior
@@ -24,7 +24,9 @@ def affordable_draws(posterior: Posterior) -> int:
     examiners, levels = posterior.study.examiners, posterior.study.scale.levels
     nodes = len(posterior.true_depths(np.arange(1), None).depths)
     classes = 3 if posterior.spec.model.has_classes else 1
-    work = nodes * min(levels, 16 + levels / 3) * (len(all_pairs(examiners)) + 4 * len(examiners) * classes)
+    work = (
+        nodes * min(levels, 16 + levels / 3) * (len(pairs_of(posterior.study)) + 4 * len(examiners) * classes)
+    )
     return max(LEAST_DRAWS, int(WORK / work / posterior.long_run_effort))
 
 
@@ -68,17 +70,17 @@ def _long_run(posterior: Posterior, mix: str, progress: Progress) -> Any:
 
 
 def long_run_draws(posterior: Posterior, mix: str = DAY, progress: Progress = silent) -> Floats:
-    """Draws × `all_pairs` × indices. The draws are evenly spaced among those kept."""
+    """Draws × `pairs_of` the study × indices. The draws are evenly spaced among those kept."""
     return np.asarray(_long_run(posterior, mix, progress)["agreement"].values)
 
 
 def difference_draws(posterior: Posterior, mix: str = DAY) -> Floats | None:
-    """Draws × `all_pairs`: the first's reading less the second's, in mm. Old fits have none."""
+    """Draws × `pairs_of` the study: the first's reading less the second's, in mm. Old fits have none."""
     found = _long_run(posterior, mix, silent)
     return np.asarray(found["difference"].values) if "difference" in found else None
 
 
-def pair_draws(examiners: list[str], long_run: Floats, one: str, other: str) -> Floats:
+def pair_draws(study: Study, long_run: Floats, one: str, other: str) -> Floats:
     """Draws × indices of one pair's long-run agreement."""
     first, second = sorted([one, other])
-    return long_run[:, all_pairs(examiners).index((first, second))]
+    return long_run[:, pairs_of(study).index((first, second))]

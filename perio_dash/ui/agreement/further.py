@@ -4,7 +4,6 @@ import streamlit as st
 
 from perio_dash.agreement.breakdown import GROUPINGS, agreement_by, joint_table
 from perio_dash.agreement.further import oriented
-from perio_dash.agreement.indices import index_labels
 from perio_dash.agreement.pairs import pair_label, pair_order, pairing, pairings
 from perio_dash.charts.agreement import grouped_agreement, joint_heat_map
 from perio_dash.report.further_tables import further_shown
@@ -56,7 +55,7 @@ def one_pair(work: Workspace) -> None:
     difference = (
         "Repeat less first (mm)" if pair.first == pair.second else f"{pair.second} less {pair.first} (mm)"
     )
-    labels = {**index_labels(study.scale), "mean_difference": difference}
+    labels = {**study.index_labels, "mean_difference": difference}
     measure = right.selectbox(
         "Measure", list(labels)[1:], format_func=labels.__getitem__, help=HELP["measure"]
     )

@@ -3,7 +3,6 @@
 import pandas as pd
 import streamlit as st
 
-from perio_dash.agreement.indices import index_labels
 from perio_dash.agreement.observed import low_kappa_notes, observed_agreement
 from perio_dash.charts.agreement import KEY, MODEL, OBSERVED, TRUTH, agreement_panels
 from perio_dash.posterior.agreement.predictive import DATA_SETS
@@ -95,7 +94,7 @@ def overview(work: Workspace) -> None:
     sources = work.memo(("sources", key), lambda: _sources(work, fit, source, whose))
     panels = work.memo(
         ("panels", key),
-        lambda: agreement_panels(sources, index_labels(study.scale), work.colours, study.standard),
+        lambda: agreement_panels(sources, study.index_labels, work.colours, study.standard),
     )
     st.caption(" &emsp; ".join(KEY[name] for name in (MODEL, OBSERVED, TRUTH) if name in sources))
     for k, column in enumerate(st.columns([1.45, 1, 1], gap="small")):

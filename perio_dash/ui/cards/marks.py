@@ -6,10 +6,9 @@ from functools import partial
 
 import streamlit as st
 
-from perio_dash.agreement.indices import index_labels
 from perio_dash.posterior.agreement.long_run import check_mix
 from perio_dash.study.mixes import MIXES
-from perio_dash.training.marks import AGAINST, BIASES, PRESETS
+from perio_dash.training.marks import AGAINST, BIASES, PRESETS, bias_label
 from perio_dash.ui.help import HELP
 from perio_dash.ui.widgets import bound
 from perio_dash.ui.workspace import Workspace
@@ -64,8 +63,10 @@ def pass_marks(work: Workspace) -> None:
         help=HELP["preset"],
     )
     for against, title in AGAINST.items():
-        _row_of_marks(work, against, f"At least, {title}", index_labels(work.study.scale))
-    _row_of_marks(work, "bias", "Smaller than", BIASES)
+        _row_of_marks(work, against, f"At least, {title}", work.study.index_labels)
+    _row_of_marks(
+        work, "bias", "Smaller than", {where: bias_label(work.study.measure, where) for where in BIASES}
+    )
     bound(
         st.radio,
         "The marks refer to",

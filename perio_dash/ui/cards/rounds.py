@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from perio_dash.agreement.indices import index_labels
 from perio_dash.charts.training import change_chart
 from perio_dash.errors import require
 from perio_dash.posterior.fit import Fit
@@ -51,7 +50,7 @@ def two_rounds(work: Workspace, fit: Fit) -> None:
     )
     assert before is not None
     key = (before.key, fit.key)
-    labels = index_labels(work.study.scale)
+    labels = work.study.index_labels
     with st.spinner("Comparing the rounds"):
         changes = work.memo(("changes", key), lambda: compare_rounds(before, fit))
     widgets.lead("\n".join(round_sentences(changes, work.project.marks.certainty)))

@@ -5,12 +5,12 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from perio_dash.agreement.indices import index_labels
 from perio_dash.charts.style import examiner_colours
 from perio_dash.charts.training import size_curves
 from perio_dash.models.catalogue import FOR_CARDS
 from perio_dash.posterior.fit import Fit
 from perio_dash.report.tables import plain_shown
+from perio_dash.study.measures import DEPTH
 from perio_dash.study.scenario import Scenario
 from perio_dash.training import planner
 from perio_dash.training.last_fit import scenario_from_fit, unlike_the_fit
@@ -61,7 +61,7 @@ def _use_fit(fit: Fit) -> None:
 
 def _curves(scenario: Scenario, table: pd.DataFrame) -> None:
     colours = examiner_colours([examiner.name for examiner in scenario.examiners], scenario.standard)
-    verdicts, labels = table[table["measure"] == "clear verdict"], index_labels(scenario.scale)
+    verdicts, labels = table[table["measure"] == "clear verdict"], DEPTH.index_labels(scenario.scale)
     widgets.lead(_enough(verdicts))
     widgets.chart(
         lambda: size_curves(

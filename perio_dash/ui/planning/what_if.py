@@ -6,10 +6,10 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from perio_dash.agreement.indices import index_labels
 from perio_dash.charts.style import examiner_colours
 from perio_dash.charts.training import exact_bars
 from perio_dash.simulation.exact import true_agreement
+from perio_dash.study.measures import DEPTH
 from perio_dash.study.scenario import Examiner, Scenario
 from perio_dash.ui import widgets
 from perio_dash.ui.help import HELP
@@ -64,7 +64,7 @@ def what_if() -> None:
             f"and {within:.0f}% within 1 mm."
         )
         colours = examiner_colours(["Examiner"], "Standard")
-        for index, title in index_labels(scenario.scale).items():
+        for index, title in DEPTH.index_labels(scenario.scale).items():
             widgets.chart(
                 partial(
                     exact_bars,

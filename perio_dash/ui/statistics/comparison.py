@@ -5,7 +5,6 @@ from functools import partial
 
 import streamlit as st
 
-from perio_dash.agreement.indices import index_labels
 from perio_dash.analysis.robustness import PAPER_ALPHAS, alpha_sensitivity, tooth_effect_sentence
 from perio_dash.charts.bias import alpha_chart
 from perio_dash.charts.model import comparison_chart
@@ -92,7 +91,7 @@ def alpha(work: Workspace, fit: Fit) -> None:
     )
     if not table["converged"].all():
         st.warning("Some of these fits did not converge; the table says which.")
-    labels = {"classes": "Classes", **index_labels(work.study.scale)}
+    labels = {"classes": "Classes", **work.study.index_labels}
     labels |= {"sensitivity": "Sensitivity (%)", "specificity": "Specificity (%)"} if work.study.truth else {}
     measure = st.selectbox(
         "Measure", list(labels), format_func=labels.__getitem__, width=260, help=HELP["measure"]
