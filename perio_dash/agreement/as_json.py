@@ -7,6 +7,9 @@ from typing import Any
 import pandas as pd
 
 from perio_dash.agreement.observed import low_kappa_notes, observed_agreement
+from perio_dash.agreement.pairs import pairings
+from perio_dash.agreement.scores import score_agreement
+from perio_dash.study.measures import DEPTH
 from perio_dash.study.study import Study
 
 UNKNOWN = "This cannot be estimated from these readings."
@@ -47,5 +50,11 @@ def pairs_json(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 def observed_json(study: Study) -> dict[str, Any]:
     """What `perio-dash agreement --json` prints."""
-    observed = observed_agreement(study)
-    return {"observed": pairs_json(observed), "notes": [*study.notes, *low_kappa_notes(observed)]}
+    study.require_repeats()
+    if study.measure.in_mm:
+        observed = observed_agreement(study)
+    else:
+        observed = score_agreement(study, pairings(study), [*study.index_labels, "kappa"])
+    notes = [*study.notes, *filter(None, [study.measure.caution]), *low_kappa_notes(observed, study.measure)]
+    found = {"observed": pairs_json(observed), "notes": notes}
+    return found if study.measure == DEPTH else {"measure": study.measure.name, **found}

@@ -1,5 +1,7 @@
 """Observed agreement, with Cochran's intervals for clustered proportions."""
 
+import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,15 +10,18 @@ from scipy.special import stdtrit
 
 from perio_dash.agreement.indices import EXACT, TOTAL, WITHIN, indices, tally_terms
 from perio_dash.agreement.pairs import Pairing, pair_label, pairings
+from perio_dash.agreement.scores import COLUMNS, CONSTANT, score_agreement
 from perio_dash.arrays import Floats
+from perio_dash.study.measures import DEPTH, Measure
 from perio_dash.study.study import Study
 
 CUT_AT_100 = "Upper limit cut at 100."
 CUT_AT_0 = "Lower limit cut at 0."
 EQUAL_SUBJECTS = "No interval: every subject gave the same percentage."
 ONE_SUBJECT = "No interval: there is only one subject."
-CONSTANT = "Kappa is undefined: every reading is the same, so chance alone gives full agreement."
 NO_KAPPA_INTERVAL = "Cochran's interval is for percentages; kappa has none."
+MOST_UNLIKE_BY_CHANCE = 20.0  # percent of pairs, for scores that "hardly vary"
+MOST_NOTES = 36  # the pairs of eight examiners
 
 
 class Interval(NamedTuple):
@@ -71,6 +76,9 @@ def observed_agreement(study: Study) -> pd.DataFrame:
         in percent. It has the numbers of `subjects` and `sites`, the `estimate`, and for the percentages
         Cochran's 95% `lower` and `upper` limits. The `note` says why a limit is missing or cut.
 
+        A yes-or-no or graded measure has the indices of `study.index_labels`, each with an interval that
+        respects clustering. Sensitivity and specificity are given against the standard only.
+
     Examples
     --------
     >>> import perio_dash as pdash
@@ -79,8 +87,15 @@ def observed_agreement(study: Study) -> pd.DataFrame:
     [['kappa_w', 210], ['exact', 210], ['within_1', 210]]
     """
     study.require_repeats()
+    return observed_table(study, pairings(study))
+
+
+def observed_table(study: Study, pairs: Iterable[Pairing]) -> pd.DataFrame:
+    """`observed_agreement` for these pairs alone."""
+    if not study.measure.in_mm:
+        return score_agreement(study, pairs, study.index_labels)
     rows = []
-    for pair in pairings(study):
+    for pair in pairs:
         tallies = subject_tallies(study, pair)
         kappa, exact, within = indices(tallies.sum(axis=0))
         sites = 1 + np.count_nonzero(np.diff(study.codes.site[pair.one]))
@@ -91,17 +106,31 @@ def observed_agreement(study: Study) -> pd.DataFrame:
             (*who, "exact", exact, *cochran(tallies[:, EXACT], tallies[:, TOTAL])),
             (*who, "within_1", within, *cochran(tallies[:, WITHIN], tallies[:, TOTAL])),
         ]
-    columns = ["first", "second", "subjects", "sites", "index", "estimate", *Interval._fields]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def low_kappa_notes(observed: pd.DataFrame) -> list[str]:
-    """A sentence for each pair whose kappa is low only because depths hardly vary."""
-    wide = observed.pivot_table("estimate", ["first", "second"], "index", dropna=False)
-    wide = wide.reset_index().query("kappa_w < 0.6 and exact >= 75 and within_1 >= 95")
+def low_kappa_notes(observed: pd.DataFrame, measure: Measure = DEPTH) -> list[str]:
+    """A sentence for each pair whose kappa is low although they mostly agree, or one for many such pairs."""
+    if observed.empty:
+        return []
+    wide = observed.pivot(index=["first", "second"], columns="index", values="estimate").reset_index()
+    if measure.in_mm:
+        low = wide.query("kappa_w < 0.6 and exact >= 75 and within_1 >= 95")
+        values = "the depths" if measure == DEPTH else f"the readings of {measure.noun}"
+        advice = "by the percentages."
+    else:
+        low = wide[(wide["kappa_w"] < 0.6) & (wide["exact"] >= 85)]
+        low = low[(100 - low["exact"]) / (1 - low["kappa_w"]) <= MOST_UNLIKE_BY_CHANCE]
+        values = f"the {measure.noun} scores"
+        advice = "by positive and negative agreement, which show whether they agree on the rarer score too."
+    because = f"because {values} hardly vary and chance alone would give much the same agreement."
+    if len(low) > (MOST_NOTES if measure.in_mm else 1):
+        return [
+            f"For {len(low):,} pairs kappa is low although at least {math.floor(low['exact'].min())}% of "
+            f"readings agree exactly, {because} Judge these pairs {advice}"
+        ]
     return [
         f"{pair_label(row['first'], row['second'])}: kappa is low ({row['kappa_w']:.2f}) although "
-        f"{row['exact']:.0f}% of readings agree exactly, because the depths hardly vary and chance "
-        "alone would give much the same agreement. Judge this pair by the percentages."
-        for row in wide.to_dict("records")
+        f"{row['exact']:.0f}% of readings agree exactly, {because} Judge this pair {advice}"
+        for row in low.to_dict("records")
     ]
