@@ -5,15 +5,22 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from perio_dash.agreement.expected import DepthDistribution, expected_tallies
+from perio_dash.agreement.expected import (
+    DepthDistribution,
+    ReadingTable,
+    expected_tallies,
+    true_depth_chances,
+)
 from perio_dash.agreement.indices import INDICES, TALLY, indices
 from perio_dash.agreement.pairs import all_pairs
 from perio_dash.arrays import Bools, Floats
 from perio_dash.models.lognormal import equations
 from perio_dash.simulation.examiners import reading_table
 from perio_dash.simulation.mouths import places_given_depth
+from perio_dash.simulation.typodont import as_known, possible_sites
+from perio_dash.study.measures import DEPTH
 from perio_dash.study.mixes import DAY, shares_by_depth
-from perio_dash.study.scenario import Scenario
+from perio_dash.study.scenario import CLASS, Scenario
 from perio_dash.study.study import Study
 from perio_dash.study.teeth import full_mouth, locate
 
@@ -27,13 +34,14 @@ def true_agreement(scenario: Scenario) -> pd.DataFrame:
     Parameters
     ----------
     scenario
-        The patients and examiners. Their number of subjects plays no part.
+        The patients and examiners. Their number of subjects plays no part, nor any measure but depth.
 
     Returns
     -------
     DataFrame
         Columns `first`, `second`, `index` and `truth`: a row for each pair and each of kappa_w, exact
-        and within_1, the last two in percent. `second` is empty for true depth.
+        and within_1, the last two in percent. `second` is empty for true depth. A class has no
+        pairs of two students.
 
     Examples
     --------
@@ -42,6 +50,9 @@ def true_agreement(scenario: Scenario) -> pd.DataFrame:
     >>> print(f"{truth['B', 'S', 'kappa_w']:.3f}")
     0.498
     """
+    if scenario.design == CLASS:
+        sites = locate(possible_sites(), "fdi")
+        return _on_sites(scenario, sites, as_known(sites["true_depth"].to_numpy(), scenario.scale))
     depths, masses = _depth_nodes(scenario)
     mouth = locate(full_mouth(), "fdi")
     at_kind = np.array([examiner.site_kind.matches(mouth) for examiner in scenario.examiners])
@@ -59,18 +70,40 @@ def true_agreement(scenario: Scenario) -> pd.DataFrame:
 def study_truth(study: Study, mix: str | None = None) -> pd.DataFrame | None:
     """The true agreement behind a simulated study, on a mix of depths.
 
-    Without one it is on the scenario's patients, or on the day's own sites when mouths were borrowed.
+    Without one it is on the scenario's patients, or on the day's own sites when mouths were borrowed or
+    are typodonts. It is known only for depth, and for a class only on its own sites.
     """
     depth = study.true_depths()
-    if study.truth is None or depth is None:
+    if study.truth is None or depth is None or study.measure != DEPTH:
         return None
     scenario = study.truth.scenario
+    if scenario.design == CLASS:
+        return _on_sites(scenario, study.sites, depth) if mix in (None, DAY) else None
     if mix is None and not study.truth.from_mouths:
         return true_agreement(scenario)
     if mix not in (None, DAY):
         return true_agreement(replace(scenario, mix=mix))
-    at_kind = np.array([examiner.site_kind.matches(study.sites) for examiner in scenario.examiners])
-    return _agreement(scenario, depth, np.ones(len(depth)), at_kind)
+    return _on_sites(scenario, study.sites, depth)
+
+
+def _on_sites(scenario: Scenario, located: pd.DataFrame, depths: Floats) -> pd.DataFrame:
+    at_kind = np.array([examiner.site_kind.matches(located) for examiner in scenario.examiners])
+    if scenario.design == CLASS:
+        return _against_key(scenario, depths, at_kind)
+    return _agreement(scenario, depths, np.ones(len(depths)), at_kind)
+
+
+def _against_key(scenario: Scenario, depths: Floats, at_kind: Bools) -> pd.DataFrame:
+    """Each student in turn with the key, which reads true depth."""
+    scale, key = scenario.scale, scenario.standard
+    sites = DepthDistribution(depths, np.ones(len(depths)))
+    exact = ReadingTable(np.ones(1), true_depth_chances(depths, scale)[None])
+    tallies: dict[tuple[str, str], Floats] = {}
+    for examiner, kind in zip(scenario.examiners, at_kind, strict=True):
+        if examiner.name != key:
+            tables = {key: exact, examiner.name: reading_table(examiner, scale, depths, kind)}
+            tallies |= zip(all_pairs(sorted(tables)), expected_tallies(sites, tables, scale), strict=True)
+    return _table(list(tallies), np.array(list(tallies.values())))
 
 
 def _panels(breaks: Floats, low: float, high: float) -> tuple[Floats, Floats]:
@@ -114,6 +147,10 @@ def _agreement(scenario: Scenario, depths: Floats, masses: Floats, at_kind: Bool
             for examiner, kind in zip(scenario.examiners, at_kind, strict=True)
         }
         tallies += expected_tallies(DepthDistribution(depths[rows], masses[rows]), tables, scale)
+    return _table(pairs, tallies)
+
+
+def _table(pairs: list[tuple[str, str]], tallies: Floats) -> pd.DataFrame:
     table = [
         (*pair, index, value)
         for pair, values in zip(pairs, indices(tallies), strict=True)

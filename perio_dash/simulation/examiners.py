@@ -12,6 +12,7 @@ from scipy.special import ndtr
 from perio_dash.agreement.expected import ReadingTable
 from perio_dash.arrays import Bools, Floats, Ints
 from perio_dash.models.lognormal import equations
+from perio_dash.simulation.mouths import shared_normals
 from perio_dash.study.scale import Scale
 from perio_dash.study.scenario import Examiner, Scenario
 from perio_dash.study.study import PLACE
@@ -30,6 +31,12 @@ def slip_chances(scale: Scale) -> Floats:
     )
 
 
+def traits(readings: pd.DataFrame, scenario: Scenario, trait: str) -> Floats:
+    """One setting of each reading's examiner."""
+    by_name = {examiner.name: getattr(examiner, trait) for examiner in scenario.examiners}
+    return readings["examiner"].map(by_name).to_numpy(dtype=float)
+
+
 def draw_levels(readings: pd.DataFrame, scenario: Scenario, rng: np.random.Generator) -> Ints:
     """For located sites that have an `examiner` and a `true_depth`."""
     depth, scale = readings["true_depth"].to_numpy(), scenario.scale
@@ -39,21 +46,27 @@ def draw_levels(readings: pd.DataFrame, scenario: Scenario, rng: np.random.Gener
         at_kind = examiner.site_kind.matches(readings[own])
         log_bias[own] = examiner.log_bias(depth[own], at_kind)
         added[own] = examiner.added_bias(depth[own], at_kind)
-
-    def of_each(trait: str) -> Floats:
-        by_name = {examiner.name: getattr(examiner, trait) for examiner in scenario.examiners}
-        return readings["examiner"].map(by_name).to_numpy(dtype=float)
-
-    log_seen = equations.mean_log_seen(np.log(depth), log_bias) + of_each("noise") * rng.standard_normal(
-        len(depth)
-    )
+    noise = traits(readings, scenario, "noise") * rng.standard_normal(len(depth))
+    log_seen = equations.mean_log_seen(np.log(depth), log_bias) + noise
     seen = np.exp(np.clip(log_seen, np.log(scale.step / 100), 50)) + added
-    seen += of_each("noise_mm") * rng.standard_normal(len(depth))
-    for lean, shared_by in (("patient_lean", ["subject"]), ("site_lean", PLACE)):
-        group = readings.groupby(["examiner", *shared_by], sort=False).ngroup().to_numpy()
-        seen += of_each(lean) * rng.standard_normal(group.max() + 1)[group]
+    seen += traits(readings, scenario, "noise_mm") * rng.standard_normal(len(depth))
+    return written_down(seen, readings, scenario, scale, rng)
+
+
+def written_down(
+    seen: Floats,
+    readings: pd.DataFrame,
+    scenario: Scenario,
+    scale: Scale,
+    rng: np.random.Generator,
+    share: float = 1.0,
+) -> Ints:
+    """The levels recorded for what was seen, after this share of the examiners' leans and slips."""
+    for lean, columns in (("patient_lean", ["subject"]), ("site_lean", PLACE)):
+        leans = traits(readings, scenario, lean) * shared_normals(readings, ["examiner", *columns], rng)
+        seen = seen + share * leans
     levels = scale.record(seen)
-    slipped = rng.random(len(depth)) < of_each("slips")
+    slipped = rng.random(len(seen)) < share * traits(readings, scenario, "slips")
     levels[slipped] = rng.choice(scale.levels, int(slipped.sum()), p=slip_chances(scale))
     return levels
 

@@ -39,12 +39,17 @@ def _cumulative(mix: str | tuple[float, ...]) -> tuple[Floats, Floats]:
     return np.arange(len(shares) + 1.0), np.cumsum([0.0, *shares])
 
 
+def shared_normals(rows: pd.DataFrame, columns: list[str], rng: np.random.Generator) -> Floats:
+    """A standard normal for each row, the same for rows that agree in these columns."""
+    group = rows.groupby(columns, sort=False).ngroup().to_numpy()
+    return np.asarray(rng.standard_normal(group.max() + 1)[group])
+
+
 def draw_depths(sites: pd.DataFrame, mix: str | tuple[float, ...], rng: np.random.Generator) -> Floats:
     """True depths for sites with a subject, quadrant, FDI tooth and site."""
 
     def shared_by(*columns: str) -> Floats:
-        group = sites.groupby(list(columns), sort=False).ngroup().to_numpy()
-        return np.asarray(rng.standard_normal(group.max() + 1)[group])
+        return shared_normals(sites, list(columns), rng)
 
     subject = pd.factorize(sites["subject"])[0]
     within = QUADRANT_SD * shared_by("subject", "quadrant") + TOOTH_SD * shared_by("subject", "tooth")

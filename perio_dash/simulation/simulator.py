@@ -7,10 +7,12 @@ import pandas as pd
 
 from perio_dash.errors import require
 from perio_dash.models.lognormal import equations
-from perio_dash.simulation.examiners import draw_levels
+from perio_dash.simulation.chart import read_depths, rest_of_chart
 from perio_dash.simulation.mouths import draw_depths
-from perio_dash.study.scenario import Scenario, Truth
-from perio_dash.study.schedule import schedule
+from perio_dash.simulation.typodont import as_known, draw_typodonts
+from perio_dash.study.measures import DEPTH
+from perio_dash.study.scenario import CLASS, PAIRS, Scenario, Truth
+from perio_dash.study.schedule import class_turns, everyone_turns, pair_turns, schedule
 from perio_dash.study.study import PLACE, Study
 from perio_dash.study.teeth import full_mouth, locate
 
@@ -31,15 +33,18 @@ def simulate(
     seed
         The same seed gives the same study.
     subjects
-        Overrides the scenario's number of subjects.
+        Overrides the scenario's number of subjects. In a class they are typodonts, of 48 sites each.
     mouths
         A study whose subjects are drawn at random to be the patients. Their depths, spread evenly over
-        each reading's rounding interval, are the true depths.
+        each reading's rounding interval, are the true depths. For a class they stand in for the
+        typodonts, with each depth at the middle of its interval.
 
     Returns
     -------
     Study
-        Two readings of each site, by the pair of examiners to whom its quadrant was assigned.
+        In the usual design, two readings of each site, by the pair to whom its quadrant was assigned. With
+        "everyone", each examiner reads every site, and repeats a quadrant in two mouths. In a "class", each
+        student reads every site once. Further measures change no depth, and are in `others`.
 
     Examples
     --------
@@ -54,9 +59,33 @@ def simulate(
         scenario = replace(scenario, subjects=subjects)
     rng = np.random.default_rng(seed)
     names = [examiner.name for examiner in scenario.examiners]
-    plan = schedule(scenario.subjects, names, scenario.standard, rng)
-    sites = simulated_mouths(plan, scenario, rng) if mouths is None else _borrowed_mouths(plan, mouths, rng)
-    return probe(sites, scenario, rng, f"Simulated study (seed {seed})", mouths is not None)
+    if scenario.design == PAIRS:
+        sites = _patients(schedule(scenario.subjects, names, scenario.standard, rng), scenario, mouths, rng)
+        turns = pair_turns(sites)
+    else:
+        if scenario.design == CLASS:
+            plan = class_turns(scenario.subjects, names, scenario.standard)
+        else:
+            plan = everyone_turns(scenario.subjects, names, scenario.standard, rng)
+        sites = _patients(plan[["subject", "quadrant"]].drop_duplicates(), scenario, mouths, rng)
+        turns = plan.merge(sites, on=["subject", "quadrant"])
+    kind = "class" if scenario.design == CLASS else "study"
+    return _examine(sites, turns, scenario, rng, f"Simulated {kind} (seed {seed})", mouths is not None)
+
+
+def _patients(
+    plan: pd.DataFrame, scenario: Scenario, mouths: Study | None, rng: np.random.Generator
+) -> pd.DataFrame:
+    """The sites of the planned quadrants, with their true depths."""
+    if mouths is not None:
+        sites = _borrowed_mouths(plan, mouths.of(DEPTH.name), rng)
+    elif scenario.design == CLASS:
+        sites = draw_typodonts(plan["subject"].unique().tolist(), rng)
+    else:
+        sites = simulated_mouths(plan, scenario, rng)
+    if scenario.design == CLASS:
+        return sites.assign(true_depth=as_known(sites["true_depth"].to_numpy(), scenario.scale))
+    return sites
 
 
 def simulated_mouths(plan: pd.DataFrame, scenario: Scenario, rng: np.random.Generator) -> pd.DataFrame:
@@ -100,16 +129,32 @@ def _borrowed_mouths(plan: pd.DataFrame, mouths: Study, rng: np.random.Generator
     return plan.merge(sites.dropna(), on=["subject", "quadrant"])
 
 
-def probe(
+def probe(sites: pd.DataFrame, scenario: Scenario, rng: np.random.Generator) -> Study:
+    """Let each site's `first` and `second` examiner read its `true_depth`."""
+    return _examine(sites, pair_turns(sites), scenario, rng)
+
+
+def _examine(
     sites: pd.DataFrame,
+    turns: pd.DataFrame,
     scenario: Scenario,
     rng: np.random.Generator,
     name: str = "Simulated study",
     from_mouths: bool = False,
 ) -> Study:
-    """Let each site's `first` and `second` examiner read its `true_depth`."""
-    turns = [sites.assign(examiner=sites[turn], replicate=k) for k, turn in ((1, "first"), (2, "second"))]
-    readings = locate(pd.concat(turns, ignore_index=True), "fdi")
-    readings["depth"] = scenario.scale.depth(draw_levels(readings, scenario, rng))
-    truth = Truth(scenario, sites[[*PLACE, "true_depth"]], from_mouths)
-    return Study(readings, scenario.scale, scenario.standard, "fdi", name, truth=truth)
+    """`turns` has a row for each time that an examiner reads one of the `sites`."""
+    readings = locate(turns, "fdi")
+    readings["depth"] = read_depths(readings, scenario, rng)
+    depths, others = sites[[*PLACE, "true_depth"]], tuple[Study, ...]()
+    if len(scenario.measures) > 1:
+        depths, others = rest_of_chart(depths, readings, scenario, rng)
+    return Study(
+        readings,
+        scenario.scale,
+        scenario.standard,
+        "fdi",
+        name,
+        truth=Truth(scenario, depths, from_mouths),
+        others=others,
+        has_key=scenario.design == CLASS,
+    )

@@ -1,17 +1,24 @@
 """Who probes which quadrant: the randomised design of a calibration day."""
 
 from collections.abc import Sequence
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import pandas as pd
 
 from perio_dash.arrays import Ints
-from perio_dash.study.scenario import check_team
+from perio_dash.errors import require
+from perio_dash.study.scenario import MOST_EXAMINERS, check_team
+from perio_dash.study.teeth import QUADRANTS, SITES, full_mouth
 
 ORDERS = np.array(list(permutations(range(4))))
 ARCH_AND_SIDE = np.array([[1, 1], [1, -1], [-1, -1], [-1, 1]])  # of quadrants 1 to 4
 ATTEMPTS = 40
+TURN = ["subject", "quadrant", "examiner", "replicate"]
+REPEATED_QUADRANTS = 2  # by each examiner, when everyone probes the same patients
+MOST_READINGS = 1_000_000
+KEY, TYPODONT = "Key", "Typodont"
+TYPODONT_TEETH = ("16", "14", "21", "26", "36", "34", "41", "46")  # FDI
 
 
 def schedule(
@@ -30,10 +37,9 @@ def schedule(
     dealt = rng.permutation(np.repeat(shuffled, quotas[shuffled]).reshape(4, subjects).T)
     placed = _balance(dealt, pairs, rng).ravel()
     turns = _take_turns(placed, pairs, rng)
-    width = max(2, len(str(subjects)))
     return pd.DataFrame(
         {
-            "subject": np.repeat([f"P{i + 1:0{width}}" for i in range(subjects)], 4),
+            "subject": np.repeat(_numbered("P", subjects), 4),
             "quadrant": np.tile([1, 2, 3, 4], subjects),
             "first": np.array(names)[turns[:, 0]],
             "second": np.array(names)[turns[:, 1]],
@@ -93,3 +99,66 @@ def _take_turns(placed: Ints, pairs: Ints, rng: np.random.Generator) -> Ints:
         lead[one] += len(rows) % 2
         lead[other] -= len(rows) % 2
     return turns
+
+
+def pair_turns(quadrants: pd.DataFrame) -> pd.DataFrame:
+    """A table with `first` and `second`, as a row for each `examiner` and `replicate`."""
+    turns = [
+        quadrants.assign(examiner=quadrants[who], replicate=k) for k, who in ((1, "first"), (2, "second"))
+    ]
+    return pd.concat(turns, ignore_index=True)
+
+
+def everyone_turns(
+    subjects: int, examiners: Sequence[str], standard: str, rng: np.random.Generator
+) -> pd.DataFrame:
+    """Everyone probes every mouth: columns subject, quadrant, examiner and replicate, in the day's order.
+
+    The examiners' order comes from Latin squares, so each takes each place about equally often. Each then
+    repeats one quadrant in two of the mouths, since a verdict also rests on their own repeat.
+    """
+    _check_size(subjects, examiners, standard, len(full_mouth()))
+    names, labels = rng.permutation(sorted(examiners)).tolist(), _numbered("P", subjects)
+    size = len(names)
+    # Williams's first row: with an even number of examiners, each also follows each other equally often.
+    first_row = np.array([(place + 1) // 2 if place % 2 else -place // 2 for place in range(size)])
+    shifts = np.concatenate([rng.permutation(size) for _ in range(0, subjects, size)])
+    rows = [
+        (subject, quadrant, names[examiner], 1)
+        for subject, shift in zip(labels, shifts, strict=False)
+        for examiner in (first_row + shift) % size
+        for quadrant in QUADRANTS
+    ]
+    mouths, quadrants = rng.permutation(labels).tolist(), rng.permutation(list(QUADRANTS)).tolist()
+    for turn, name in enumerate(np.repeat(names, min(REPEATED_QUADRANTS, subjects)).tolist()):
+        lap, mouth = divmod(turn, subjects)
+        rows.append((mouths[mouth], quadrants[(lap + mouth) % 4], name, 2))
+    return pd.DataFrame(rows, columns=TURN).sort_values("subject", kind="stable", ignore_index=True)
+
+
+def class_turns(typodonts: int, examiners: Sequence[str], key: str) -> pd.DataFrame:
+    """Each student, and the key, has each typodont once. The columns are those of `everyone_turns`."""
+    _check_size(typodonts, examiners, key, len(TYPODONT_TEETH) * len(SITES))
+    require(len(examiners) > 1, "A class needs at least one student beside the key.")
+    labels = [TYPODONT] if typodonts == 1 else _numbered(f"{TYPODONT} ", typodonts)
+    return pd.DataFrame(list(product(labels, QUADRANTS, examiners, [1])), columns=TURN)
+
+
+def numbered_students(students: int) -> list[str]:
+    """Names for a class of this size."""
+    require(1 <= students < MOST_EXAMINERS, f"Choose from 1 to {MOST_EXAMINERS - 1} students.")
+    return _numbered("Student ", students)
+
+
+def _numbered(prefix: str, many: int) -> list[str]:
+    width = max(2, len(str(many)))
+    return [f"{prefix}{k + 1:0{width}}" for k in range(many)]
+
+
+def _check_size(subjects: int, examiners: Sequence[str], standard: str, sites: int) -> None:
+    check_team(list(examiners), standard, subjects)
+    require(
+        subjects * len(examiners) * sites <= MOST_READINGS,
+        f"{len(examiners)} examiners on {subjects:,} mouths make over {MOST_READINGS:,} readings. Choose "
+        "fewer of either.",
+    )
