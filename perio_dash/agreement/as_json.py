@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from perio_dash.agreement.cases import CASES, CaseAgreement, case_agreement, has_cases
+from perio_dash.agreement.further import further_figures, threshold_agreement
 from perio_dash.agreement.observed import low_kappa_notes, observed_agreement
 from perio_dash.agreement.pairs import pairings
 from perio_dash.agreement.scores import score_agreement
@@ -58,3 +60,21 @@ def observed_json(study: Study) -> dict[str, Any]:
     notes = [*study.notes, *filter(None, [study.measure.caution]), *low_kappa_notes(observed, study.measure)]
     found = {"observed": pairs_json(observed), "notes": notes}
     return found if study.measure == DEPTH else {"measure": study.measure.name, **found}
+
+
+def _cases_json(cases: CaseAgreement) -> dict[str, Any]:
+    pairs = pairs_json(cases.indices)
+    for pair, table in zip(pairs, cases.tables.values(), strict=True):
+        pair["table"] = table.astype(int).tolist()
+    return {"categories": list(CASES), "subjects": cases.subjects, "pairs": pairs, "note": cases.note}
+
+
+def further_json(study: Study) -> dict[str, Any]:
+    """What `--more` adds, for every pair."""
+    found: dict[str, Any] = {
+        "further": records(further_figures(study)),
+        "thresholds": records(threshold_agreement(study)),
+    }
+    if has_cases(study):
+        found["case_definition"] = _cases_json(case_agreement(study, pairings(study)))
+    return found

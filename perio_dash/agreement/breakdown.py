@@ -3,19 +3,33 @@
 import numpy as np
 import pandas as pd
 
-from perio_dash.agreement.further import oriented
+from perio_dash.agreement.chosen import is_with_standard, oriented
 from perio_dash.agreement.pairs import Pairing
 from perio_dash.arrays import Ints
 from perio_dash.study.study import Study
 from perio_dash.study.teeth import SITES, TOOTH_GROUPS
 
 MOST_BINS = 24
-GROUPINGS = {"depth": "Depth", "tooth_type": "Tooth type", "site": "Site"}
+
+
+def groupings(study: Study) -> dict[str, str]:
+    """The ways to divide a pair's sites, and what to call each. "depth" is the measure's own value."""
+    by_site = {} if study.measure.by_tooth else {"site": "Site"}
+    return {"depth": study.measure.label, "tooth_type": "Tooth type", **by_site}
+
+
+def value_words(study: Study, value: float) -> str:
+    """One reading."""
+    if study.measure.in_mm:
+        return f"{value:g} mm".replace("-", "−")
+    return ("No", "Yes")[int(value)] if study.scale.levels == 2 else f"Grade {value:g}"
 
 
 def _binned(study: Study, level: Ints) -> Ints:
+    """Each level's bin, by its lower end. One bin starts at a reading of 0, so that none mixes signs."""
     width = 1 + int(np.ptp(study.codes.level)) // MOST_BINS
-    return np.asarray(level // width * width)
+    zero = round(-study.scale.minimum / study.scale.step)
+    return np.asarray((level - zero) // width * width + zero)
 
 
 def joint_table(study: Study, pair: Pairing) -> pd.DataFrame:
@@ -29,23 +43,27 @@ def joint_table(study: Study, pair: Pairing) -> pd.DataFrame:
 def agreement_by(study: Study, pair: Pairing, grouping: str) -> pd.DataFrame:
     """Percent agreement and mean difference in each group; empty when the file has no such groups.
 
-    Depth is the standard's reading, or the mean of the two when neither is the standard.
+    A site's value is the standard's reading. Without one it is the mean of two lengths, or the first of two
+    scores. Differences in yes or no are in percentage points.
     """
     pair, level = oriented(study, pair), study.codes.level
     one, other = level[pair.one], level[pair.other]
     if grouping == "depth":
-        guide = one if pair.first == study.standard != pair.second else (one + other) // 2
+        by_first = is_with_standard(study, pair.first, pair.second) or not study.measure.in_mm
+        guide = one if by_first else (one + other) // 2
         depth = study.scale.depth(_binned(study, guide))
-        group, order = [f"{d:g} mm" for d in depth], [f"{d:g} mm" for d in np.unique(depth)]
+        group = [value_words(study, value) for value in depth]
+        order = [value_words(study, value) for value in np.unique(depth)]
     else:
         group = study.sites[grouping].iloc[study.codes.site[pair.one]].tolist()
         order = [name for name in (*SITES, *TOOTH_GROUPS) if name in set(group)]
     gap = other - one
+    unit = study.scale.step if study.measure.in_mm or study.scale.levels > 2 else 100.0
     frame = pd.DataFrame(
         {
             "exact": 100.0 * (gap == 0),
             "within_1": 100.0 * (abs(gap) <= study.scale.reach),
-            "mean_difference": gap * study.scale.step,
+            "mean_difference": gap * unit,
         }
     ).groupby(np.array(group))
     return frame.mean().assign(pairs=frame.size()).loc[order].rename_axis("group").reset_index()

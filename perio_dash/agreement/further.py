@@ -1,19 +1,26 @@
 """The other figures that calibration papers report."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from perio_dash.agreement.chosen import is_with_standard, oriented
 from perio_dash.agreement.indices import indices
 from perio_dash.agreement.observed import Interval, subject_tallies
 from perio_dash.agreement.pairs import Pairing, pairings
+from perio_dash.agreement.scores import Clusters, clusters_of, cross_tables
 from perio_dash.arrays import Floats
 from perio_dash.study.study import Study
 
-THRESHOLDS = (4.0, 5.0, 6.0)
+THRESHOLDS = {"depth": (4.0, 5.0, 6.0), "recession": (1.0, 2.0, 3.0), "attachment": (3.0, 4.0, 6.0)}
 ENOUGH_SUBJECTS = 10
 FEW = f"Fewer than {ENOUGH_SUBJECTS} subjects: the interval is rough and may be too narrow."
 TOO_FEW = "No interval: it takes at least 3 subjects whose readings vary."
+FEW_MOUTHS = "No ICC of mouth means: it takes at least 3 subjects."
+EQUAL_MOUTHS = "No ICC of mouth means: every mouth has the same mean."
 
 
 def _ratio(top: float, bottom: float) -> float:
@@ -68,56 +75,106 @@ def clustered_kappa_interval(tallies: Floats) -> Interval:
     return Interval(max(kappa - half, -1.0), min(kappa + half, 1.0), FEW if k < ENOUGH_SUBJECTS else "")
 
 
-def oriented(study: Study, pair: Pairing) -> Pairing:
-    """The pair with its reference first: the standard when it is one of them."""
-    flip = pair.second == study.standard != pair.first
-    return Pairing(pair.second, pair.first, pair.other, pair.one) if flip else pair
+def measurement_error(one: Floats, other: Floats, noisy: int = 2) -> float:
+    """The standard error of measurement, √(Σd² / 2n): Dahlberg's, or the within-site standard deviation.
+
+    A constant difference counts as error. Beside a key only one of the two readings is `noisy`.
+    """
+    return float(np.sqrt(np.mean((one - other) ** 2) / noisy))
 
 
-def _depths(study: Study, pair: Pairing) -> tuple[Floats, Floats]:
+def _values(study: Study, pair: Pairing) -> tuple[Floats, Floats]:
+    """The reference's readings, and the other's."""
+    pair = oriented(study, pair)
     return study.scale.depth(study.codes.level[pair.one]), study.scale.depth(study.codes.level[pair.other])
 
 
-def further_figures(study: Study) -> pd.DataFrame:
-    """One row a pair. Differences are the other's reading less the `reference`'s."""
-    rows = []
-    for pair in pairings(study):
-        tallies, (one, other) = subject_tallies(study, pair), _depths(study, oriented(study, pair))
-        interval, gap = clustered_kappa_interval(tallies), other - one
-        half = 1.96 * gap.std(ddof=1) if len(gap) > 1 else np.nan
-        rows.append(
-            {
-                "first": pair.first,
-                "second": pair.second,
-                "subjects": len(tallies),
-                "pairs": len(gap),
-                "kappa_w": indices(tallies.sum(axis=0))[0],
-                "kappa_lower": interval.lower,
-                "kappa_upper": interval.upper,
-                "kappa_unweighted": unweighted_kappa(one, other),
-                "kappa_linear": linear_kappa(one, other),
-                "ac2": gwet_ac2(one, other),
-                "icc": absolute_icc(one, other),
-                "reference": oriented(study, pair).first,
-                "mean_difference": gap.mean(),
-                "limit_lower": gap.mean() - half,
-                "limit_upper": gap.mean() + half,
-                "note": interval.note,
-            }
+def _mouth_means(study: Study, pair: Pairing) -> dict[str, Any]:
+    """The ICC of each subject's mean over the sites that both read. Every site counts once."""
+    site = study.codes.site[pair.one]
+    _, subject = np.unique(study.codes.subject_of_site[site], return_inverse=True)
+    weight = 1 / np.bincount(site)[site]
+    one, other = (
+        np.bincount(subject, weight * values) / np.bincount(subject, weight)
+        for values in _values(study, pair)
+    )
+    if len(one) < 3:
+        return {"icc_mouth_means": np.nan, "mouth_means_note": FEW_MOUTHS}
+    icc = absolute_icc(one, other)
+    return {"icc_mouth_means": icc, "mouth_means_note": EQUAL_MOUTHS if np.isnan(icc) else ""}
+
+
+def _length_figures(study: Study, pair: Pairing) -> dict[str, Any]:
+    tallies, (one, other) = subject_tallies(study, pair), _values(study, pair)
+    interval, gap = clustered_kappa_interval(tallies), other - one
+    half = 1.96 * gap.std(ddof=1) if len(gap) > 1 else np.nan
+    beside_key = study.has_key and pair.first != pair.second
+    return {
+        "subjects": len(tallies),
+        "pairs": len(gap),
+        "kappa_w": indices(tallies.sum(axis=0))[0],
+        "kappa_lower": interval.lower,
+        "kappa_upper": interval.upper,
+        "kappa_unweighted": unweighted_kappa(one, other),
+        "kappa_linear": linear_kappa(one, other),
+        "ac2": gwet_ac2(one, other),
+        "icc": absolute_icc(one, other),
+        "reference": oriented(study, pair).first,
+        "mean_difference": gap.mean(),
+        "limit_lower": gap.mean() - half,
+        "limit_upper": gap.mean() + half,
+        "note": interval.note,
+        "sem": measurement_error(one, other, 1 if beside_key else 2),
+    }
+
+
+def _score_figures(study: Study, pair: Pairing, clusters: Clusters) -> dict[str, Any]:
+    counted, (one, other) = cross_tables(study, pair, clusters), _values(study, pair)
+    kappa = counted.estimate("kappa")
+    return {
+        "subjects": counted.subjects,
+        "pairs": len(one),
+        "kappa_unweighted": kappa.estimate,
+        "kappa_unweighted_lower": kappa.lower,
+        "kappa_unweighted_upper": kappa.upper,
+        "kappa_linear": linear_kappa(one, other),
+        "reference": oriented(study, pair).first,
+        "reference_mean": one.mean(),
+        "other_mean": other.mean(),
+        "mean_difference": (other - one).mean(),
+        "note": kappa.note,
+    }
+
+
+def further_figures(study: Study, pairs: Iterable[Pairing] | None = None) -> pd.DataFrame:
+    """One row a pair, of all or of those given. Differences are the other's less the `reference`'s."""
+    clusters, rows = clusters_of(study), []
+    for pair in pairings(study) if pairs is None else pairs:
+        figures = (
+            _length_figures(study, pair) if study.measure.in_mm else _score_figures(study, pair, clusters)
         )
+        rows.append({"first": pair.first, "second": pair.second, **figures, **_mouth_means(study, pair)})
     return pd.DataFrame(rows)
 
 
-def threshold_agreement(study: Study) -> pd.DataFrame:
-    """Agreement on whether a site is at least 4, 5 and 6 mm deep, in percent.
+def thresholds_of(study: Study) -> tuple[float, ...]:
+    """Where a measure is usually cut in two. Yes or no is cut already."""
+    if study.measure.in_mm:
+        return THRESHOLDS[study.measure.name]
+    return tuple(map(float, range(1, study.scale.levels))) if study.scale.levels > 2 else ()
 
-    Sensitivity and specificity are given against the standard only.
+
+def threshold_agreement(study: Study, pairs: Iterable[Pairing] | None = None) -> pd.DataFrame:
+    """Agreement on whether a site reaches each of `thresholds_of` the study, in percent.
+
+    `deep` counts the reference's readings that do. Sensitivity and specificity are given against the
+    standard only.
     """
     rows = []
-    for pair in pairings(study):
-        one, other = _depths(study, oriented(study, pair))
-        against_standard = pair.first != pair.second and study.standard in (pair.first, pair.second)
-        for threshold in THRESHOLDS:
+    for pair in pairings(study) if pairs is None else pairs:
+        one, other = _values(study, pair)
+        against_standard = is_with_standard(study, pair.first, pair.second)
+        for threshold in thresholds_of(study):
             deep, called = one >= threshold, other >= threshold
             rates = [
                 100 * _ratio((side & (deep == called)).sum(), side.sum()) if against_standard else np.nan

@@ -13,8 +13,8 @@ from perio_dash.arrays import Bools, Floats, Ints
 
 
 def _grades(tables: Floats) -> tuple[Ints, Ints]:
-    first, second = np.indices(tables.shape[-2:])
-    return first, second
+    grades = np.indices(tables.shape[-2:])
+    return grades[0], grades[1]
 
 
 def _total(tables: Floats, weights: Floats | Bools | Ints) -> Floats:
@@ -53,19 +53,19 @@ def gwet(tables: Floats) -> Floats:
 
 
 class Share(NamedTuple):
-    """The share of `hits` among the pairs that `count`. Each picks cells by the two grades.
+    """The share of `hits` `among` some pairs. Each picks cells by the two grades.
 
     Agreement `on_one_kind` of reading, 2a / (2a + b + c), is 2s / (1 + s) for the share s = a / (a + b + c).
     """
 
     hits: Callable[[Ints, Ints], Bools]
-    count: Callable[[Ints, Ints], Bools] = lambda first, _: first >= 0
+    among: Callable[[Ints, Ints], Bools] = lambda first, _: first >= 0
     on_one_kind: bool = False
 
     def of(self, tables: Floats) -> tuple[Floats, Floats]:
         """Each table's hits, and its pairs that count."""
         grades = _grades(tables)
-        counted = self.count(*grades)
+        counted = self.among(*grades)
         return _total(tables, self.hits(*grades) & counted), _total(tables, counted)
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from perio_dash.agreement.pairs import pair_label, pair_order
 from perio_dash.charts.style import NEUTRAL, Chart, Colours, by, interval_tips, rule, tip
+from perio_dash.study.measures import DEPTH, Measure
 
 MODEL, OBSERVED, TRUTH = "Model", "Observed", "Truth"
 KEY = {
@@ -34,7 +35,7 @@ def _long(sources: dict[str, pd.DataFrame], standard: str | None) -> tuple[pd.Da
 
 def _panel(table: pd.DataFrame, order: list[str], title: str, colours: Colours, labelled: bool) -> Chart:
     sources = set(table["source"])
-    kappa = "kappa" in title
+    kappa = "kappa" in title.lower()
     axis = alt.Axis(
         title=None, labels=labelled, ticks=False, domain=False, labelLimit=130, grid=True, tickBand="extent"
     )
@@ -84,19 +85,20 @@ def agreement_panels(
     ]
 
 
-def joint_heat_map(table: pd.DataFrame, first: str, second: str) -> Chart:
+def joint_heat_map(table: pd.DataFrame, first: str, second: str, measure: Measure = DEPTH) -> Chart:
     """How often each two readings came together."""
     depths = sorted({*table["one"].tolist(), *table["other"].tolist()})
+    reading, unit = ("reading", " (mm)") if measure.in_mm else ("score", "")
     base = alt.Chart(table).encode(
         x=alt.X(
             "one:O",
-            title=f"{first}'s reading (mm)",
+            title=f"{first}'s {reading}{unit}",
             scale=alt.Scale(domain=depths),
             axis=alt.Axis(labelAngle=0),
         ),
         y=alt.Y(
             "other:O",
-            title=f"{second}'s {'repeat' if first == second else 'reading'} (mm)",
+            title=f"{second}'s {'repeat' if first == second else reading}{unit}",
             scale=alt.Scale(domain=depths[::-1]),
         ),
         tooltip=[tip("one", "Across", "g"), tip("other", "Up", "g"), tip("count", "Pairs of readings", ",d")],
@@ -123,16 +125,17 @@ def grouped_agreement(table: pd.DataFrame, column: str, title: str, group: str, 
     return (bars + rule(False, y=0)).properties(height=260)
 
 
-def reading_histogram(table: pd.DataFrame, colours: Colours) -> Chart:
-    """Each examiner's share of readings at each depth."""
+def reading_histogram(table: pd.DataFrame, colours: Colours, measure: Measure = DEPTH) -> Chart:
+    """Each examiner's share of readings at each value."""
+    ticks = alt.Undefined if measure.in_mm else alt.Axis(tickMinStep=1, format="d")
     lines = alt.Chart(table).mark_line(point=True)
     return lines.encode(
-        x=alt.X("depth:Q", title="Recorded depth (mm)"),
+        x=alt.X("depth:Q", title=f"Recorded {measure.axis.lower()}", axis=ticks),
         y=alt.Y("share:Q", title="Share of readings (%)"),
         color=by("examiner", colours, "Examiner"),
         tooltip=[
             tip("examiner", "Examiner"),
-            tip("depth", "Depth (mm)", "g"),
+            tip("depth", measure.axis, "g"),
             tip("share", "Share (%)", ".1f"),
         ],
     ).properties(height=280)

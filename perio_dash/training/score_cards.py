@@ -36,10 +36,16 @@ class Judged(NamedTuple):
         return self.found.above(self.mark)
 
 
+def mark_words(study: Study, against: str, index: str) -> str:
+    """What a mark measures, for the middle of a sentence."""
+    label = "exact agreement" if index == "exact" else study.index_labels.get(index, index)
+    label = "agreement within one grade" if index == "within_1" else label.removesuffix(" (%)")
+    whom = f"against {reference_words(study)}" if against == "standard" else AGAINST[against]
+    return f"{label if label.startswith('Gwet') else label.lower()} {whom}"
+
+
 def _label(study: Study, judged: Judged) -> str:
-    label = study.index_labels[judged.found.name].removesuffix(" (%)")
-    against = f"against {reference_words(study)}" if judged.against == "standard" else AGAINST["own"]
-    return f"{label if label.startswith('Gwet') else label.lower()} {against}"
+    return mark_words(study, judged.against, judged.found.name)
 
 
 def _indices_against(study: Study, against: str) -> list[str]:
@@ -157,7 +163,9 @@ def _card(
     is_standard = name == study.standard
     partners = {"own": name} if is_standard else {"standard": study.standard, "own": name}
     counted = {against: _tables(study, name, partner, clusters) for against, partner in partners.items()}
-    wanted = [(against, *mark) for against in partners for mark in getattr(marks, against).items()]
+    wanted = [
+        (against, index, mark) for against in partners for index, mark in getattr(marks, against).items()
+    ]
     judged = [
         Judged(against, mark, counted[against].estimate(index), counted[against])
         for against, index, mark in wanted

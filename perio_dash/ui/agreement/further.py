@@ -2,14 +2,15 @@
 
 import streamlit as st
 
-from perio_dash.agreement.breakdown import GROUPINGS, agreement_by, joint_table
-from perio_dash.agreement.further import oriented
-from perio_dash.agreement.pairs import pair_label, pair_order, pairing, pairings
+from perio_dash.agreement.breakdown import agreement_by, groupings, joint_table
+from perio_dash.agreement.pairs import Pairing
 from perio_dash.charts.agreement import grouped_agreement, joint_heat_map
 from perio_dash.report.further_tables import further_shown
 from perio_dash.report.tables import plain_shown
 from perio_dash.spreadsheets import to_csv
+from perio_dash.study.study import Study
 from perio_dash.ui import widgets
+from perio_dash.ui.agreement.choosing import chosen_pair, pairs_shown, whose_pairs
 from perio_dash.ui.help import HELP
 from perio_dash.ui.workspace import Workspace
 
@@ -17,29 +18,72 @@ from perio_dash.ui.workspace import Workspace
 def other_figures(work: Workspace) -> None:
     """What other calibration papers report. All are observed values; no model is needed."""
     st.markdown("Figures that other calibration papers report, all computed straight from the readings.")
-    for title, shown in work.memo("further", lambda: further_shown(work.study)).items():
+    whose = whose_pairs(work)
+    if not pairs_shown(work, whose):
+        return
+    for title, shown in work.memo(("further", whose), lambda: further_shown(work.study, whose)).items():
         st.subheader(title, anchor=False)
-        widgets.table(lambda shown=shown: shown, title.lower(), title)  # type: ignore[misc]
+        name = title.lower().replace("/", "-")
+        widgets.table(lambda shown=shown: shown, name, (title, whose))  # type: ignore[misc]
 
 
-def one_pair(work: Workspace) -> None:
-    """The table of joint readings, and agreement by depth, tooth type and site."""
-    study = work.study
-    met = work.memo(
-        "pairs",
-        lambda: sorted(
-            ((p.first, p.second) for p in pairings(study)), key=lambda p: pair_order(p, study.standard)
+def _columns(study: Study, pair: Pairing) -> dict[str, tuple[str, str]]:
+    """The heading and format of each figure for a group of sites."""
+    labels = study.index_labels
+    columns = {name: (label, ".1f") for name, label in labels.items() if name in ("exact", "within_1")}
+    unit = "mm" if study.measure.in_mm else "grades" if study.scale.levels > 2 else "points"
+    difference = "Repeat less first" if pair.first == pair.second else f"{pair.second} less {pair.first}"
+    return {**columns, "mean_difference": (f"{difference} ({unit})", "+.2f")}
+
+
+def _by_group(work: Workspace, pair: Pairing) -> None:
+    study, names = work.study, pair[:2]
+    groups, columns = groupings(study), _columns(study, pair)
+    left, right = st.columns(2)
+    grouping = left.selectbox(
+        "Agreement by", list(groups), format_func=groups.__getitem__, help=HELP["grouping"]
+    )
+    drawn = right.selectbox(
+        "Figure", list(columns), format_func=lambda name: columns[name][0], help=HELP["measure"]
+    )
+    table = work.memo(("by", names, grouping), lambda: agreement_by(study, pair, grouping))
+    if table.empty:
+        st.info(
+            f"The file does not say where these sites are. Choose {study.measure.noun}, or set the tooth "
+            "numbering on the Data page."
+        )
+        return
+    widgets.chart(
+        lambda: grouped_agreement(
+            table, drawn, columns[drawn][0], groups[grouping], work.colours[pair.second]
         ),
+        ("by", names, grouping, drawn),
     )
-    names = st.selectbox(
-        "Pair", met, format_func=lambda pair: pair_label(*pair), width=320, help=HELP["pair"]
+    otherwise = "the mean of the two readings" if study.measure.in_mm else "the first of the two"
+    note = (
+        f"{study.measure.label} is the standard's reading, or {otherwise} when the pair is not with the "
+        "standard."
     )
-    pair = oriented(study, pairing(study, *names))
+    notes = [note] if grouping == "depth" else []
+    sizes = {"group": (groups[grouping], ""), "pairs": ("Pairs of readings", ",d")}
+    widgets.table(
+        lambda: plain_shown(table, sizes | columns, *notes), "agreement by group", (names, grouping)
+    )
+
+
+def joint_readings(work: Workspace, pair: Pairing) -> None:
+    """A pair's cross table, as a chart and a download."""
+    study = work.study
     same = int((study.codes.level[pair.one] == study.codes.level[pair.other]).sum())
     widgets.lead(
         f"{same:,} of {len(pair.one):,} pairs of readings agree exactly: those on the rising diagonal."
     )
-    widgets.chart(lambda: joint_heat_map(joint_table(study, pair), pair.first, pair.second), ("joint", names))
+    widgets.chart(
+        lambda: joint_heat_map(joint_table(study, pair), pair.first, pair.second, study.measure),
+        ("joint", pair[:2]),
+    )
+    if not study.measure.in_mm and study.scale.levels == 2:
+        st.caption("0 is no, and 1 is yes.")
     headers = {"one": f"first: {pair.first}", "other": f"second: {pair.second}"}
     widgets.download(
         "Download this table",
@@ -48,43 +92,10 @@ def one_pair(work: Workspace) -> None:
         type="tertiary",
     )
 
-    left, right = st.columns(2)
-    grouping = left.selectbox(
-        "Agreement by", list(GROUPINGS), format_func=GROUPINGS.__getitem__, help=HELP["grouping"]
-    )
-    difference = (
-        "Repeat less first (mm)" if pair.first == pair.second else f"{pair.second} less {pair.first} (mm)"
-    )
-    labels = {**study.index_labels, "mean_difference": difference}
-    measure = right.selectbox(
-        "Measure", list(labels)[1:], format_func=labels.__getitem__, help=HELP["measure"]
-    )
-    table = work.memo(("by", names, grouping), lambda: agreement_by(study, pair, grouping))
-    if table.empty:
-        st.info(
-            "The file does not say where these sites are. Choose depth, or set the tooth numbering on "
-            "the Data page."
-        )
-        return
-    widgets.chart(
-        lambda: grouped_agreement(
-            table, measure, labels[measure], GROUPINGS[grouping], work.colours[pair.second]
-        ),
-        ("by", names, grouping, measure),
-    )
-    columns = {"group": (GROUPINGS[grouping], ""), "pairs": ("Pairs of readings", ",d")}
-    columns |= {
-        "exact": (labels["exact"], ".1f"),
-        "within_1": (labels["within_1"], ".1f"),
-        "mean_difference": (difference, "+.2f"),
-    }
-    note = (
-        "Depth is the standard's reading, or the mean of the two readings when the pair is not with the "
-        "standard."
-    )
-    notes = [note] if grouping == "depth" else []
-    widgets.table(
-        lambda: plain_shown(table, columns, *notes),
-        "agreement by group",
-        (names, grouping),
-    )
+
+def one_pair(work: Workspace) -> None:
+    """The table of joint readings, and agreement by value, tooth type and site."""
+    if pairs := pairs_shown(work, whose_pairs(work)):
+        pair = chosen_pair(work, pairs)
+        joint_readings(work, pair)
+        _by_group(work, pair)
