@@ -10,10 +10,10 @@ from perio_dash.models.lognormal.draws import named
 from perio_dash.models.lognormal.structure import structure_of
 from perio_dash.models.results import Results
 from perio_dash.models.sampling import Draws
-from perio_dash.study.reading.cells.assembly import assemble
 from perio_dash.study.reading.files.sheets import Source, sheets_of
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.parts.understanding import understand
+from perio_dash.study.reading.studies.assembly import assemble
 from perio_dash.study.study import COLUMNS, Study
 
 ROOT = Path(__file__).parents[1]

@@ -4,17 +4,17 @@ import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from perio_dash.cli.options import named
 from perio_dash.cli.printing import say
 from perio_dash.errors import InputError, require
 from perio_dash.storage import answers
-from perio_dash.study.reading.cells.assembly import assemble
 from perio_dash.study.reading.files.sheets import Sheet, Source, load, sheets_of
 from perio_dash.study.reading.options import MOST_BYTES, ReadOptions
 from perio_dash.study.reading.parts.understanding import understand
 from perio_dash.study.reading.questions import Doubt
+from perio_dash.study.reading.studies.assembly import assemble
 from perio_dash.study.reading.summary import one_line
 from perio_dash.study.scale import Scale
 from perio_dash.study.study import Study
@@ -34,6 +34,19 @@ def scale_from(options: Namespace) -> Scale:
 def is_saved(files: Sequence[str]) -> bool:
     """Whether the input is one `.perio` file."""
     return len(files) == 1 and files[0].lower().endswith(".perio")
+
+
+def is_for_mouths(options: Namespace) -> bool:
+    """Whether the file only lends its mouths to a simulation, which the measures and the key are about."""
+    return bool(options.command == "simulate")
+
+
+def _others(options: Namespace) -> Literal["unread", "if sound", "required"]:
+    """What a command does with the measures beside depth, when none is named."""
+    if options.command == "cards":
+        return "required"
+    are_kept = options.command in ("report", "rounds") or getattr(options, "save", None) or options.measure
+    return "if sound" if are_kept else "unread"
 
 
 def _saved_project(options: Namespace, file: str) -> "Project":
@@ -67,6 +80,10 @@ def _read(options: Namespace, files: Sequence[str]) -> Study:
         tuple(options.missing),
         options.round_values,
         answers=tuple(options.answer),
+        measures=() if is_for_mouths(options) else tuple(options.measure),
+        others=_others(options),
+        key=None if is_for_mouths(options) else options.key,
+        **named(options, "recession", "recession_rounding"),
     )
     sources = [
         Source("standard input", sys.stdin.buffer.read(MOST_BYTES + 1)) if file == "-" else load(file)
@@ -78,7 +95,7 @@ def _read(options: Namespace, files: Sequence[str]) -> Study:
 def _attempt(sheets: list[Sheet], reading: ReadOptions) -> tuple[Study, str]:
     understanding = understand(sheets, reading)
     study = assemble(understanding, reading).study
-    return study, one_line(understanding.layouts, study)
+    return study, one_line(understanding.layouts, understanding.measure, study)
 
 
 def _would_ask(sheets: list[Sheet], reading: ReadOptions) -> bool:

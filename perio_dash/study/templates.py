@@ -6,13 +6,28 @@ from perio_dash.study.study import PLACE, Study
 from perio_dash.study.teeth import SITES
 
 TEMPLATES = ("long", "paired", "examiner columns", "chart", "wide")
+FIELDS = [*PLACE, "examiner", "replicate"]
+EXAMINATION = ["subject", "tooth", "examiner", "replicate"]
+
+
+def _whole_chart(study: Study) -> pd.DataFrame:
+    """A column a measure. A tooth's own score stands on the first of its rows."""
+    table = study.readings[FIELDS].head(0)
+    for name, own in sorted(study.chart.items(), key=lambda pair: pair[1].measure.by_tooth):
+        readings = own.readings.rename(columns={"depth": name})
+        if own.measure.by_tooth and (readings["site"] == "").all():
+            first = table[FIELDS].drop_duplicates(EXAMINATION)
+            readings = readings.drop(columns="site").merge(first, "left").fillna({"site": ""})
+        rows = pd.concat([table[FIELDS], readings[FIELDS]]).drop_duplicates()
+        table = rows.merge(table, "left", FIELDS).merge(readings, "left", FIELDS)
+    return table[[*FIELDS, *study.measures]]
 
 
 def in_layout(study: Study, layout: str) -> pd.DataFrame:
     """The readings in a layout. The paired layout needs two readings of every site."""
     readings = study.readings
     if layout == "long":
-        return readings
+        return readings if study.measures == ["depth"] else _whole_chart(study)
     if layout == "paired":
         ordered = readings.sort_values("replicate", kind="stable")
         turn = ordered.groupby(PLACE).cumcount()

@@ -66,8 +66,8 @@ def test_a_workbooks_problem_names_its_sheet():
             "'shoe'.*do not vary",
         ),
         (
-            "subject,examiner,depth\n" + "".join(f"1,E{k},3\n" for k in range(101)),
-            "101 examiners; the limit is 100",
+            "subject,examiner,depth\n" + "".join(f"1,E{k},3\n" for k in range(151)),
+            "151 examiners; the limit is 150",
         ),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)), "not a table"),
         (b"PK\x03\x04 and then nothing", "cannot be read as a workbook"),

@@ -2,16 +2,17 @@
 
 `files` turns bytes into sheets of text, `tables` finds their headers and rows, `columns` says what each
 column holds, and `parts` which sheets are read. `cells` unfolds those into entries, one for each depth, and
-checks them. Any step that is in doubt raises one of the `questions`.
+checks them, a measure at a time. `studies` joins the measures and splits the rounds. Any step that
+is in doubt raises one of the `questions`.
 """
 
 import os
 from collections.abc import Mapping, Sequence
 
-from perio_dash.study.reading.cells.assembly import assemble
 from perio_dash.study.reading.files.sheets import load, sheets_of
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.parts.understanding import understand
+from perio_dash.study.reading.studies.assembly import assemble
 from perio_dash.study.scale import Scale
 from perio_dash.study.study import Study
 
@@ -32,6 +33,10 @@ def read_study(
     round_values: bool = False,
     encoding: str | None = None,
     answers: Mapping[str, str] | None = None,
+    measure: str | Sequence[str] | None = None,
+    key: str | None = None,
+    recession: str | None = None,
+    recession_rounding: str = "nearest",
 ) -> Study:
     """Read one study from one or more text, spreadsheet, SPSS, Stata or SAS transport files.
 
@@ -57,6 +62,15 @@ def read_study(
         Of a text file that is not UTF-8 or UTF-16.
     answers
         Maps a question's topic to its answer, as `--answer zeros=absent` does; docs/files.md lists them.
+    measure
+        The measures to read, led by the first. By default all are read, led by depth, and one with a bad
+        cell or an open question is left out with a note.
+    key
+        The examiner, column, sheet or file whose values are known to be true.
+    recession
+        "positive" or "negative": the sign that the file gives a receded margin.
+    recession_rounding
+        "down", "nearest" or "up".
 
     Returns
     -------
@@ -93,5 +107,9 @@ def read_study(
         tuple(missing),
         round_values,
         answers=tuple((answers or {}).items()),
+        measures=(measure,) if isinstance(measure, str) else tuple(measure or ()),
+        key=key,
+        recession=recession,
+        recession_rounding=recession_rounding,
     )
     return assemble(understand(sheets_of([load(path) for path in paths], encoding), options), options).study

@@ -4,6 +4,7 @@ import re
 import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 from perio_dash.errors import InputError
 from perio_dash.study.reading.options import ReadOptions
@@ -28,23 +29,27 @@ def _argument(text: str) -> str:
 
 @dataclass(frozen=True)
 class Answer:
-    """An answer in words, and what it adds to the `columns` and `answers` of the options."""
+    """An answer in words, and what it adds to the options: `columns`, `answers`, and other `settings`."""
 
     label: str
     columns: tuple[tuple[str, str], ...] = ()
     answers: tuple[tuple[str, str], ...] = ()
+    settings: tuple[tuple[str, str], ...] = ()
 
     @property
     def flags(self) -> str:
         """The same on the command line."""
         pairs = {"--column": self.columns, "--answer": self.answers}
-        return " ".join(f"{flag} {_argument(f'{a}={b}')}" for flag, own in pairs.items() for a, b in own)
+        flags = [f"{flag} {_argument(f'{a}={b}')}" for flag, own in pairs.items() for a, b in own]
+        return " ".join([*flags, *(f"--{name} {_argument(value)}" for name, value in self.settings)])
 
     def added_to(self, options: ReadOptions) -> ReadOptions:
         """The options with this answer, in place of any other on the same column or topic."""
         headers, topics = {fold(h) for _, h in self.columns}, {fold(topic) for topic, _ in self.answers}
+        settings: dict[str, Any] = dict(self.settings)
         return replace(
             options,
+            **settings,
             columns=(*(pair for pair in options.columns if fold(pair[1]) not in headers), *self.columns),
             answers=(*(pair for pair in options.answers if fold(pair[0]) not in topics), *self.answers),
         )

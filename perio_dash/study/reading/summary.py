@@ -1,5 +1,7 @@
 """How files were understood, in words."""
 
+from perio_dash.study.measures import DEPTH, Measure
+from perio_dash.study.reading.columns.depth_columns import DepthColumn
 from perio_dash.study.reading.columns.layouts import LAYOUTS, TELLS_REPEATS, TELLS_SITES, Layout
 from perio_dash.study.reading.columns.roles import is_depth
 from perio_dash.study.reading.options import ROLES
@@ -11,20 +13,29 @@ from perio_dash.words import count, listed
 MOST_NAMED = 6
 
 
+def _in_words(what: str, depth: DepthColumn) -> str:
+    place = " ".join(filter(None, [depth.tooth, depth.site])) if len(depth.site) <= 8 else "a site"
+    return what + (f" by {depth.examiner}" if depth.examiner else "") + (f" at {place}" if place else "")
+
+
+def mark_as_read(layouts: list[Layout], measure: Measure) -> None:
+    """Record on each table's columns that this measure was read from them."""
+    for layout in layouts:
+        what = "Readings" if layout.columns("measure") and layout.rows_of != "depth" else measure.label
+        if measure != DEPTH and layout.name != "Open Dental":
+            layout.also_read.update({depth.column: _in_words(what, depth) for depth in layout.depths})
+
+
 def role_words(layout: Layout) -> list[str]:
     """What each column was taken for."""
     depths = {depth.column: depth for depth in layout.depths}
     found = []
     for c in range(len(layout.table.headers)):
         role, what = layout.roles.get(c, "ignore"), layout.unused.get(c, "")
-        if role.endswith("_depth") and c in depths:
-            depth = depths[c]
-            place = " ".join(filter(None, [depth.tooth, depth.site])) if len(depth.site) <= 8 else "a site"
-            found.append(
-                "Depth"
-                + (f" by {depth.examiner}" if depth.examiner else "")
-                + (f" at {place}" if place else "")
-            )
+        if c in layout.also_read:
+            found.append(layout.also_read[c])
+        elif role.endswith("_depth") and c in depths:
+            found.append(_in_words("Depth", depths[c]))
         elif role != "ignore":
             found.append(ROLES.get(role, role.capitalize()).partition(" (")[0].partition(",")[0])
         elif what in (TELLS_REPEATS, TELLS_SITES):
@@ -45,7 +56,8 @@ def column_notes(layout: Layout) -> list[str]:
         )
     groups: dict[str, list[str]] = {}
     for c in range(len(table.headers)):
-        if layout.roles.get(c, "ignore") == "ignore" and (table.body[:, c] != "").any():
+        is_read = layout.roles.get(c, "ignore") != "ignore" or c in layout.also_read
+        if not is_read and (table.body[:, c] != "").any():
             groups.setdefault(layout.unused.get(c, ""), []).append(table.name_of(c))
     for what in [what for what in groups if what in (TELLS_REPEATS, TELLS_SITES)]:
         notes.append(f"{table.sheet.name}: {quoted(groups.pop(what))} {what}")
@@ -60,18 +72,19 @@ def column_notes(layout: Layout) -> list[str]:
     return notes
 
 
-def one_line(layouts: list[Layout], study: Study) -> str:
-    """The layout, the columns that were read, and what came of it."""
+def one_line(layouts: list[Layout], measure: str, study: Study) -> str:
+    """The layout, the columns that were read, and what came of it. The layouts hold `measure`."""
     first = layouts[0]
     roles: dict[str, list[str]] = {}
     for c, role in sorted(first.roles.items()):
         if role != "ignore":
-            roles.setdefault("depth" if is_depth(role) else role.replace("_", " and "), []).append(
-                first.table.name_of(c)
-            )
+            what = measure.replace("_", " ") if is_depth(role) else role.replace("_", " and ")
+            roles.setdefault(what, []).append(first.table.name_of(c))
     columns = ", ".join(f"{role} from {quoted(names, most=3)}" for role, names in roles.items())
     shapes = listed(dict.fromkeys(LAYOUTS[layout.name] for layout in layouts))
+    nouns = listed(each.measure.noun for each in study.chart.values())
+    measures = "" if study.measures == [measure] else f" Read for {nouns}."
     return (
         f"Read {study.name} as {shapes}: {columns}. That gives {study.describe()}; examined by "
-        f"{quoted(study.examiners)}."
+        f"{quoted(study.examiners)}.{measures}"
     )

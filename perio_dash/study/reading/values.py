@@ -17,6 +17,7 @@ TOOTH = (
 )
 NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,3})?")
 MISSING_WORDS = {"na", "n/a", "n.a.", "<na>", "nan", "null", "none", ".", "-", "--", "–", "—", "x", "\\n"}
+SCORE_SIGNS = {**dict.fromkeys("+*•●✓✔s", 1), "++": 2, "+++": 3, "i": 1, "ii": 2, "iii": 3, "iv": 4}
 STATISTICAL_MISSING = re.compile(r"\.[a-z_]")
 DEEPEST_POCKET = 20  # mm
 MISSING_NUMBERS = (99, 999, 9999, -9, -99, -999)
@@ -104,6 +105,18 @@ def number_of(text: str) -> float | None:
     """A number, with a decimal point or comma and perhaps "mm"."""
     bare = re.sub(r" ?mm\.?$", "", fold(text)).replace("−", "-").replace(",", ".")
     return float(bare) if NUMBER.fullmatch(bare) and not re.search("[²³¹⁰⁴-⁹]", text) else None
+
+
+def score_of(text: str) -> int | None:
+    """A score in words, signs or Roman numerals: "yes", "+", "Class II". An x or a dash can mean more."""
+    bare = re.sub(r"^(?:class|grade|grado|grad|grau|f|m) ?(?=[0-9]|i)", "", fold(text))
+    if bare in SCORE_SIGNS:
+        return SCORE_SIGNS[bare]
+    if re.fullmatch("[0-9]", bare):
+        return int(bare)
+    if not text[:1].isalpha() or bare == "x":
+        return None
+    return 1 if means(text, "yes", "present", "seen") else 0 if means(text, "no", "not_seen") else None
 
 
 def unmarked(text: str) -> str:

@@ -113,6 +113,13 @@ def is_a_round(text: str) -> bool:
     return by_role or bool(DATE_OR_TIME.fullmatch(text)) or mentions(text, "again", "date")
 
 
+def is_a_key(text: str) -> bool:
+    """Whether a name is plainly an answer key's, as "Key", "true depth" and "typodont answers" are."""
+    parts = [word for word in words(text) if not word.isdigit() and word != "mm"]
+    rest = [word for word in parts if not measure_of(word) and not means(word, "typodont")]
+    return means(" ".join(parts), "key") or means(" ".join(rest), "key")
+
+
 def could_be_a_name(text: str) -> bool:
     """Whether an entry could as well be someone's name or initials."""
     return (len(text) == 2 and text.isalpha()) or means(text, "also_a_name")

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 from perio_dash.errors import InputError
 from perio_dash.storage import answers
-from perio_dash.study.reading.cells.assembly import assemble
 from perio_dash.study.reading.files.sheets import Sheet, Source, sheets_of
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.parts.understanding import Understanding, understand
 from perio_dash.study.reading.questions import Answer, Question
+from perio_dash.study.reading.studies.assembly import assemble
 from perio_dash.study.study import Study
 
 
@@ -27,6 +27,7 @@ class Draft:
     understanding: Understanding | None = None
     study: Study | None = None
     assumptions: list[Question] = field(default_factory=list)
+    left_out: dict[str, InputError] = field(default_factory=dict)
     error: InputError | None = None
     recalled: bool = False
     edition: int = 0
@@ -48,7 +49,7 @@ class Draft:
                 if earlier := answers.recall(self.sheets, options):
                     self.options, self.recalled = earlier.added_to(options), True
             self.understanding = understand(self.sheets, self.options)
-            self.study, self.assumptions = assemble(self.understanding, self.options)
+            self.study, self.assumptions, self.left_out = assemble(self.understanding, self.options)
         except InputError as error:
             self.error = error
 

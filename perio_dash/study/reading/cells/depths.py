@@ -1,8 +1,9 @@
-"""Judging the depth cells."""
+"""Judging the cells that hold readings. For every measure, their field is called `depth`."""
 
 import math
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 
 from perio_dash.arrays import Floats, Ints
 from perio_dash.errors import require
+from perio_dash.study.measures import DEPTH, RECESSION, Measure
 from perio_dash.study.reading.cells.ledger import Ledger
 from perio_dash.study.reading.columns.contents import are_teeth
 from perio_dash.study.reading.options import MOST_READINGS, TOO_MANY, ReadOptions
@@ -27,6 +29,7 @@ from perio_dash.study.scale import SLACK
 from perio_dash.words import count, listed
 
 CODE, BAD = -2, -3
+NO_SCORE = 9  # a usual code beside grades
 USUAL_CODES = {55, 66, 77, 88, 90, 95, 96, 97, 98, 777, 888, 997, 998}
 AS_CODE = "name it as a missing-value code (--missing)"
 
@@ -42,9 +45,9 @@ class Depth:
     too_large: float = math.nan
 
 
-def depth_of(text: str, options: ReadOptions) -> Depth:
-    """Judge one depth cell."""
-    scale, value = options.scale, number_of(unmarked(text))
+def depth_of(text: str, options: ReadOptions, measure: Measure = DEPTH) -> Depth:
+    """Judge one cell, on the scale of the options."""
+    scale, value = options.scale, number_of(text if measure == RECESSION else unmarked(text))
     declared = any(
         fold(text) == fold(code) or (value is not None and value == number_of(code))
         for code in options.missing
@@ -55,25 +58,30 @@ def depth_of(text: str, options: ReadOptions) -> Depth:
         remedy = "Open the workbook in a spreadsheet program, recalculate it and save it."
         return Depth(BAD, fault="is a formula that was never calculated", remedy=remedy)
     if value is None or not math.isfinite(value):
-        return Depth(
-            BAD, fault="is not a number", remedy=f"Type the depth, leave the cell blank, or {AS_CODE}."
-        )
+        fault = "is not a number" if measure.in_mm else "is not yes, no or a grade"
+        return Depth(BAD, fault=fault, remedy=f"Type the {measure.noun}, leave the cell blank, or {AS_CODE}.")
     if scale.maximum >= 1000 and re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text):
         return Depth(
             BAD, fault="could have a decimal comma or a thousands comma", remedy="Write it without the comma."
         )
-    steps = value / scale.step
+    sign = -1 if measure == RECESSION and options.recession == "negative" else 1
+    steps = (sign * value - scale.minimum) / scale.step
     if not -SLACK < steps < scale.levels - 1 + SLACK:
-        if value in MISSING_NUMBERS:
+        if value in MISSING_NUMBERS or (value == NO_SCORE and not measure.in_mm):
             return Depth(CODE)
-        fault = f"is outside 0 to {scale.maximum:g}"
+        low, high = sorted((sign * scale.minimum + 0.0, sign * scale.maximum))
         return Depth(
-            BAD, fault=fault, remedy=f"Correct it, or {AS_CODE}.", too_large=value if value > 0 else math.nan
+            BAD,
+            fault=f"is outside {low:g} to {high:g}",
+            remedy=f"Correct it, or {AS_CODE}.",
+            too_large=sign * value if steps > 0 and measure.in_mm else math.nan,
         )
     if abs(steps - round(steps)) < SLACK:
         return Depth(round(steps))
+    if not measure.in_mm:
+        return Depth(BAD, fault="is not a whole grade", remedy=f"Correct it, or {AS_CODE}.")
     if options.round_values:
-        return Depth(int(scale.record(np.array([value]))[0]), rounded=True)
+        return Depth(int(scale.record(np.array([sign * value]))[0]), rounded=True)
     remedy = "Correct it, set the step (--step), or have such values rounded (--round-values)."
     return Depth(BAD, fault=f"is not a multiple of the step, {scale.step:g}", remedy=remedy)
 
@@ -108,28 +116,39 @@ def _refuse(ledger: Ledger, judged: list[Depth], codes: Ints, maximum: float) ->
     ledger.refuse(bad, "depth", faults[bad], remedies[bad])
 
 
-def settle_depths(ledger: Ledger, options: ReadOptions) -> None:
-    """Give each entry its `level`, and drop those with no reading."""
-    if any(layout.name == "Open Dental" for layout in ledger.layouts):
+def settle_depths(ledger: Ledger, options: ReadOptions, meanings: Mapping[str, str]) -> None:
+    """Give each entry its `level`, and drop those with no reading. `meanings` has numbers for some texts.
+
+    An answer key is true depth, so it may lie between the steps.
+    """
+    measure, is_key = ledger.measure, (ledger.entries["examiner"] == ledger.key).to_numpy()
+    if measure == DEPTH and any(layout.name == "Open Dental" for layout in ledger.layouts):
         options = replace(options, missing=(*options.missing, open_dental.MISSING))
-    codes, texts = pd.factorize(ledger.entries["depth"])
-    judged = [depth_of(text, options) for text in texts]
+    codes, distinct = pd.factorize(ledger.entries["depth"])
+    rules = [options, replace(options, round_values=True)] if is_key.any() else [options]
+    codes, kinds = pd.factorize(codes + len(distinct) * is_key)
+    texts = [distinct[kind % len(distinct)] for kind in kinds]
+    judged = [
+        depth_of(meanings.get(text, text), rules[kind // len(distinct)], measure)
+        for text, kind in zip(texts, kinds, strict=True)
+    ]
     level = ledger.entries["level"] = np.array([depth.level for depth in judged], dtype=np.int64)[codes]
     require((level != CODE).sum() <= MOST_READINGS, TOO_MANY)
     if (level == BAD).any():
         _refuse(ledger, judged, codes, options.scale.maximum)
     if skipped := int((level == CODE).sum()):
-        used = sorted(
-            text or "nothing" for text, depth in zip(texts, judged, strict=True) if depth.level == CODE
+        used = ledger.codes = sorted(
+            {text or "nothing" for text, d in zip(texts, judged, strict=True) if d.level == CODE}
         )
         ledger.notes.append(f"{count(skipped, 'reading')} with a missing-value code ({listed(used)}) skipped")
-    if rounded := int(np.array([depth.rounded for depth in judged], dtype=bool)[codes].sum()):
-        ledger.notes.append(
-            f"{count(rounded, 'depth')} rounded ({options.scale.rounding}) to a step of "
-            f"{options.scale.step:g}"
-        )
-    if marked := int(
-        (np.array([text != unmarked(text) for text in texts], dtype=bool)[codes] & (level >= 0)).sum()
-    ):
+    rounded = np.array([depth.rounded for depth in judged], dtype=bool)[codes]
+    how = f"rounded ({options.scale.rounding}) to a step of {options.scale.step:g}"
+    if others := int((rounded & ~is_key).sum()):
+        ledger.notes.append(f"{count(others, 'depth' if measure == DEPTH else 'reading')} {how}")
+    if (rounded & is_key).any():
+        sites = len(ledger.entries.loc[rounded & is_key, ["tooth", "site"]].drop_duplicates())
+        ledger.notes.append(f"The key lies between steps at {count(sites, 'site')}, and was {how}")
+    has_mark = np.array([measure.in_mm and text != unmarked(text) for text in texts], dtype=bool)
+    if marked := int((has_mark[codes] & (level >= 0)).sum()):
         ledger.notes.append(f"{count(marked, 'depth')} had a mark, taken to mean bleeding and left out")
     ledger.keep(level != CODE)

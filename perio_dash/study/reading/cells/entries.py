@@ -77,6 +77,10 @@ class Unfolding:
                 self.notes.append(f"{self.name} has no site column, so each row is a different site")
         return keys
 
+    def _occurrences(self, keys: pd.DataFrame) -> pd.Series | int:
+        """How many earlier rows have each one's fields. That pairs the measures of one examination."""
+        return 0 if self.layout.columns("replicate") else keys.groupby(list(FIELDS), sort=False).cumcount()
+
     def _marked_absent(self, entries: pd.DataFrame) -> Bools:
         marked = np.zeros(len(entries), dtype=bool)
         if not (marks := self.layout.columns("present", "absent")):
@@ -105,13 +109,14 @@ class Unfolding:
                 f"{self.name} has no examiner column, so all of it was read by one examiner, called {name}"
             )
 
-    def entries(self) -> pd.DataFrame:
-        """The filled depth cells with their fields.
+    def entries(self, with_blanks: bool = False) -> pd.DataFrame:
+        """The filled depth cells with their fields, or the blank ones too.
 
         `line` is the row of the table's body, and `turn` the replicate that a header gives, or 0.
         """
         layout, depths = self.layout, self.layout.depths
-        lines = np.flatnonzero(depth_rows(layout, self.body, self.options, self.notes))
+        wanted = depth_rows(layout, self.body, self.options, self.notes)
+        lines = np.flatnonzero(wanted if layout.in_round is None else wanted & layout.in_round)
         cells = self.body[lines[:, None], [depth.column for depth in depths]]
         filled = cells != ""
         has_keys = len(layout.roles) > len(depths) + 1
@@ -119,16 +124,19 @@ class Unfolding:
         remark[remark] = (self.table.body[lines[remark]] != "").sum(axis=1) == 1
         if remark.any():
             self.notes.append(f"{self.name}: {count(int(remark.sum()), 'row')} with only a remark skipped")
-        self.blanks = int((~filled[~remark]).sum())
+        self.blanks = int((~filled[~remark])[:, [not depth.is_key for depth in depths]].sum())
+        filled[~remark] |= with_blanks
         times = occurrences(layout, lines, filled.any(axis=1))
         require(times @ filled.sum(axis=1) <= MOST_ENTRIES, TOO_MANY)
         copies = np.repeat(np.arange(len(lines)), times.astype(np.int64))
         row, which = np.nonzero(filled[copies])
-        entries = self._keys(lines[copies]).iloc[row].reset_index(drop=True)
+        keys = self._keys(lines[copies])
+        entries = keys.assign(occurrence=self._occurrences(keys)).iloc[row].reset_index(drop=True)
         entries["depth"] = pd.Series(cells[copies[row], which], dtype=object)
         entries["row"] = self.table.rows[entries["line"]]
         entries["depth_column"] = np.array([depth.column for depth in depths])[which]
         entries["turn"] = np.array([depth.replicate or 0 for depth in depths])[which]
+        entries["in_key_column"] = np.array([depth.is_key for depth in depths])[which]
         for field in ("examiner", "tooth", "site"):
             fixed = np.array([getattr(depth, field) for depth in depths], dtype=object)[which]
             own = entries[field].to_numpy()

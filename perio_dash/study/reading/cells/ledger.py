@@ -7,20 +7,33 @@ import numpy as np
 import pandas as pd
 
 from perio_dash.arrays import Bools
-from perio_dash.errors import Problem
+from perio_dash.errors import InputError, Problem
+from perio_dash.study.measures import DEPTH, Measure
 from perio_dash.study.reading.columns.layouts import Layout
 from perio_dash.study.reading.files.sheets import Texts
 from perio_dash.study.reading.questions import Question
 from perio_dash.study.study import PLACE
+from perio_dash.words import count
 
 READER = [*PLACE, "examiner"]
 
 
 class Ledger:
-    """`entries` has a `part` column that indexes `layouts`."""
+    """The cells of one measure. `entries` has a `part` column that indexes `layouts`.
 
-    def __init__(self, layouts: list[Layout], entries: pd.DataFrame, notes: list[str]) -> None:
-        self.layouts, self.entries, self.notes = layouts, entries, notes
+    `key` is the examiner who is an answer key, and `numbered` the entries as they were when they got their
+    replicates' numbers. `codes` are the texts that meant no reading.
+    """
+
+    def __init__(
+        self, layouts: list[Layout], entries: pd.DataFrame, notes: list[str], measure: Measure
+    ) -> None:
+        self.layouts, self.entries, self.notes, self.measure = layouts, entries, notes, measure
+        self.key: str | None = None
+        self.numbering: str | None = None
+        self.numbered = entries
+        self.codes: list[str] = []
+        self.blanks = 0
         self.problems = [problem for layout in layouts for problem in layout.table.problems]
         self.assumptions: list[Question] = []
         self.entries["bad"] = False
@@ -43,6 +56,16 @@ class Ledger:
             header = table.headers[column] if column >= 0 else field
             self.problems.append(Problem(table.sheet.name, int(row), int(column), header, value, why, how))
         self.entries["bad"] |= where
+
+    def raise_problems(self) -> None:
+        """Raise an `InputError` with every bad cell, if there are any."""
+        if self.problems:
+            once = {(p.sheet, p.row, p.column): p for p in reversed(self.problems)}
+            what = "the study" if self.measure == DEPTH else self.measure.noun
+            raise InputError(
+                f"{count(len(once), 'cell')} must be corrected or excluded before {what} can be read.",
+                [once[place] for place in sorted(once)],
+            )
 
     def keep(self, where: Bools | pd.Series) -> None:
         """Drop the other entries."""

@@ -1,6 +1,7 @@
 """Names of examiners and subjects: one person under two spellings, and names that are nobody's."""
 
 import re
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -63,6 +64,7 @@ def apply_answers(ledger: Ledger, options: ReadOptions) -> None:
             ledger.keep(ledger.entries["examiner"] != names[old])
 
 
+@lru_cache(maxsize=20_000)
 def _bare(name: str) -> str:
     """A name without "Dr", dots and spaces, but for those between digits."""
     first, _, rest = name.replace(".", ". ", 1).partition(" ")
@@ -163,7 +165,7 @@ def doubt_names(ledger: Ledger, options: ReadOptions) -> None:
     odd = [name for name, from_a_column in names.items() if _is_no_name(name, from_a_column)]
     if len({site_of(name) for name in names} - {None}) >= max(4, len(names)):
         odd = list(names)
-    if not (odd := [name for name in odd if options.answer(f"name:{name}") is None]):
+    if not (odd := [name for name in odd if options.answer(f"name:{name}") is None and name != ledger.key]):
         return
     answers = [Answer(f"{quoted(odd)} did examine", answers=tuple((f"name:{name}", name) for name in odd))]
     if len(odd) < len(columns):

@@ -46,7 +46,7 @@ def _lacks_examiners(ledger: Ledger) -> bool:
     if len(ledger.layouts) > 1 or ledger.entries["examiner"].nunique() > 1:
         return False
     layout = ledger.layouts[0]
-    ranks = [rank_of(layout.table.headers[c]) for c in set(layout.columns("examiner")) - layout.given]
+    ranks = [rank_of(layout.table.headers[c]) for c in layout.columns("examiner") if c not in layout.given]
     return bool(ledger.entries["nameless"].all()) or max(ranks, default=0) >= THIRD_RANK
 
 

@@ -14,15 +14,14 @@ from perio_dash.words import count
 MOST_UNLABELLED_REPEATS = 5
 
 
+def label_of(replicate: str) -> str:
+    """A replicate's name for comparing: "2" for "Second" and for "2.0"."""
+    return str(ORDINALS.get(unaccented(fold(replicate)), re.sub(r"(?<=[0-9])[.,]0+$", "", fold(replicate))))
+
+
 def settle_replicates(ledger: Ledger) -> None:
     """Whole numbers stay; other labels are ranked; readings with none are numbered in file order."""
-    entries = ledger.entries
-    label = pd.Series(
-        ledger.convert(
-            "replicate",
-            lambda t: str(ORDINALS.get(unaccented(fold(t)), re.sub(r"(?<=[0-9])[.,]0+$", "", fold(t)))),
-        )
-    )
+    entries, label = ledger.entries, pd.Series(ledger.convert("replicate", label_of))
     labels = [text for text in natural_order(label.unique()) if text]
     whole = all(re.fullmatch("[0-9]{1,9}", text) for text in labels)
     number = label.map(
@@ -32,6 +31,7 @@ def settle_replicates(ledger: Ledger) -> None:
         number = (number * 100 + entries["turn"]).rank(method="dense").astype("int64")
     elif not labels:
         number = entries["turn"].clip(lower=1)
+    number = number.mask(entries["examiner"] == ledger.key, 1)
     unnumbered = (label == "") & (entries["turn"] == 0) & ~entries["bad"]
     order = entries[unnumbered].groupby(READER, sort=False).cumcount() + 1
     entries["number"] = number.where(~unnumbered, order).astype("int64")

@@ -5,7 +5,9 @@ import pandas as pd
 
 from perio_dash.arrays import Bools, Floats, Ints
 from perio_dash.errors import InputError, Problem, require
+from perio_dash.study.measures import MEASURES
 from perio_dash.study.reading.columns.layouts import Layout
+from perio_dash.study.reading.columns.other_measures import measure_in
 from perio_dash.study.reading.columns.roles import is_depth
 from perio_dash.study.reading.files.sheets import Texts
 from perio_dash.study.reading.options import ReadOptions
@@ -14,7 +16,7 @@ from perio_dash.study.reading.values import SPREADSHEET_ERROR, number_of, site_p
 from perio_dash.study.reading.vocabulary import fold, measure_of, words
 from perio_dash.words import count
 
-NEVER_FILLED = ("ignore", "count", "present", "absent")
+NEVER_FILLED = ("ignore", "count", "present", "absent", "key")
 
 
 def unmerged(layout: Layout, notes: list[str]) -> Texts:
@@ -65,6 +67,8 @@ def _refuse(layout: Layout, lines: Ints, column: int, fault: str, remedy: str) -
 def _depth_labels(layout: Layout, column: int, labels: list[str], options: ReadOptions) -> list[str]:
     """Those texts of the column of measures that stand for probing depth."""
     name, header = layout.table.sheet.name, layout.table.name_of(column)
+    if layout.rows_of != "depth":
+        return [text for text in labels if measure_in(text) == layout.rows_of]
     if said := options.answer("rows"):
         found = [text for text in labels if fold(text) == fold(said)]
         require(found, f"{name}: no row has {said!r} under {header!r}. There are {quoted(labels)}.")
@@ -89,9 +93,14 @@ def depth_rows(layout: Layout, body: Texts, options: ReadOptions, notes: list[st
     unsaid = np.flatnonzero(filled & ~np.isin(texts, labels)[codes])
     _refuse(layout, unsaid, c, "does not say what the row holds", "Fill it in, or exclude the row.")
     keep: Bools = np.isin(texts, wanted)[codes]
-    if others := [text for text in labels if text not in wanted]:
-        skipped = f"{count(int((~keep).sum()), 'row')} of {quoted(others)} skipped"
-        notes.append(f"{layout.table.sheet.name}: depths are the rows of {quoted(wanted)}; {skipped}")
+    if len(wanted) < len(labels):
+        noun = "depths are" if layout.rows_of == "depth" else f"{MEASURES[layout.rows_of].noun} is in"
+        note = f"{layout.table.sheet.name}: {noun} the rows of {quoted(wanted)}"
+        if unknown := [text for text in labels if text not in wanted and not measure_in(text)]:
+            note += (
+                f"; {count(int(np.isin(texts, unknown)[codes].sum()), 'row')} of {quoted(unknown)} skipped"
+            )
+        notes.append(note)
     return keep
 
 

@@ -43,6 +43,8 @@ def _is_near_chance(like: Likeness) -> bool:
 def settle_mouths(ledger: Ledger, options: ReadOptions) -> None:
     """Files with one examiner each and no subject column are one mouth, or a mouth each."""
     entries, layouts = ledger.entries, ledger.layouts
+    if ledger.key:
+        return
     if len(layouts) < 2 or any(layout.columns("subject") for layout in layouts) or options.answer("subject"):
         return
     examiners = entries.groupby("part")["examiner"].nunique()
@@ -156,7 +158,7 @@ def _check_examiners(ledger: Ledger, options: ReadOptions) -> None:
     share_rows = any(layout.columns("examiner_depth", "examiner1") for layout in layouts)
     matched_by_order = entries["lined_up"].any() and not share_rows
     named_by_prefix = any(depth.examiner and depth.site for layout in layouts for depth in layout.depths)
-    if (matched_by_order or named_by_prefix) and not options.answer("agreement"):
+    if (matched_by_order or named_by_prefix) and not (options.answer("agreement") or ledger.key):
         raise Doubt(Question(f"{text}. Are they?", (ACCEPT,), has_likely=False))
     ledger.notes.append(text)
 
@@ -165,7 +167,9 @@ def check_sense(ledger: Ledger, options: ReadOptions) -> None:
     """Agreement near chance is a question where the reader assumed something, and otherwise a note."""
     levels = ledger.entries["level"]
     if len(levels) >= FEWEST_FOR_CHANCE and levels.max() == 1:
-        ledger.notes.append("Every depth is 0 or one step. Check that these are not bleeding or plaque")
+        ledger.notes.append(
+            "Every depth is 0 or one step. Check that these are not bleeding or plaque (--measure NAME)"
+        )
     if ledger.entries.duplicated(PLACE).any():
         _check_repeats(ledger, options)
         _check_examiners(ledger, options)

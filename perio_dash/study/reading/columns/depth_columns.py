@@ -34,6 +34,7 @@ class DepthColumn:
     replicate: int | None = None
     tooth: str = ""
     site: str = ""
+    is_key: bool = False
 
 
 def _numbered(depths: list[DepthColumn]) -> list[DepthColumn]:

@@ -109,12 +109,12 @@ def _ask_for_subject(roles: Roles, by_rows: bool) -> None:
 
 def ask_for_keys(roles: Roles, layout: str, depths: list[DepthColumn]) -> None:
     """Ask for the subject, the examiners or the tooth, where the layout needs them."""
-    for role in ("tooth", "tooth_site", "examiner", "depth", "measure", "count"):
+    for role in ("tooth", "tooth_site", "examiner", "depth", "measure", "count", "key"):
         if len(columns := roles.columns(role)) > 1:
             roles.ask(f"{roles.quoted(columns)} are all given as the {role}. Keep one.")
     if not roles.columns("subject") and not roles.options.answer("subject"):
         _ask_for_subject(roles, layout in ONE_SITE_A_ROW)
-    nameless = any(depth.examiner_column is None for depth in depths)
+    nameless = any(depth.examiner_column is None and not depth.is_key for depth in depths)
     said = roles.options.answer("twins")
     if layout == "paired" and nameless and not (roles.columns("examiner") or roles.several or said):
         columns = [depth.column for depth in depths]

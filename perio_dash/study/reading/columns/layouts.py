@@ -1,11 +1,13 @@
 """A table's layout. Every layout is some key columns and some depth columns; they differ only in
 what a depth column's header says about its readings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from perio_dash.arrays import Bools
 from perio_dash.study.reading.columns.depth_columns import DepthColumn, depth_columns
 from perio_dash.study.reading.columns.examiner_columns import find_examiner_columns
 from perio_dash.study.reading.columns.extras import find_count, find_tooth_marks
+from perio_dash.study.reading.columns.key_column import find_key_column, key_columns
 from perio_dash.study.reading.columns.lacking import ask_for_depths, ask_for_keys, doubt_vague_depth
 from perio_dash.study.reading.columns.roles import Roles, is_depth
 from perio_dash.study.reading.columns.site_columns import find_site_columns, find_tooth_columns
@@ -32,7 +34,9 @@ class Layout:
     """How a table was understood. It cannot be read while there are `questions`.
 
     `unused` says what a column with no role holds, where that is known. `by_columns` are the columns
-    that were weighed as examiners', and `given` those whose roles the user named.
+    that were weighed as examiners', and `given` has the roles that the user named. `depths` hold the
+    readings of whichever measure is being read: in the rows of `rows_of`, where a column names each row's
+    measure, and in those of `in_round`, if that is set. `also_read` says what other columns were read as.
     """
 
     table: Table
@@ -43,7 +47,10 @@ class Layout:
     questions: list[Question]
     assumptions: list[Question]
     by_columns: list[int]
-    given: set[int]
+    given: dict[int, str]
+    rows_of: str = "depth"
+    in_round: Bools | None = None
+    also_read: dict[int, str] = field(default_factory=dict)
 
     def columns(self, *roles: str) -> list[int]:
         """The columns with any of these roles."""
@@ -64,9 +71,11 @@ def layout_of(table: Table, options: ReadOptions, several: bool, titled: bool = 
     """Understand one table; see `Roles` for `several` and `titled`."""
     roles = Roles(table, options, several, titled)
     _find_depths(roles)
+    find_key_column(roles)
     doubt_vague_depth(roles)
     find_tooth_marks(roles)
     name, depths = depth_columns(roles)
+    depths += key_columns(roles)
     for c in roles.open():
         if measure := other_measure(table.headers[c]):
             roles.unused[c] = measure
@@ -75,4 +84,4 @@ def layout_of(table: Table, options: ReadOptions, several: bool, titled: bool = 
     ask_for_keys(roles, name, depths)
     unused = {c: what for c, what in roles.unused.items() if c not in roles.role}
     doubts = roles.questions, roles.assumptions
-    return Layout(table, name, roles.role, unused, depths, *doubts, roles.by_columns, set(roles.given))
+    return Layout(table, name, roles.role, unused, depths, *doubts, roles.by_columns, roles.given)

@@ -17,7 +17,7 @@ from perio_dash.study.reading.headers import (
     site_header,
     what_else,
 )
-from perio_dash.study.reading.options import ROLES, ReadOptions
+from perio_dash.study.reading.options import BESIDE_DEPTH, ROLES, ReadOptions
 from perio_dash.study.reading.questions import Answer, Question, quoted
 from perio_dash.study.reading.tables.table import Table
 from perio_dash.study.reading.values import site_parts, split_place
@@ -69,7 +69,9 @@ class Roles:
         self.contents = Contents(table.body, options)
         self.questions, self.assumptions = list(table.questions), list(table.assumptions)
         self.given = {c: role for role, name in options.columns for c in columns_named(table, name)}
-        self.role = dict(self.given)
+        self.role = {
+            c: "ignore" if role in (*BESIDE_DEPTH, "date") else role for c, role in self.given.items()
+        }
         self.unused: dict[int, str] = {}
         if (
             not self.columns("measure")
@@ -90,6 +92,11 @@ class Roles:
     def has_examiners(self) -> bool:
         """Whether something other than the depths' headers names the examiners."""
         return self.titled or bool(self.columns("examiner"))
+
+    def is_named_as_key(self, column: int) -> bool:
+        """Whether the user gave a column's header as the answer key's name."""
+        header = self.table.headers[column]
+        return bool(header) and key(self.options.key or "") in (key(header), key(without_depth(header)))
 
     def open(self) -> list[int]:
         """Columns of which nothing is known yet."""
@@ -134,6 +141,8 @@ class Roles:
         ranked: dict[str, list[tuple[int, int]]] = {}
         for c, header in enumerate(self.table.headers):
             if c in self.role or not (found := role_of(header)) or found[0] in self.given.values():
+                continue
+            if self.is_named_as_key(c) and self.contents.is_numeric(c):
                 continue
             is_wordy = found[0] == "depth" and found[1] >= SECOND_RANK and self.contents.mostly(c, as_words)
             if self._numbers_rows(c):

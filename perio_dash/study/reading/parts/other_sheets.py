@@ -1,10 +1,14 @@
 """Sheets and files that hold another measure than probing depth."""
 
+from perio_dash.study.measures import MEASURES, in_chart_order
 from perio_dash.study.reading.columns.layouts import Layout
+from perio_dash.study.reading.columns.other_measures import columns_by_measure, measure_in
 from perio_dash.study.reading.columns.roles import is_depth
 from perio_dash.study.reading.headers import is_initials, other_measure
-from perio_dash.study.reading.options import ReadOptions
+from perio_dash.study.reading.options import BESIDE_DEPTH, ReadOptions
 from perio_dash.study.reading.parts.pairing import compare
+from perio_dash.study.reading.parts.without_depths import first_of_rows
+from perio_dash.study.reading.values import MISSING_NUMBERS, value_of
 from perio_dash.study.reading.vocabulary import could_be_a_name, fold, means, measure_of, words
 
 KEYS = ("subject", "tooth", "tooth_site", "examiner")
@@ -64,11 +68,58 @@ def measures_by_title(layouts: list[Layout], options: ReadOptions) -> dict[Layou
     for layout in layouts:
         title = layout.table.sheet.title
         said, measure = options.answer(f"sheet:{title}"), other_measure(title)
-        if said == "other":
-            found[layout] = "something else"
+        if said and said != "depth":
+            found[layout] = "something else" if said == "other" else said
         elif not said and measure and any(_doubles(layout, other, options.scale.step) for other in layouts):
             found[layout] = measure
     return found
+
+
+def measures_without_depth(layouts: list[Layout], options: ReadOptions) -> dict[Layout, str]:
+    """The first measure of each sheet that has one, if no sheet holds depths."""
+    wanted = [] if "depth" in options.measures else list(options.measures)
+    titled = {each: measure_in(sure_measure(each.table.sheet.title) or "") for each in layouts}
+    found = {}
+    for layout in layouts:
+        said = options.answer(f"sheet:{layout.table.sheet.title}")
+        headed = in_chart_order(columns_by_measure(layout, options))
+        could_be_any = not says_depth(layout) and not layout.columns("measure") and not headed
+        if said in BESIDE_DEPTH:
+            found[layout] = said
+        elif said == "other":
+            continue
+        elif by_rows := first_of_rows(layout, options):
+            found[layout] = by_rows
+        elif (
+            headed
+            and not layout.depths
+            and (wanted or measure_by_columns(layout) or set(headed) & set(layout.given.values()))
+        ):
+            found[layout] = headed[0]
+        elif (
+            could_be_any
+            and not said
+            and (measure := titled[layout])
+            and (
+                measure in wanted
+                or not layout.depths
+                or (all(titled.values()) and len(set(titled.values())) > 1)
+            )
+        ):
+            found[layout] = measure
+        elif could_be_any and not said and len(wanted) == 1 and _holds_scores(layout, wanted[0]):
+            found[layout] = wanted[0]
+        elif layout.depths:
+            return {}
+    return found
+
+
+def _holds_scores(layout: Layout, measure: str) -> bool:
+    """Whether readings under headers that name no measure could only be scores."""
+    columns = [depth.column for depth in layout.depths]
+    values = set(map(value_of, set(layout.table.body[:, columns].ravel()))) - {None, *MISSING_NUMBERS}
+    top = MEASURES[measure].top_grade
+    return top > 0 and values <= set(range(top + 1)) and (0 in values or values <= {1})
 
 
 def measure_by_columns(layout: Layout) -> str | None:

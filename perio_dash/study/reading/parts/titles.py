@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from perio_dash.study.reading.columns.layouts import Layout
 from perio_dash.study.reading.headers import examiner_headers
@@ -21,6 +22,13 @@ class Title:
     examiner: str
     replicate: int | None
     patient: str = ""
+
+
+class Part(NamedTuple):
+    """A table, and what its name says if there are others."""
+
+    layout: Layout
+    title: Title | None
 
 
 def names_no_examiner(text: str) -> bool:

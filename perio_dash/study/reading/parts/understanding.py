@@ -3,7 +3,9 @@
 from dataclasses import dataclass, replace
 
 from perio_dash.errors import require
+from perio_dash.study.measures import MEASURES, in_chart_order
 from perio_dash.study.reading.columns.layouts import Layout, layout_of
+from perio_dash.study.reading.columns.other_measures import columns_by_measure, measure_in
 from perio_dash.study.reading.columns.roles import PLACE_ROLES, columns_named
 from perio_dash.study.reading.files.sheets import Sheet
 from perio_dash.study.reading.options import ReadOptions
@@ -11,9 +13,11 @@ from perio_dash.study.reading.parts.examiner_files import settle_examiner_files
 from perio_dash.study.reading.parts.other_sheets import (
     measure_by_columns,
     measures_by_title,
+    measures_without_depth,
     says_depth,
     sure_measure,
 )
+from perio_dash.study.reading.parts.without_depths import layout_for
 from perio_dash.study.reading.questions import Question, quoted, says
 from perio_dash.study.reading.tables.cross_tables import settle_cross_table
 from perio_dash.study.reading.tables.open_dental import join_open_dental
@@ -23,11 +27,13 @@ from perio_dash.study.reading.vocabulary import fold
 
 @dataclass(frozen=True, eq=False)
 class Understanding:
-    """The layout of each sheet that holds readings, and notes on the rest."""
+    """The layout of each sheet that holds the first `measure`, the sheets of others, and notes on the rest."""
 
     layouts: list[Layout]
     notes: list[str]
     assumptions: list[Question]
+    aside: dict[Layout, str]
+    measure: str = "depth"
 
     @property
     def question(self) -> Question | None:
@@ -71,15 +77,30 @@ def _require_columns(tables: list[Table], options: ReadOptions) -> None:
         )
 
 
+def _led_by_another(layouts: list[Layout], held: dict[Layout, str], options: ReadOptions) -> Understanding:
+    first = in_chart_order(held.values())[0]
+    leading = [layout for layout in held if held[layout] == first]
+    notes = [
+        f"{each.table.sheet.name} has no readings and was not read" for each in layouts if each not in held
+    ]
+    notes.append(f"There are no probing depths; the readings are of {MEASURES[first].noun}")
+    kept = [layout_for(layout, first, options, len(leading) > 1) for layout in leading]
+    aside = {layout: measure for layout, measure in held.items() if measure != first}
+    return Understanding(_without_shared_prefix(kept), notes, [], aside, first)
+
+
 def understand(sheets: list[Sheet], options: ReadOptions) -> Understanding:
-    """Lay out every sheet. Hidden sheets, and sheets of other measures or with no depths, are passed over."""
+    """Lay out every sheet. Hidden sheets, and those with no readings, are passed over."""
     notes = [f"{sheet.name} is hidden and was not read" for sheet in sheets if sheet.hidden]
     tables = [settle_cross_table(table_of(sheet, options), options) for sheet in sheets if not sheet.hidden]
     tables = join_open_dental(tables, options)
     require(tables, "Every sheet is hidden. Unhide the sheet with the readings.")
     _require_columns(tables, options)
     layouts = [layout_of(table, options, len(tables) > 1) for table in tables]
-    others = measures_by_title(layouts, options)
+    if held := measures_without_depth(layouts, options):
+        found = _led_by_another(layouts, held, options)
+        return replace(found, notes=[*notes, *found.notes])
+    others, aside = measures_by_title(layouts, options), {}
     beside_places = any(layout.depths and _has_places(layout) for layout in layouts)
     readable = {
         each.table.sheet.file for each in layouts if each.depths and _has_readings(each, beside_places)
@@ -88,12 +109,19 @@ def understand(sheets: list[Sheet], options: ReadOptions) -> Understanding:
     for layout in layouts:
         sheet = layout.table.sheet
         if layout in others:
-            text = f"{sheet.name} holds {others[layout]}, not probing depth, and was not read"
+            text = f"{sheet.name} holds {others[layout].replace('_', ' ')}, not probing depth"
+            if measure := measure_in(others[layout]):
+                aside[layout] = measure
+            else:
+                text += ", and was not read"
             assumptions.append(Question(text, (says("It holds depths", f"sheet:{sheet.title}", "depth"),)))
         elif has_rows and layout.depths and not len(layout.table.body):
             notes.append(f"{sheet.name} has no rows below its header")
         elif readable and (measure := measure_by_columns(layout)):
-            notes.append(f"{sheet.name} holds {measure} but no depths, and was not read")
+            if headed := in_chart_order(columns_by_measure(layout, options)):
+                aside[layout] = headed[0]
+            else:
+                notes.append(f"{sheet.name} holds {measure} but no depths, and was not read")
         elif not readable or _has_readings(layout, beside_places) or options.answer(f"sheet:{sheet.title}"):
             kept.append(layout)
         elif sheet.file in readable:
@@ -106,5 +134,12 @@ def understand(sheets: list[Sheet], options: ReadOptions) -> Understanding:
     for layout in kept:
         sheet = layout.table.sheet
         if (measure := sure_measure(sheet.title)) and not says_depth(layout):
-            notes.append(f"{sheet.name} is named for {measure}, but was read as depths")
-    return Understanding(_without_shared_prefix(settle_examiner_files(kept, options)), notes, assumptions)
+            text = f"{sheet.name} is named for {measure}, but was read as depths"
+            if name := measure_in(measure):
+                assumptions.append(
+                    Question(text, (says(f"It holds {measure}", f"sheet:{sheet.title}", name),))
+                )
+            else:
+                notes.append(text)
+    kept = _without_shared_prefix(settle_examiner_files(kept, options))
+    return Understanding(kept, notes, assumptions, aside)

@@ -1,6 +1,7 @@
 """Finding the table in a sheet: its header, and the rows below."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -31,7 +32,8 @@ def _numbered(column: int) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`rows` numbers the rows of `body` as a spreadsheet does."""
+    """`rows` numbers the rows of `body` as a spreadsheet does. `others` has its rows of other measures,
+    where those had to be decoded."""
 
     sheet: Sheet
     headers: list[str]
@@ -41,6 +43,7 @@ class Table:
     problems: tuple[Problem, ...] = ()
     questions: tuple[Question, ...] = ()
     assumptions: tuple[Question, ...] = ()
+    others: Mapping[str, "Table"] = field(default_factory=dict)
 
     def name_of(self, column: int) -> str:
         """A column's header, or its number if it has none."""

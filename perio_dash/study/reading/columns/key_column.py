@@ -1,0 +1,51 @@
+"""A column that holds the answer key, beside those of the examiners' names and their readings."""
+
+import pandas as pd
+
+from perio_dash.study.reading.columns.depth_columns import DepthColumn
+from perio_dash.study.reading.columns.roles import Roles
+from perio_dash.study.reading.headers import key, other_measure
+from perio_dash.study.reading.vocabulary import is_a_key
+from perio_dash.study.study import usual_standard
+
+STEADY = 0.7  # the share of sites at which a column must have one value, to be taken for a key unasked
+
+
+def _holds_a_key(roles: Roles, column: int) -> bool:
+    """A database's key is no depth, and differs from row to row."""
+    contents, body = roles.contents, roles.table.body
+    if not contents.is_numeric(column) or contents.counts_rows(column):
+        return False
+    if (contents.numbers(column) > roles.options.scale.maximum).mean() > 0.2:
+        return False
+    places = roles.columns("subject", "quadrant", "tooth", "site", "tooth_site", "measure")
+    filled = pd.DataFrame(body[body[:, column] != ""])
+    return not places or bool((filled.groupby(places)[column].nunique() == 1).mean() >= STEADY)
+
+
+def find_key_column(roles: Roles) -> None:
+    """Give it its role if it is named, or plainly a key where no other standard is."""
+    headers, options = roles.table.headers, roles.options
+    if roles.columns("key", "examiner_depth", "site_depth", "tooth_depth"):
+        return
+    free = [c for c in roles.free() if not other_measure(headers[c])]
+    examiners = [name for c in roles.columns("examiner", "examiner1") for name in roles.contents.distinct(c)]
+    plain = [c for c in free if is_a_key(headers[c])]
+    if options.key:
+        is_an_examiner = key(options.key) in map(key, examiners)
+        found = [] if is_an_examiner else [c for c in roles.open() if roles.is_named_as_key(c)]
+        if not found and not is_an_examiner and (is_a_key(options.key) or not roles.columns("depth")):
+            found = plain
+    elif options.standard:
+        found = [c for c in plain if key(headers[c]) == key(options.standard)]
+    elif usual_standard(examiners) or any(map(is_a_key, examiners)):
+        found = []
+    else:
+        found = [c for c in plain if _holds_a_key(roles, c)]
+    if len(found) == 1:
+        roles.role[found[0]] = "key"
+
+
+def key_columns(roles: Roles) -> list[DepthColumn]:
+    """The key's readings, under its header's name."""
+    return [DepthColumn(c, roles.table.name_of(c), is_key=True) for c in roles.columns("key")]

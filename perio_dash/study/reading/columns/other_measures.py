@@ -1,0 +1,155 @@
+"""The columns of a table's other measures. Each is laid out as its twin among the depth columns is."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from perio_dash.study.measures import MEASURES
+from perio_dash.study.reading.columns.contents import Contents
+from perio_dash.study.reading.columns.depth_columns import DepthColumn
+from perio_dash.study.reading.columns.layouts import Layout
+from perio_dash.study.reading.headers import other_measure, site_header, tooth_header
+from perio_dash.study.reading.options import BESIDE_DEPTH, ReadOptions
+from perio_dash.study.reading.questions import Answer, Question, quoted
+from perio_dash.study.reading.values import score_of, site_of, split_place
+from perio_dash.study.reading.vocabulary import (
+    FILLERS,
+    LONGEST_PHRASE,
+    MEANINGS,
+    ORDINALS,
+    could_be_a_name,
+    is_a_key,
+    measure_of,
+    mentions,
+    words,
+)
+
+NO_READINGS = ("total", "share", "difference", "date", "remark", "stage")
+Words = tuple[str, ...]
+
+
+def measure_in(text: str) -> str | None:
+    """The measure beside depth that a header, a title or a row's label names, if we read that one."""
+    found = other_measure(text)
+    if found is None and (site := site_header(text)):
+        found = other_measure(site.rest)
+    name = (found or "").replace(" ", "_")
+    return name if name in BESIDE_DEPTH else None
+
+
+@lru_cache(maxsize=20_000)
+def besides_measure(text: str) -> Words:
+    """The words of a text other than its measure's: "16" and "mb" of "Attachment level 16 MB"."""
+    parts, entries = words(text), MEANINGS.get(measure_of(text) or "", frozenset())
+    spans = [
+        range(k, k + size)
+        for k in range(len(parts))
+        for size in range(1, LONGEST_PHRASE + 1)
+        if "".join(parts[k : k + size]) in entries and k + size <= len(parts)
+    ]
+    sure = [span for span in spans if len(span) > 1 or not could_be_a_name(parts[span[0]])]
+    own = {k for span in sure or spans[:1] for k in span}
+    rest = (word for k, word in enumerate(parts) if k not in own)
+    return tuple(
+        str(ORDINALS.get(word, word))
+        for word in rest
+        if word not in FILLERS and word not in MEANINGS["about_a_measure"]
+    )
+
+
+def _site_and_rest(header: str) -> Words | None:
+    site = site_header(header)
+    return (site.tooth, site.site, *besides_measure(site.rest)) if site else None
+
+
+def _twins(layout: Layout) -> dict[Words | None, list[DepthColumn]]:
+    found: dict[Words | None, list[DepthColumn]] = {}
+    for depth in layout.depths:
+        header = layout.table.headers[depth.column]
+        for name in {besides_measure(header), _site_and_rest(header)} - {None}:
+            found.setdefault(name, []).append(depth)
+    return found
+
+
+def _on_its_own(layout: Layout, column: int, is_alone: bool) -> DepthColumn | None:
+    """A column with no twin, such as a tooth's mobility beside its six depths."""
+    header = layout.table.headers[column]
+    if is_a_key(header) and (keys := [depth for depth in layout.depths if depth.is_key]):
+        return replace(keys[0], column=column)
+    readers = [depth for depth in layout.depths if not depth.is_key]
+    rest, found = f" {' '.join(besides_measure(header))} ", []
+    for examiner, source, turn in {(d.examiner, d.examiner_column, d.replicate) for d in readers}:
+        own = [" ".join(words(examiner)), str(turn or "")]
+        if all(f" {part} " in rest for part in own if part):
+            left = rest
+            for part in filter(None, own):
+                left = left.replace(f" {part} ", " ", 1)
+            found.append((left.strip(), DepthColumn(column, examiner, source, turn)))
+    if not found:
+        return None
+    left, depth = min(found, key=lambda pair: (len(pair[0]), pair[1].examiner))
+    tooth, site = split_place(left) or ("", left)
+    if named := site_header(header):
+        tooth, site = named.tooth, named.site
+    if site_of(site) and not layout.columns("site", "tooth_site"):
+        return replace(depth, tooth=tooth, site=site_of(site) or "")
+    if any(each.tooth for each in readers):
+        return replace(depth, tooth=number) if (number := tooth_header(left)) else None
+    return depth if is_alone or not left else None
+
+
+def _could_hold_readings(contents: Contents, column: int, header: str) -> bool:
+    if "%" in header or mentions(header, *NO_READINGS) or not (contents.body[:, column] != "").any():
+        return False
+    is_a_value = contents.is_numeric(column) or contents.mostly(column, score_of)
+    return is_a_value or not could_be_a_name(header) or not contents.sample(column)
+
+
+def columns_by_measure(layout: Layout, options: ReadOptions) -> dict[str, list[int]]:
+    """The columns that the user named for each measure, or else those whose headers name it."""
+    headers, contents = layout.table.headers, Contents(layout.table.body, options)
+    found: dict[str, list[int]] = {}
+    for c, header in enumerate(headers):
+        if c not in layout.roles and (measure := measure_in(header)):
+            found.setdefault(measure, []).append(c)
+    for measure, own in list(found.items()):
+        if any(_could_hold_readings(contents, c, headers[c]) for c in own):
+            found[measure] = [
+                c for c in own if "%" not in headers[c] and not mentions(headers[c], *NO_READINGS)
+            ]
+        else:
+            del found[measure]
+    for measure in set(layout.given.values()) & set(BESIDE_DEPTH):
+        found[measure] = sorted(c for c, role in layout.given.items() if role == measure)
+    return found
+
+
+def _which(layout: Layout, measure: str, columns: list[int]) -> Question:
+    names, noun = [layout.table.own_name_of(c) for c in columns], MEASURES[measure].noun
+    answers = tuple(Answer(f"{name!r} is the {noun}", ((measure, name),)) for name in names[:6])
+    return Question(f"{quoted(names)} could each be the {noun}. Which is it?", answers)
+
+
+def beside_depths(layout: Layout, measure: str, columns: list[int]) -> Layout | None:
+    """The layout with these columns in place of its depths; None if they are nobody's readings."""
+    headers, twins, depths = layout.table.headers, _twins(layout), []
+    is_named = layout.given.get(columns[0]) == measure
+    is_alone = sum(not is_a_key(headers[c]) for c in columns) == 1
+    for c in columns:
+        own = twins.get(besides_measure(headers[c])) or twins.get(_site_and_rest(headers[c])) or []
+        turn = [headers[k] for k in columns if k < c].count(headers[c]) if len(own) > 1 else 0
+        if depth := replace(own[turn], column=c) if turn < len(own) else _on_its_own(layout, c, is_alone):
+            depths.append(depth)
+    readers = [depth for depth in layout.depths if not depth.is_key]
+    if is_named and len(depths) < len(columns) == len(readers):
+        depths = [replace(depth, column=c) for depth, c in zip(readers, columns, strict=True)]
+    questions = []
+    is_ambiguous = len({replace(depth, column=0) for depth in depths}) < len(depths)
+    if len(readers) == 1 < len(columns) and (is_ambiguous or not depths):
+        questions = [_which(layout, measure, columns)]
+    elif not depths and is_named:
+        text = f"Nothing says whose readings are under {quoted(headers[c] for c in columns)}. "
+        questions = [Question(text + "Head each column like its depths, with the measure's name added.")]
+    elif not depths:
+        return None
+    roles = {c: role for c, role in layout.roles.items() if role != "key"}
+    return replace(layout, roles=roles, depths=depths, questions=questions, assumptions=[])

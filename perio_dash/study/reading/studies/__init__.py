@@ -1,0 +1,1 @@
+"""From each measure's readings to a study: the whole chart, and its rounds."""
