@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from perio_dash.errors import require
 from perio_dash.models.millimetre.priors import MillimetrePriors
 from perio_dash.models.model import Model, ModelSpec, PriorView
 from perio_dash.models.sampling import Draws, Settings
@@ -15,18 +16,25 @@ if TYPE_CHECKING:
     from perio_dash.progress import Progress
     from perio_dash.study.study import Study
 
+NO_PYMC = (
+    "Beside an answer key, Model 5 is worked out exactly and has no form in PyMC. Use the compiled engine."
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class MillimetreModel(Model):
-    """The model of `equations`."""
+    """The model of `equations`, or beside an answer key that of `keyed`."""
 
     family = "millimetre"
     priors_type = MillimetrePriors
-    units = "Noise, leans and bias are in millimetres; a weak kind's bias is that at 3 mm."
+    units = (
+        "Noise, leans and bias are in millimetres. Where they vary with the true value, noise and a weak "
+        "kind's bias are those at 3 mm, or at no recession."
+    )
     meanings = {
         "mouth_spread": "Spread between mouths",
         "quadrant_spread": "Spread between quadrants",
-        "noise": "Noise at 3 mm",
+        "noise": "Noise",
         "power": "Growth of noise with depth",
         "skew": "Skew of the noise",
         "site_lean": "Part of the noise that repeats share",
@@ -37,17 +45,36 @@ class MillimetreModel(Model):
         "log_likelihood": "Log-likelihood",
     }
 
+    def check(self, study: Study, spec: ModelSpec) -> None:
+        if study.has_key:
+            from perio_dash.study.key import key_levels
+
+            key_levels(study)
+        super().check(study, spec)
+
     def sample(self, study: Study, spec: ModelSpec, settings: Settings, progress: Progress) -> Draws:
+        if study.has_key:
+            from perio_dash.models.millimetre.keyed.posterior import planned_draws
+
+            require(settings.engine != "pymc", NO_PYMC)
+            return planned_draws(settings)
+
         from perio_dash.models.millimetre.draws import sample, structure_of
 
         return sample(structure_of(study), spec, settings, progress)
 
     def posterior(self, study: Study, spec: ModelSpec, draws: Draws, results: Results) -> Posterior:
+        if study.has_key:
+            from perio_dash.models.millimetre.keyed.posterior import KeyedPosterior
+
+            return KeyedPosterior(study, spec, draws, results)
+
         from perio_dash.models.millimetre.posterior import MillimetrePosterior
 
         return MillimetrePosterior(study, spec, draws, results)
 
     def pymc_model(self, study: Study, spec: ModelSpec) -> Any:
+        require(not study.has_key, NO_PYMC)
         from perio_dash.models.millimetre.pymc.statement import build
         from perio_dash.models.millimetre.structure import Structure
         from perio_dash.models.millimetre.weak_kinds import weak_kinds
