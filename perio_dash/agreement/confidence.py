@@ -2,8 +2,9 @@
 
 A share has Clopper and Pearson's interval on an effective number of sites, after Korn and Graubard (1998,
 Survey Methodology 24:193). That number is the sites divided by the design effect, which the
-delete-one-cluster jackknife estimates and which is never taken to be under 1. The tails are those of
-Student's t on one degree of freedom fewer than there are clusters.
+delete-one-cluster jackknife estimates. A few patients often include no hard one, so the design effect is
+never taken to be under what a slight correlation gives. The tails are those of Student's t on one degree
+of freedom fewer than there are clusters.
 
 Clopper and Pearson's lower limit is a quantile of the Beta distribution that the counts give with one
 more failure, and the upper with one more success. A coefficient is treated alike: its table gains a
@@ -19,6 +20,7 @@ from scipy.special import betainc, betaincinv, ndtr, ndtri, stdtr, stdtrit
 
 from perio_dash.arrays import Floats
 
+LEAST_CORRELATION = 0.015  # between the errors at two sites of one cluster
 TINY = 1e-9
 NUDGE = 1e-5  # pairs of readings, for a derivative
 
@@ -51,9 +53,13 @@ class Confidence(NamedTuple):
         return float(stdtr(self.clusters - 1, self.clear_by(value)))
 
 
-def _design_effect(left_out: Floats, independent: float, pairs_per_site: float) -> float:
-    """The jackknife's variance over that of independent pairs. A site's several pairs count as one."""
-    return max((len(left_out) - 1) * float(left_out.var()) / max(independent, TINY**2), pairs_per_site)
+def _design_effect(left_out: Floats, independent: float, sizes: Floats, pairs_per_site: float) -> float:
+    """The jackknife's variance over that of independent pairs, or the least for clusters of these sizes.
+
+    A site's several pairs count as one.
+    """
+    least = pairs_per_site + LEAST_CORRELATION * max(float(sizes @ sizes / sizes.sum()) - pairs_per_site, 0)
+    return max((len(left_out) - 1) * float(left_out.var()) / max(independent, TINY**2), least)
 
 
 def share_confidence(hits: Floats, sizes: Floats, pairs_per_site: float = 1.0) -> Confidence:
@@ -64,7 +70,7 @@ def share_confidence(hits: Floats, sizes: Floats, pairs_per_site: float = 1.0) -
     hit, size = float(hits.sum()), float(sizes.sum())
     share = (hit + 0.5) / (size + 1)
     left_out = (hit + 0.5 - hits) / (size + 1 - sizes)
-    effect = _design_effect(left_out, share * (1 - share) / (size + 1), pairs_per_site)
+    effect = _design_effect(left_out, share * (1 - share) / (size + 1), sizes, pairs_per_site)
     hit, miss = hit / effect, (size - hit) / effect
     return Confidence((hit + TINY, miss + 1), (hit + 1, miss + TINY), len(hits))
 
@@ -102,7 +108,8 @@ def coefficient_confidence(coefficient: Coefficient, tables: Floats, pairs_per_s
     against, towards = _disagreement(levels), _agreement(levels)
     steadied = total + (against + towards) / 2
     independent = _value_and_variance(coefficient, steadied)[1]
-    effective = total / _design_effect(coefficient(steadied - tables), independent, pairs_per_site)
+    sizes = tables.sum(axis=(1, 2))
+    effective = total / _design_effect(coefficient(steadied - tables), independent, sizes, pairs_per_site)
     return Confidence(
         _shape(coefficient, effective + against), _shape(coefficient, effective + towards), len(tables)
     )

@@ -9,8 +9,8 @@ from perio_dash.study.study import Study
 from perio_dash.training.findings import Finding
 from perio_dash.words import count
 
-SURE = 0.975  # one-sided, so that the 95% interval that is quoted bears the finding out
-LEAST_LEAN = 0.15  # net disagreements, as a share of the sites where either scored something
+SURE = 0.99  # one-sided
+LEAST_LEAN = 0.15  # net disagreements, as a share of the pairs that are not both the commonest score
 LEAST_SENSITIVITY = 80.0  # beside a key, whose every finding is real
 
 
@@ -89,7 +89,7 @@ def score_findings(study: Study, name: str, counted: CrossTables) -> list[Findin
     total = counted.total
     first, second = np.indices(total.shape)
     size = float((total * (second - first)).sum() / total.sum())
-    lean = float((total * np.sign(second - first)).sum() / (total.sum() - total[0, 0]))
+    lean = float((total * np.sign(second - first)).sum() / (total.sum() - total.diagonal().max()))
     over = higher.above(50) >= SURE and lean >= LEAST_LEAN and size > 0
     under = higher.above(50) <= 1 - SURE and lean <= -LEAST_LEAN and size < 0
     yes_or_no = study.scale.levels == 2

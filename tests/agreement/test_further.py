@@ -3,9 +3,13 @@
 import numpy as np
 import pytest
 
+from perio_dash import Scale
 from perio_dash.agreement import further
+from perio_dash.agreement.as_json import further_json
 from perio_dash.agreement.breakdown import agreement_by, joint_table
 from perio_dash.agreement.pairs import pairing
+from perio_dash.report.further_tables import further_shown
+from perio_dash.study.measures import RECESSION
 from tests.helpers import two_raters
 
 
@@ -63,3 +67,41 @@ def test_breakdowns_go_by_the_standards_reading():
         ["5 mm", 1, -2],
     ]
     assert agreement_by(study, pair, "site").empty
+
+
+def test_sem_matches_the_residual_sd_of_statsmodels_anova_by_site(figures):
+    assert figures["sem"] == pytest.approx(0.7286647932708022)
+
+
+def test_beside_a_key_all_the_error_is_the_students():
+    keyed = two_raters([2, 3, 4, 7], [2, 4, 4, 5], has_key=True)
+    assert further.further_figures(keyed)["sem"].item() == pytest.approx((5 / 4) ** 0.5)
+
+
+def test_icc_of_mouth_means_matches_pingouin(figures):
+    """ICC(A,1) from `intraclass_corr` of pingouin 0.7.0, on the five subjects' means."""
+    assert figures[["subjects", "icc_mouth_means"]].tolist() == pytest.approx([5, 0.65622825])
+
+
+def test_two_mouths_have_no_icc():
+    (row,) = further_json(two_raters([2, 3], [2, 4]))["further"]
+    assert row["icc_mouth_means"] is None and "3 subjects" in row["mouth_means_note"]
+
+
+def test_recession_keeps_its_sign_and_its_words():
+    signed = {"measure": RECESSION, "scale": RECESSION.scale(Scale())}
+    study = two_raters([-2, 0, 1, 3], [-1, 0, 2, 3], **signed)
+    table = agreement_by(study, pairing(study, "A", "S"), "depth")
+    assert table["group"].tolist() == ["−1 mm", "0 mm", "2 mm", "3 mm"]
+    assert table["mean_difference"].tolist() == [-1, 0, -1, 0]
+    shown = further_shown(study)
+    assert shown["Receded or not"].numbers["sensitivity"].tolist() == [100, 50, 100]
+    text = " ".join(f"{each.text.to_string()} {each.footnotes}" for each in shown.values()).lower()
+    assert "deep" not in text and "depth" not in text
+
+
+def test_bins_of_a_fine_signed_scale_meet_at_zero():
+    values = [-2, -0.1, 0, 0.1, 3]
+    study = two_raters(values, values, measure=RECESSION, scale=RECESSION.scale(Scale(step=0.1)))
+    table = joint_table(study, pairing(study, "A", "S"))
+    assert dict(zip(table["one"], table["count"], strict=True)) == {-2.1: 1, -0.3: 1, 0: 2, 3: 1}
