@@ -131,6 +131,10 @@ class Posterior(ABC):
         """As `bias`, but away from the examiner's weak kinds of site, if the model can part the two."""
         return self.bias(examiner, depths)
 
+    def scatter(self, examiner: str, depths: Floats, leans: bool = True) -> Floats:
+        """Kept draws × depths: `noise` at these true depths. Without `leans`, what a repeat shows of it."""
+        return np.outer(self.noise(examiner), np.ones(len(depths)))
+
     def habits(self, examiner: str, depths: Floats) -> Habits:
         """What a simulated examiner needs in order to scatter like this one."""
         noise = np.full(len(depths), np.median(self.noise(examiner)))

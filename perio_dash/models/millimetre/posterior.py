@@ -78,6 +78,13 @@ class MillimetrePosterior(Posterior):
         e = self.structure.examiners.index(examiner)
         return equations.bias(self.structure, self.unknowns, e, depths, self._weak_shares(depths))
 
+    def scatter(self, examiner: str, depths: Floats, leans: bool = True) -> Floats:
+        e = self.structure.examiners.index(examiner)
+        seen = equations.sight_of_new_patients(
+            self.structure, self.unknowns, e, depths, self._nowhere(depths)
+        )
+        return seen.sd if leans else seen.unshared
+
     def usual_bias(self, examiner: str, depths: Floats) -> Floats:
         e = self.structure.examiners.index(examiner)
         return equations.bias(self.structure, self.unknowns, e, depths, self._nowhere(depths))
