@@ -186,7 +186,7 @@ def parser() -> argparse.ArgumentParser:
             help=f"{listed(MODELS, 'or')} (default: {default})",
         )
 
-    add = command("simulate", "write a simulated study of the paper's design")
+    add = command("simulate", "write a simulated study, by default of the paper's design")
     add("--seed", type=int, default=1, metavar="N")
     add("--subjects", type=int, metavar="N", help="default: 9, or one typodont")
     _design(add)
@@ -239,7 +239,7 @@ def parser() -> argparse.ArgumentParser:
     _design(add)
     _measures(add)
     add("--teeth", nargs="+", metavar="TOOTH", help="those that a class probes")
-    add("--examiners", nargs="+", default=["S", "A", "B", "C"], metavar="NAME")
+    add("--examiners", nargs="+", metavar="NAME", help="default: S A B C; in a class, the students")
     add("--standard", metavar="NAME", help="default: S or standard, else the first named")
     add("--numbering", choices=["fdi", "universal"], type=str.lower, default="fdi")
     add("--seed", type=int, default=1, metavar="N")

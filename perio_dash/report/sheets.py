@@ -1,19 +1,69 @@
-"""A day's plan as files: a sheet to fill in, and recording sheets to print."""
+"""A day's plan as files, and how to know one that nobody has filled in."""
 
 import io
 import re
 import zipfile
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from perio_dash.errors import InputError
-from perio_dash.report.render import typeset
+from perio_dash.report.printed_sheets import how_to_record, printable
 from perio_dash.spreadsheets import add_sheet, new_workbook, to_csv
+from perio_dash.study.measures import DEPTH, MEASURES, Measure
 from perio_dash.study.reading.files.sheets import load, sheets_of
-from perio_dash.study.study import COLUMNS
-from perio_dash.study.teeth import QUADRANTS, SITES, tooth_label
-from perio_dash.training.day_plan import DayPlan
+from perio_dash.study.scale import Scale
+from perio_dash.study.schedule import KEY, TYPODONT
+from perio_dash.study.study import PLACE
+from perio_dash.study.teeth import SITES
+from perio_dash.training.day_plan import LONG, DayPlan
 
 SHEET_FORMATS = ("xlsx", "csv", "pdf")
+OUR_SUBJECTS = re.compile(rf"P\d+|{TYPODONT}( \d+)?")
+UNUSED, KEY_COLOUR = "#D9D9D9", "#FFF2CC"
+
+
+def _rule(measure: Measure) -> dict[str, Any]:
+    """It only warns, since a clinic may use a longer scale. Beside a cell, it says what belongs there."""
+    scale = measure.scale(Scale())
+    usual = f"{scale.minimum:g} to {scale.maximum:g}{' mm' if measure.in_mm else ''}"
+    rule = {
+        "validate": "decimal" if measure.in_mm else "integer",
+        "criteria": "between",
+        "minimum": int(scale.minimum),
+        "maximum": int(scale.maximum),
+        "error_type": "warning",
+    }
+    if measure == DEPTH:
+        return {**rule, "error_message": f"Depths usually run from {usual}."}
+    return {
+        **rule,
+        "error_message": f"{measure.label} usually runs from {usual}.",
+        "input_message": how_to_record(measure),
+    }
+
+
+def _by_measure(book: Any, sheet: Any, plan: DayPlan) -> None:
+    """Cells that get no value are shaded."""
+    rows, shaded = plan.rows(), book.add_format({"bg_color": UNUSED})
+    sheet.autofilter(0, 0, len(rows), len(rows.columns) - 1)
+    for column, measure in enumerate(plan.measures, len(LONG)):
+        sheet.data_validation(1, column, len(rows), column, _rule(measure))
+        for row in np.flatnonzero(~rows[measure.name]).tolist():
+            sheet.write_blank(row + 1, column, None, shaded)
+
+
+def _by_student(book: Any, sheet: Any, rows: int, columns: int) -> None:
+    """The sites and the key stay in view, and a line under each tooth keeps the typist's place."""
+    key = len(PLACE)
+    sheet.freeze_panes(1, key + 1)
+    sheet.data_validation(1, key, rows, columns - 1, _rule(DEPTH))
+    for row in range(1, rows + 1):
+        line = {"bottom": 1} if row % len(SITES) == 0 else {}
+        sheet.set_row(row, None, book.add_format(line))
+        sheet.write_blank(row, key, None, book.add_format({"bg_color": KEY_COLOUR, **line}))
+    sheet.set_selection(1, key, 1, key)
 
 
 def _workbook(plan: DayPlan) -> bytes:
@@ -21,69 +71,18 @@ def _workbook(plan: DayPlan) -> bytes:
     table = plan.blank_sheet()
     with new_workbook(target) as book:
         sheet = add_sheet(book, "Readings", table)
-        depth = COLUMNS.index("depth")
-        sheet.autofilter(0, 0, len(table), depth)
-        rule = {
-            "validate": "decimal",
-            "criteria": "between",
-            "minimum": 0,
-            "maximum": 15,
-            "error_type": "warning",
-        }
-        sheet.data_validation(
-            1, depth, len(table), depth, {**rule, "error_message": "Depths usually run from 0 to 15 mm."}
-        )
+        if plan.has_student_columns:
+            _by_student(book, sheet, *table.shape)
+        else:
+            _by_measure(book, sheet, plan)
     return target.getvalue()
-
-
-def _printable(plan: DayPlan) -> bytes:
-    """The trainer's schedule, then each examiner's own sheets, which have no room for another's readings."""
-    sheets = [
-        {
-            "examiner": name,
-            "quadrants": [
-                {
-                    "subject": row["subject"],
-                    "quadrant": f"{QUADRANTS[row['quadrant']]} (quadrant {row['quadrant']})",
-                    "replicate": row["replicate"],
-                    "teeth": [
-                        tooth_label(10 * row["quadrant"] + tooth, plan.numbering) for tooth in range(1, 8)
-                    ],
-                }
-                for row in turns.to_dict("records")
-            ],
-        }
-        # Second readings go on other sheets than first ones, so that nobody sees their own either.
-        for (name, _), turns in plan.turns().groupby(["examiner", "replicate"])
-    ]
-    schedule = [
-        [
-            subject,
-            *(f"{first}, then {second}" for first, second in zip(own["first"], own["second"], strict=True)),
-        ]
-        for subject, own in plan.quadrants.groupby("subject")
-    ]
-    about = (
-        f"Standard examiner: {plan.standard}. Teeth in {'FDI' if plan.numbering == 'fdi' else 'Universal'} "
-        f"numbering. Seed {plan.seed}."
-    )
-    return typeset(
-        "sheets.typ",
-        {
-            "about": about,
-            "quadrants": list(QUADRANTS.values()),
-            "schedule": schedule,
-            "sites": SITES,
-            "sheets": sheets,
-        },
-    )
 
 
 def plan_file(plan: DayPlan, form: str) -> bytes:
     """The plan in one of SHEET_FORMATS."""
     if form == "csv":
         return to_csv(plan.blank_sheet())
-    return _workbook(plan) if form == "xlsx" else _printable(plan)
+    return _workbook(plan) if form == "xlsx" else printable(plan)
 
 
 def _is_untouched_printable(content: bytes) -> bool:
@@ -105,9 +104,15 @@ def _has_more_than_cells(content: bytes) -> bool:
         )
 
 
-def _is_blank_row(row: list[str]) -> bool:
-    subject, _, site, _, replicate, depth = row
-    return bool(re.fullmatch(r"P\d+", subject)) and site in SITES and replicate in ("1", "2") and not depth
+def _is_blank_row(row: list[str], by_measure: bool) -> bool:
+    subject, tooth, site, *values = row
+    if by_measure:
+        _, replicate, *values = values
+        if replicate not in ("1", "2"):
+            return False
+    return (
+        bool(OUR_SUBJECTS.fullmatch(subject)) and tooth.isdigit() and site in (*SITES, "") and not any(values)
+    )
 
 
 def is_blank_plan(path: Path) -> bool:
@@ -125,4 +130,6 @@ def is_blank_plan(path: Path) -> bool:
         return False
     cells = sheets[0].cells
     header, *rows = cells[:, (cells != "").any(axis=0)].tolist()
-    return header == COLUMNS and all(map(_is_blank_row, rows))
+    by_measure = header[: len(LONG)] == LONG and set(header[len(LONG) :]) <= MEASURES.keys()
+    by_student = header[: len(PLACE) + 1] == [*PLACE, KEY]
+    return (by_measure or by_student) and all(_is_blank_row(row, by_measure) for row in rows)

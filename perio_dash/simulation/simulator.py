@@ -113,6 +113,8 @@ def _borrowed_mouths(plan: pd.DataFrame, mouths: Study, rng: np.random.Generator
         "Pairs are assigned by quadrant, so the mouths need permanent teeth in a known numbering. "
         "Choose FDI or Universal (--numbering), and leave out any other teeth.",
     )
+    if mouths.has_key:
+        mouths = replace(mouths, readings=mouths.readings[mouths.readings["examiner"] == mouths.standard])
     level = mouths.codes.level[np.unique(mouths.codes.site, return_index=True)[1]]
     low = np.maximum(level - mouths.scale.offset, 0.0)
     high = np.maximum(level + 1 - mouths.scale.offset, 0.5)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from perio_dash.agreement.pairs import pair_label
+from perio_dash.errors import require
 from perio_dash.models.posterior import Posterior
 from perio_dash.posterior.bias.by_depth import mean_bias, typical_patients
 from perio_dash.posterior.fit import Fit
@@ -14,6 +15,7 @@ from perio_dash.simulation.exact import true_agreement
 from perio_dash.study.measures import DEPTH
 from perio_dash.study.mixes import DAY
 from perio_dash.study.scenario import MOST_MM, Examiner, Scenario
+from perio_dash.study.study import Study
 from perio_dash.training.findings import Finding, clearest_step, findings
 from perio_dash.words import listed
 
@@ -77,10 +79,24 @@ def _examiner(posterior: Posterior, name: str, site_findings: list[Finding]) -> 
     return examiner
 
 
+def unfit_for_planning(study: Study) -> str:
+    """Why this study's fit says nothing of a team's next day in pairs; empty when it does."""
+    if study.measure != DEPTH:
+        return f"A plan rests on probing depth, and this study is of {study.measure.noun}."
+    if study.has_key:
+        return "A class with an answer key tells nothing of real patients or of a standard examiner."
+    if study.is_large:
+        return (
+            f"Its {len(study.examiners)} examiners are too many to plan for in pairs. Describe a few of them."
+        )
+    return ""
+
+
 def scenario_from_fit(fit: Fit) -> Scenario:
     """The medians of a fit in millimetres, the faults that it found, and its mix of depths."""
     assert not fit.spec.model.errs_in_proportion
     study = fit.study
+    require(not unfit_for_planning(study), unfit_for_planning(study))
     site_findings = [finding for finding in findings(fit) if finding.kind == "site"]
     team = tuple(
         _examiner(fit.posterior, name, [finding for finding in site_findings if finding.examiner == name])

@@ -17,7 +17,7 @@ from perio_dash.posterior.fit import Fit, sample_fit
 from perio_dash.posterior.intervals import quantiles
 from perio_dash.progress import Progress, part, silent
 from perio_dash.simulation.simulator import probe, simulated_mouths
-from perio_dash.study.scenario import Scenario
+from perio_dash.study.scenario import PAIRS, Scenario
 from perio_dash.study.schedule import schedule
 from perio_dash.study.study import Study
 from perio_dash.study.teeth import locate
@@ -105,6 +105,7 @@ def sample_size_curves(
     agreement refers to, so those designs are measured only by how well they expose the faults.
     """
     require(len(scenario.examiners) > 1, "Add at least one trainee beside the standard.")
+    require(scenario.design == PAIRS, "These curves are for days on which each quadrant goes to one pair.")
     require(
         len(sizes) and min(sizes) >= 2 and days >= 2,
         "Choose numbers of subjects from 2 up, and at least 2 simulated days.",

@@ -91,7 +91,7 @@ HELP = {
     "round": "A study that you analysed before, with the same names for the examiners.",
     # Planning and teaching
     "team": "Everyone who probes, the standard included, separated by commas.",
-    "planned_measures": "What the examiners write down. Attachment level is worked out from depth and recession.",
+    "planned_measures": "What is written down. Attachment level is worked out from depth and recession.",
     "students": "The sheets are numbered, and have a line for the student's name.",
     "student_names": "Separated by commas or on a line each. They take the place of the numbers.",
     "teeth": "The typodont's teeth that are probed, in the order of the sheets. Leave it empty for eight.",

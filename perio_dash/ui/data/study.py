@@ -1,24 +1,32 @@
 """Simulating a study, and looking at the open one."""
 
+import math
 from dataclasses import replace
 
 import streamlit as st
 
 from perio_dash.charts.agreement import reading_histogram
+from perio_dash.charts.style import Chart, examiner_colours
 from perio_dash.report.tables import Shown
 from perio_dash.report.wording import protocol_words
 from perio_dash.simulation.simulator import simulate
 from perio_dash.storage.project import Project
-from perio_dash.study.scenario import Scenario
+from perio_dash.study.measures import DEPTH, MEASURES, RECESSION
+from perio_dash.study.reading.vocabulary import is_a_key
+from perio_dash.study.scenario import CLASS, Scenario
+from perio_dash.study.study import Study
 from perio_dash.study.teeth import possible_numberings
+from perio_dash.study.templates import in_layout
 from perio_dash.ui import widgets
 from perio_dash.ui.data.loading import NUMBERING_NAMES, depth_shares, scale_controls
-from perio_dash.ui.gates import change_study
+from perio_dash.ui.gates import change_study, first_page
 from perio_dash.ui.help import HELP
+from perio_dash.ui.planning.design import simulated_design
 from perio_dash.ui.planning.scenario_editor import scenario_editor, set_scenario
 from perio_dash.ui.session import open_project, session
 from perio_dash.ui.widgets import bound, md, without_flags
 from perio_dash.ui.workspace import Workspace
+from perio_dash.words import listed
 
 SHOWN_READINGS = 5000
 
@@ -32,56 +40,83 @@ def simulator() -> None:
     kept = session().scenarios
     work = session().work
     mouths = None
-    if work and work.study.truth is None:
+    if work and work.study.truth is None and DEPTH.name in work.study.chart:
         wanted = st.checkbox(
             f"Take the true depths from the mouths of {md(work.study.name)}",
             not work.study.has_repeats,
             help=HELP["mouths"],
         )
         mouths = work.study if wanted else None
+    simulated_design("simulate")
     scenario = scenario_editor("simulate")
 
     def change(**changes: object) -> None:
         kept["simulate"] = replace(kept["simulate"], **changes)  # type: ignore[arg-type]
 
-    with st.expander("Missing teeth, rounding and seed"):
-        bound(
-            st.slider,
-            "Missing teeth (%)",
-            round(100 * scenario.missing_teeth),
-            lambda v: change(missing_teeth=v / 100),
-            min_value=0,
-            max_value=90,
-            help=HELP["missing_teeth"],
-        )
+    with st.expander("Rounding and seed" if scenario.design == CLASS else "Missing teeth, rounding and seed"):
+        if scenario.design != CLASS:
+            bound(
+                st.slider,
+                "Missing teeth (%)",
+                round(100 * scenario.missing_teeth),
+                lambda v: change(missing_teeth=v / 100),
+                min_value=0,
+                max_value=90,
+                help=HELP["missing_teeth"],
+            )
         scale_controls(scenario.scale, lambda scale: change(scale=scale), "simulate")
         seed = st.number_input(
             "Seed", 0, value=1, key="simulate seed", persist_state="session", help=HELP["seed"]
         )
     with st.container(horizontal=True):
         if st.button("Simulate and analyse", type="primary"):
-            open_project(Project(simulate(scenario, seed=seed, mouths=mouths)), analyse=True)
-            st.switch_page("pages/cards.py")
+            project = Project(simulate(scenario, seed=seed, mouths=mouths))
+            open_project(project, analyse=True)
+            st.switch_page(first_page(project))
         st.button("Reset to the paper's", on_click=set_scenario, args=("simulate", Scenario()))
 
 
-def open_study(work: Workspace) -> None:
-    """The study's size, notes, depths and readings."""
+def _summary(study: Study) -> str:
+    depths = study.chart.get(DEPTH.name)
+    protocol = "" if depths is None else f"; depths {protocol_words(depths)}"
+    sentence = f"{study.name}: {study.describe()}{protocol}."
+    if study.measures == [DEPTH.name]:
+        return sentence
+    return f"{sentence} It has {listed(each.measure.noun for each in study.chart.values())}."
+
+
+def _could_be_a_key(study: Study) -> bool:
+    """Whether the standard has one value for each site, and either a key's name or a class beside it."""
+    if study.standard is None or (study.truth is not None and study.truth.scenario.design != CLASS):
+        return False
+    own = study.codes.site[study.codes.examiner == study.examiners.index(study.standard)]
+    is_a_class = len(study.trainees) > max(len(study.subjects), 2) and len(own) == len(study.sites)
+    return len(set(own)) == len(own) and (is_a_class or is_a_key(study.standard))
+
+
+def _settings(work: Workspace) -> None:
+    """Another standard is not the key until the user says so."""
     study = work.study
-    widgets.lead(f"{study.name}: {study.describe()}; depths {protocol_words(study)}.")
-    if study.notes:
-        st.info("\n".join(f"- {md(without_flags(note))}" for note in study.notes))
     left, right = st.columns(2)
     bound(
         left.selectbox,
-        "Standard examiner",
+        "Answer key" if study.has_key else "Standard examiner",
         study.standard,
-        lambda v: change_study(work, standard=v),
+        lambda v: change_study(work, standard=v, has_key=False),
         "open standard",
         options=study.examiners,
         index=None,
         help=HELP["standard"],
     )
+    if study.has_key or work.memo("could be a key", lambda: _could_be_a_key(study)):
+        bound(
+            left.checkbox,
+            "These values are known to be true (an answer key)",
+            study.has_key,
+            lambda v: change_study(work, has_key=v),
+            "open key",
+            help=HELP["is_key"],
+        )
     if (
         len(systems := work.memo("numberings", lambda: possible_numberings(set(study.sites["tooth"])))) > 1
         and study.truth is None
@@ -97,11 +132,50 @@ def open_study(work: Workspace) -> None:
             format_func=NUMBERING_NAMES.get,
             help=HELP["numbering"],
         )
-    widgets.chart(lambda: reading_histogram(depth_shares(study), work.colours), "depths")
-    cut = []
-    if len(study.readings) > SHOWN_READINGS:
-        cut.append(f"The first {SHOWN_READINGS:,} readings are shown; the download has all.")
-    widgets.table(
-        lambda: Shown(study.readings.head(SHOWN_READINGS), study.readings, cut), "readings", "readings"
-    )
+
+
+def _histogram(work: Workspace, study: Study) -> Chart:
+    """The trainees of a large study make one line."""
+    shares, colours = depth_shares(study), work.colours
+    if study.is_large:
+        everyone = f"Average of {len(study.trainees)} {'students' if study.has_key else 'examiners'}"
+        shares["examiner"] = shares["examiner"].where(shares["examiner"] == study.standard, everyone)
+        shares = shares.groupby(["examiner", "depth"])["share"].mean().reset_index()
+        colours = examiner_colours([everyone], study.standard)
+    return reading_histogram(shares, colours, study.measure)
+
+
+def _readings(study: Study) -> Shown:
+    """A column for each measure."""
+    table = in_layout(study, "long")
+    notes = ["Recession is positive where the margin has receded."] if RECESSION.name in study.chart else []
+    if len(table) > SHOWN_READINGS:
+        notes.append(f"The first {SHOWN_READINGS:,} readings are shown; the download has all.")
+    text = table.head(SHOWN_READINGS)
+    gaps = text.columns[text.isna().any()]
+    return Shown(text.assign(**{name: text[name].map(_cell) for name in gaps}), table, notes)
+
+
+def _cell(value: float) -> str:
+    return "" if math.isnan(value) else f"{value:g}"
+
+
+def open_study(work: Workspace) -> None:
+    """The study's size, notes, measures and readings."""
+    study = work.study
+    widgets.lead(_summary(study))
+    if study.notes:
+        st.info("\n".join(f"- {md(without_flags(note))}" for note in study.notes))
+    _settings(work)
+    drawn = study.measure.name
+    if study.others:
+        drawn = st.selectbox(
+            "Measure",
+            study.measures,
+            format_func=lambda name: MEASURES[name].label,
+            width=240,
+            help=HELP["shown_measure"],
+        )
+    widgets.chart(lambda: _histogram(work, study.of(drawn)), ("depths", drawn))
+    widgets.table(lambda: _readings(study), "readings", "readings")
     widgets.link("cards", "See who is ready")

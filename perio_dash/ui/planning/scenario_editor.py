@@ -9,8 +9,9 @@ import pandas as pd
 import streamlit as st
 
 from perio_dash.errors import require
+from perio_dash.study.measures import MEASURES
 from perio_dash.study.reading.values import tidy
-from perio_dash.study.scenario import Examiner, Scenario
+from perio_dash.study.scenario import CLASS, Examiner, Scenario
 from perio_dash.study.teeth import ARCHES, SITE_GROUPS, TOOTH_GROUPS, SiteKind
 from perio_dash.ui.help import HELP
 from perio_dash.ui.session import session
@@ -27,6 +28,9 @@ IN_MM = {
     "patient_lean": "Patient lean mm",
     "site_lean": "Site lean mm",
 }
+MARGIN = {"margin_noise": "Margin noise mm", "margin_bias": "Margin bias mm"}
+SCORES = {"misses": "Misses %", "false_alarms": "False alarms %"}
+NEWCOMER = Examiner("New")
 PATIENTS = {
     "paper": "The paper's (log-normal)",
     "survey": "Realistic: a general survey",
@@ -51,8 +55,8 @@ def _row(examiner: Examiner) -> dict[str, Any]:
     return row | {
         "deep_from": examiner.deep_from,
         "deep_ramp": examiner.deep_ramp,
-        **{name: getattr(examiner, name) for name in IN_MM},
-        "slips": 100 * examiner.slips,
+        **{name: getattr(examiner, name) for name in (*IN_MM, *MARGIN)},
+        **{name: 100 * getattr(examiner, name) for name in ("slips", *SCORES)},
         **{part: getattr(kind, part) or ANY for part in ("sites", "arch", "teeth")},
     }
 
@@ -69,8 +73,8 @@ def _examiner(row: dict[Any, Any]) -> Examiner:
         deep_from=row["deep_from"],
         deep_ramp=row["deep_ramp"],
         site_kind=kind,
-        slips=round(row["slips"] / 100, 9),
-        **{name: row[name] for name in IN_MM},
+        **{name: round(row[name] / 100, 9) for name in ("slips", *SCORES)},
+        **{name: row[name] for name in (*IN_MM, *MARGIN)},
         **biases,
     )
 
@@ -97,7 +101,15 @@ def _columns() -> dict[str, Any]:
         "teeth": choice("teeth", TOOTH_GROUPS),
         **{name: number(name, label, form="%.2f") for name, label in IN_MM.items()},
         "slips": number("slips", "Slips %", form="%.1f"),
+        **{name: number(name, label, getattr(NEWCOMER, name), "%.2f") for name, label in MARGIN.items()},
+        **{name: number(name, label, 100 * getattr(NEWCOMER, name)) for name, label in SCORES.items()},
     }
+
+
+def _further_settings(scenario: Scenario) -> list[str]:
+    """Those that only the scenario's measures beyond depth bring into play."""
+    by_measure = [MARGIN if MEASURES[name].in_mm else SCORES for name in scenario.measures[1:]]
+    return [name for settings in by_measure for name in settings]
 
 
 def set_scenario(key: str, scenario: Scenario) -> None:
@@ -137,14 +149,7 @@ def _log_normal_controls(key: str, scenario: Scenario, change: Callable[..., Non
     )
 
 
-def scenario_editor(key: str, subjects: bool = True) -> Scenario:
-    """The scenario as edited. It outlives a visit to another page."""
-    kept = session().scenarios
-    scenario = kept.setdefault(key, Scenario())
-
-    def change(**changes: Any) -> None:
-        kept[key] = replace(kept[key], **changes)
-
+def _patient_controls(key: str, scenario: Scenario, change: Callable[..., None], subjects: bool) -> None:
     columns = st.columns(2) if subjects else st.columns(2)[:1]
     if subjects:
         bound(
@@ -170,30 +175,57 @@ def scenario_editor(key: str, subjects: bool = True) -> Scenario:
     if scenario.mix is None:
         _log_normal_controls(key, scenario, change)
 
+
+def _edited_team(key: str) -> tuple[Examiner, ...]:
+    """The table has the settings of the chosen measures. A class's key has none."""
+    kept = session().scenarios
     # The table widget holds edits to the frame it started from, so that frame must stay as it was.
     if f"{key} {hash(kept.get(f'{key} table'))}" not in st.session_state:
-        kept[f"{key} table"] = scenario
+        kept[f"{key} table"] = kept[key]
     start, config = kept[f"{key} table"], _columns()
-    in_view = ("name",) if start.is_log_normal else ("name", "noise", *IN_MM, "slips", "deep_from")
-    frame = pd.DataFrame(map(_row, start.examiners))[list(dict.fromkeys([*in_view, *config]))]
+    answer_key = (start.examiner(start.standard),) if start.design == CLASS else ()
+    further = _further_settings(start)
+    in_view = ("noise", *IN_MM, "slips", "deep_from") if not start.is_log_normal else ()
+    order = ["name", *further, *in_view, *(name for name in config if name not in (*MARGIN, *SCORES))]
+    frame = pd.DataFrame(_row(examiner) for examiner in start.examiners if examiner not in answer_key)
     edited = st.data_editor(
-        frame, column_config=config, num_rows="dynamic", hide_index=True, key=f"{key} {hash(start)}"
+        frame[list(dict.fromkeys(order))],
+        column_config=config,
+        num_rows="dynamic",
+        hide_index=True,
+        key=f"{key} {hash(start)}",
     )
     st.caption("Errors in percent and in millimetres add up. Scroll the table sideways for all of them.")
-    team = tuple(map(_examiner, edited.to_dict("records")))
+    unseen = {examiner.name: _row(examiner) for examiner in start.examiners}
+    rows = [unseen.get(row["name"], _row(NEWCOMER)) | row for row in edited.to_dict("records")]
+    return (*map(_examiner, rows), *answer_key)
+
+
+def scenario_editor(key: str, subjects: bool = True) -> Scenario:
+    """The scenario as edited. It outlives a visit to another page."""
+    kept = session().scenarios
+    scenario = kept.setdefault(key, Scenario())
+
+    def change(**changes: Any) -> None:
+        kept[key] = replace(kept[key], **changes)
+
+    if scenario.design != CLASS:
+        _patient_controls(key, scenario, change, subjects)
+    team = _edited_team(key)
     names = [examiner.name for examiner in team]
     change(
         examiners=team,
         standard=scenario.standard if scenario.standard in names else next(reversed(names), ""),
     )
-    bound(
-        st.selectbox,
-        "Standard examiner",
-        kept[key].standard,
-        lambda v: change(standard=v),
-        f"{key} standard",
-        options=names,
-        width=240,
-        help=HELP["standard"],
-    )
+    if scenario.design != CLASS:
+        bound(
+            st.selectbox,
+            "Standard examiner",
+            kept[key].standard,
+            lambda v: change(standard=v),
+            f"{key} standard",
+            options=names,
+            width=240,
+            help=HELP["standard"],
+        )
     return kept[key]

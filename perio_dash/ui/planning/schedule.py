@@ -1,23 +1,47 @@
 """The day's schedule and its sheets."""
 
+import re
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from perio_dash.report.sheets import plan_file
 from perio_dash.report.tables import Shown
+from perio_dash.simulation.teams import USUAL_CLASS
+from perio_dash.study.measures import DEPTH
+from perio_dash.study.scenario import CLASS, EVERYONE, MOST_EXAMINERS, PAIRS
+from perio_dash.study.schedule import TYPODONT_TEETH, numbered_students
 from perio_dash.study.study import usual_standard
-from perio_dash.study.teeth import NUMBERINGS, QUADRANTS
-from perio_dash.training.day_plan import plan_day
+from perio_dash.study.teeth import NUMBERINGS, tooth_label
+from perio_dash.training.day_plan import DayPlan, plan_class, plan_day
 from perio_dash.ui import widgets
 from perio_dash.ui.data.loading import NUMBERING_NAMES
 from perio_dash.ui.help import HELP
+from perio_dash.ui.planning.design import planned_design
 
 FILES = {"pdf": "Recording sheets to print", "xlsx": "Workbook to fill in", "csv": "CSV to fill in"}
+BALANCE = {
+    PAIRS: "Pairs are balanced over arches, sides and who probes first.",
+    EVERYONE: "Each examiner takes each place in the order about equally often. The repeats show how well "
+    "they agree with themselves.",
+}
 
 
-def day_schedule() -> None:
-    """Who probes which quadrant, and the files to take to the clinic."""
+def _numbering(column: Any) -> str:
+    return str(
+        column.selectbox(
+            "Tooth numbering",
+            NUMBERINGS,
+            format_func=NUMBERING_NAMES.__getitem__,
+            key="plan numbering",
+            persist_state="session",
+            help=HELP["numbering"],
+        )
+    )
+
+
+def _day(design: str, measures: list[str]) -> DayPlan:
     left, right = st.columns([2, 1])
     text = left.text_input("Examiners", "S, A, B, C", key="team", persist_state="session", help=HELP["team"])
     names = [name.strip() for name in text.split(",") if name.strip()]
@@ -34,41 +58,71 @@ def day_schedule() -> None:
     subjects = left.number_input(
         "Subjects", 1, 300, 9, key="plan subjects", persist_state="session", help=HELP["subjects"]
     )
-    numbering = middle.selectbox(
-        "Tooth numbering",
-        NUMBERINGS,
-        format_func=NUMBERING_NAMES.__getitem__,
-        key="plan numbering",
-        persist_state="session",
-        help=HELP["numbering"],
-    )
+    numbering = _numbering(middle)
     seed = right.number_input("Seed", 0, value=1, key="plan seed", persist_state="session", help=HELP["seed"])
-    plan = plan_day(subjects, names, standard or "", seed, numbering)
-    widgets.lead(
-        f"{168 * subjects:,} sites, each probed twice. Print the sheets, type the depths into the "
-        "workbook afterwards, and load it on the Data page."
+    return plan_day(subjects, names, standard or "", seed, numbering, design, measures)
+
+
+def _class(measures: list[str]) -> DayPlan:
+    left, right = st.columns([1, 2])
+    text = right.text_area(
+        "Or their names", height=68, key="plan names", persist_state="session", help=HELP["student_names"]
     )
-    if subjects < 4:
-        st.warning(
-            "With fewer than 4 subjects, intervals are very wide. The next tab shows what more would gain."
-        )
+    names = [name for name in text.split("\n" if "\n" in text.strip() else ",") if name.strip()]
+    students = left.number_input(
+        "Students",
+        1,
+        MOST_EXAMINERS - 1,
+        USUAL_CLASS,
+        disabled=bool(names),
+        key="plan students",
+        persist_state="session",
+        help=HELP["students"],
+    )
+    left, right = st.columns([1, 2])
+    numbering = _numbering(left)
+    teeth = right.text_input(
+        "Teeth",
+        placeholder=", ".join(tooth_label(int(fdi), numbering) for fdi in TYPODONT_TEETH),
+        key="plan teeth",
+        persist_state="session",
+        help=HELP["teeth"],
+    )
+    return plan_class(
+        names or numbered_students(students), re.findall(r"[^\s,;]+", teeth), 1, numbering, measures
+    )
+
+
+def day_schedule() -> None:
+    """Who probes what, and the files to take to the clinic."""
+    design, measures = planned_design()
+    plan = _class(measures) if design == CLASS else _day(design, measures)
+    typed = "depths" if plan.measures == (DEPTH,) else "readings"
+    widgets.lead(
+        f"{plan.describe()}. Print the sheets, type the {'key and the ' if design == CLASS else ''}{typed} "
+        "into the workbook afterwards, and load it on the Data page."
+    )
+    if design != CLASS and len(plan.subjects) < 4:
+        more = " The next tab shows what more would gain." if design == PAIRS else ""
+        st.warning(f"With fewer than 4 subjects, intervals are very wide.{more}")
+    if plan.caution:
+        st.warning(plan.caution)
     with st.container(horizontal=True):
         for form, label in FILES.items():
             widgets.download(
                 label,
                 partial(plan_file, plan, form),
-                f"calibration day.{form}",
+                f"{'class' if design == CLASS else 'calibration day'}.{form}",
                 type="primary" if form == "pdf" else "secondary",
             )
-    turns = plan.quadrants.assign(pair=plan.quadrants["first"] + ", then " + plan.quadrants["second"])
-    wide = (
-        turns.pivot(index="subject", columns="quadrant", values="pair")
-        .rename(columns=QUADRANTS)
-        .reset_index()
-    )
-    note = (
-        "Pairs are balanced over arches, sides and who probes first. Each examiner's printed sheets hold "
-        "their own readings only."
-    )
-    widgets.table(lambda: Shown(wide.rename(columns=str.capitalize), plan.quadrants, [note]), "schedule")
+    if design == CLASS:
+        st.caption(
+            "Each student has a sheet of their own, and the answer key has another. The workbook holds the "
+            "key, so keep it from the students."
+        )
+    else:
+        note = f"{BALANCE[design]} Each examiner's printed sheets hold their own readings only."
+        widgets.table(
+            lambda: Shown(plan.order().rename(columns=str.capitalize), plan.schedule(), [note]), "schedule"
+        )
     widgets.link("data", "Load the filled-in workbook", view="load")

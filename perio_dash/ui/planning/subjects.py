@@ -10,10 +10,11 @@ from perio_dash.charts.training import size_curves
 from perio_dash.models.catalogue import FOR_CARDS
 from perio_dash.posterior.fit import Fit
 from perio_dash.report.tables import plain_shown
+from perio_dash.storage.project import Project
 from perio_dash.study.measures import DEPTH
 from perio_dash.study.scenario import Scenario
 from perio_dash.training import planner
-from perio_dash.training.last_fit import scenario_from_fit, unlike_the_fit
+from perio_dash.training.last_fit import scenario_from_fit, unfit_for_planning, unlike_the_fit
 from perio_dash.training.marks import OUR_MARKS, PassMarks
 from perio_dash.ui import widgets
 from perio_dash.ui.help import HELP
@@ -51,6 +52,16 @@ def _enough(verdicts: pd.DataFrame) -> str:
             "near a pass mark, or when the patients have few deep pockets."
         )
     return " ".join(sentences)
+
+
+def _last_fit(project: Project) -> tuple[Fit | None, str]:
+    """The open study's fit of depth, if a plan can start from it; and what to say of the study."""
+    study = project.study.chart.get(DEPTH.name, project.study)
+    scope = "These curves are for probing depth, with each quadrant going to one pair."
+    if reason := unfit_for_planning(study):
+        return None, f"{scope} The open study cannot be their starting point. {reason}"
+    fit = project.about(study).under(FOR_CARDS).current()
+    return fit, scope if project.study.others else ""
 
 
 def _use_fit(fit: Fit) -> None:
@@ -126,8 +137,8 @@ def _curves(scenario: Scenario, table: pd.DataFrame) -> None:
 def how_many_subjects() -> None:
     """Simulate the day at several sizes."""
     own = session()
-    fit = own.work.project.under(FOR_CARDS).current() if own.work else None
-    marks = own.work.project.marks if own.work else OUR_MARKS
+    fit, remark = _last_fit(own.work.project) if own.work else (None, "")
+    marks = own.work.project.marks.of(DEPTH) if own.work else OUR_MARKS
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
             "Describe the patients and the skill you expect. Verdicts use the pass marks of the Report "
@@ -136,6 +147,8 @@ def how_many_subjects() -> None:
         )
         if fit is not None and fit.converged:
             st.button("Use the last fit", on_click=_use_fit, args=(fit,))
+    if remark:
+        st.caption(widgets.md(remark))
     if own.unlike_the_fit:
         st.warning(widgets.md("\n".join(["As they were taken from the fit:", *own.unlike_the_fit])))
     scenario = scenario_editor("plan", subjects=False)
