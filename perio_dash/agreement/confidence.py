@@ -21,6 +21,7 @@ from scipy.special import betainc, betaincinv, ndtr, ndtri, stdtr, stdtrit
 from perio_dash.arrays import Floats
 
 LEAST_CORRELATION = 0.015  # between the errors at two sites of one cluster
+KNOWN = 1e12  # degrees of freedom, at which t is normal
 TINY = 1e-9
 NUDGE = 1e-5  # pairs of readings, for a derivative
 
@@ -34,11 +35,11 @@ class Confidence(NamedTuple):
 
     low: Shape
     high: Shape
-    clusters: int
+    freedom: float
 
     def limits(self) -> tuple[float, float]:
         """The 95% interval."""
-        tail = ndtr(stdtrit(self.clusters - 1, 0.025))
+        tail = ndtr(stdtrit(self.freedom, 0.025))
         return float(betaincinv(*self.low, tail)), float(1 - betaincinv(*self.high[::-1], tail))
 
     def clear_by(self, value: float) -> float:
@@ -50,16 +51,22 @@ class Confidence(NamedTuple):
 
     def above(self, value: float) -> float:
         """The level at which a one-sided limit just reaches a value."""
-        return float(stdtr(self.clusters - 1, self.clear_by(value)))
+        return float(stdtr(self.freedom, self.clear_by(value)))
 
 
-def _design_effect(left_out: Floats, independent: float, sizes: Floats, pairs_per_site: float) -> float:
+def _design_effect(
+    left_out: Floats, independent: float, sizes: Floats, pairs_per_site: float
+) -> tuple[float, float]:
     """The jackknife's variance over that of independent pairs, or the least for clusters of these sizes.
 
-    A site's several pairs count as one.
+    It comes with its degrees of freedom. A site's several pairs count as one, and clusters of one pair leave
+    nothing to estimate.
     """
+    if sizes.max() == 1:
+        return 1.0, KNOWN
     least = pairs_per_site + LEAST_CORRELATION * max(float(sizes @ sizes / sizes.sum()) - pairs_per_site, 0)
-    return max((len(left_out) - 1) * float(left_out.var()) / max(independent, TINY**2), least)
+    freedom = len(sizes) - 1
+    return max(freedom * float(left_out.var()) / max(independent, TINY**2), least), freedom
 
 
 def share_confidence(hits: Floats, sizes: Floats, pairs_per_site: float = 1.0) -> Confidence:
@@ -70,9 +77,9 @@ def share_confidence(hits: Floats, sizes: Floats, pairs_per_site: float = 1.0) -
     hit, size = float(hits.sum()), float(sizes.sum())
     share = (hit + 0.5) / (size + 1)
     left_out = (hit + 0.5 - hits) / (size + 1 - sizes)
-    effect = _design_effect(left_out, share * (1 - share) / (size + 1), sizes, pairs_per_site)
+    effect, freedom = _design_effect(left_out, share * (1 - share) / (size + 1), sizes, pairs_per_site)
     hit, miss = hit / effect, (size - hit) / effect
-    return Confidence((hit + TINY, miss + 1), (hit + 1, miss + TINY), len(hits))
+    return Confidence((hit + TINY, miss + 1), (hit + 1, miss + TINY), freedom)
 
 
 def _disagreement(levels: int) -> Floats:
@@ -109,7 +116,8 @@ def coefficient_confidence(coefficient: Coefficient, tables: Floats, pairs_per_s
     steadied = total + (against + towards) / 2
     independent = _value_and_variance(coefficient, steadied)[1]
     sizes = tables.sum(axis=(1, 2))
-    effective = total / _design_effect(coefficient(steadied - tables), independent, sizes, pairs_per_site)
+    effect, freedom = _design_effect(coefficient(steadied - tables), independent, sizes, pairs_per_site)
+    effective = total / effect
     return Confidence(
-        _shape(coefficient, effective + against), _shape(coefficient, effective + towards), len(tables)
+        _shape(coefficient, effective + against), _shape(coefficient, effective + towards), freedom
     )

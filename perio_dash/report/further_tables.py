@@ -5,7 +5,7 @@ import pandas as pd
 from perio_dash.agreement.cases import CASE_INDICES, CASES, case_agreement, has_cases
 from perio_dash.agreement.chosen import shown_pairings
 from perio_dash.agreement.further import further_figures, threshold_agreement, thresholds_of
-from perio_dash.agreement.pairs import Pairing, pair_label
+from perio_dash.agreement.pairs import Pairing, pair_label, pair_order
 from perio_dash.report.score_tables import indices_shown
 from perio_dash.report.tables import Shown, plain_shown, with_limits
 from perio_dash.study.study import Study
@@ -140,7 +140,8 @@ def _thresholds(study: Study, pairs: list[Pairing]) -> dict[str, Shown]:
 
 
 def _cases(study: Study, pairs: list[Pairing]) -> dict[str, Shown]:
-    cases, title = case_agreement(study, pairs), "CDC/AAP case definition"
+    in_order = sorted(pairs, key=lambda pair: pair_order(pair[:2], study.standard))
+    cases, title = case_agreement(study, in_order), "CDC/AAP case definition"
     if not cases.tables:
         none = pd.DataFrame({"subjects": [0]})
         return {title: plain_shown(none, {"subjects": ("Whole mouths examined twice", "d")}, cases.note)}

@@ -13,7 +13,7 @@ from perio_dash.study.study import Study
 from perio_dash.training.marks import PassMarks
 from perio_dash.training.score_cards import mark_words
 from perio_dash.training.score_findings import reference_words
-from perio_dash.words import listed, percent
+from perio_dash.words import beside, count, listed, percent
 
 BY_KIND = ("positive", "negative", "sensitivity", "specificity")
 RAISED = "ᵃᵇᶜᵈᵉᶠᵍʰ"
@@ -31,6 +31,8 @@ def indices_shown(study: Study, table: pd.DataFrame, labels: Mapping[str, str], 
             sizes["Teeth"] = sizes.pop("Sites")
         line = rows.setdefault(pair, {"Pair": pair_label(*pair), **sizes})
         form = ".2f" if row["index"] in ("kappa", *COEFFICIENTS) else ".0f"
+        if 99.5 <= row["estimate"] < 100:  # not to be taken for perfect
+            form = ".1f"
         line[labels[row["index"]]] = f"{with_limits(row, form)} {letters.get(row['note'], '')}".strip()
     text = pd.DataFrame([rows[pair] for pair in sorted(rows, key=lambda p: pair_order(p, study.standard))])
     notes = [f"{letter} {note}" for note, letter in letters.items()]
@@ -66,7 +68,7 @@ def score_tables(study: Study, observed: pd.DataFrame) -> dict[str, Shown]:
         ),
         "Present or absent" if yes_or_no else "Any or none": indices_shown(
             study,
-            observed,
+            observed.drop(columns=["subjects", "sites"]),
             {name: labels[name] for name in BY_KIND},
             f"Positive agreement is how often {yes} from either is matched by the other, and negative "
             f"agreement the same for {no}.",
@@ -78,6 +80,8 @@ def score_tables(study: Study, observed: pd.DataFrame) -> dict[str, Shown]:
 
 def score_sentence(study: Study, observed: pd.DataFrame) -> str:
     """The best and the worst pair: against the standard if any, else between examiners, else with self."""
+    if observed.empty:
+        return f"No site was scored twice for {study.measure.noun}."
     wide = observed.pivot(index=["first", "second"], columns="index", values="estimate").reset_index()
     between = wide[wide["first"] != wide["second"]]
     against = wide[[is_with_standard(study, *pair) for pair in wide[["first", "second"]].to_numpy()]]
@@ -85,12 +89,16 @@ def score_sentence(study: Study, observed: pd.DataFrame) -> str:
     shown = shown.sort_values(["kappa_w", "exact"])
     if shown["kappa_w"].notna().any():
         shown = shown.dropna(subset="kappa_w")
+    shown = shown.assign(alike=shown.groupby(["kappa_w", "exact"], dropna=False)["first"].transform("size"))
+    shown = shown.drop_duplicates(["kappa_w", "exact"])
 
     def described(row: pd.Series) -> str:
         name = row["second"] if row["first"] == study.standard else row["first"]
         who = name if len(against) else pair_label(row["first"], row["second"])
+        if row["alike"] > 1:
+            who += f" and {count(row['alike'] - 1, 'other')}"
         kappa = "" if pd.isna(row["kappa_w"]) else f"kappa {figure(row['kappa_w'], '.2f')}, "
-        return f"{who} ({kappa}the same score {row['exact']:.0f}% of the time)"
+        return f"{who} ({kappa}the same score {beside(row['exact'], [100])}% of the time)"
 
     lead = f"Agreement on {study.measure.noun}"
     if len(against):
@@ -115,7 +123,7 @@ def score_methods(study: Study, marks: PassMarks) -> str:
     if study.standard is not None:
         scored += f", with sensitivity and specificity against {reference_words(study)}"
     least = [
-        f"{mark_words(study, against, index)} of {mark:g}{'' if index in COEFFICIENTS else '%'}"
+        f"{mark:g}{'' if index in COEFFICIENTS else '%'} for {mark_words(study, against, index)}"
         for against in ("standard", "own")
         for index, mark in getattr(marks, against).items()
     ]

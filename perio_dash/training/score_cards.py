@@ -76,7 +76,7 @@ def _obstacle(study: Study, name: str, wanted: list[tuple[str, str, float]]) -> 
 def _clusters_wanted(judged: Judged, certainty: float) -> int | None:
     """How many clusters would settle a mark if its estimate stayed put; None when very many."""
     assert judged.found.confidence is not None
-    now = judged.found.confidence.clusters
+    now = len(judged.counted.tables)
     clear_by = abs(judged.found.confidence.clear_by(to_unit(judged.found.name, judged.mark)))
     more = np.arange(now + 1, MOST_TIMES * now + 1)
     enough = more[clear_by * np.sqrt(more / now) >= stdtrit(more - 1, certainty)]

@@ -57,9 +57,9 @@ def test_the_delta_method_matches_statsmodels_and_irrcac():
 
 
 def test_independent_sites_get_the_exact_binomial_interval_of_scipy():
-    found = singly([[300, 12], [8, 80]]).estimate("exact")
-    exact = stats.binomtest(380, 400).proportion_ci()
-    assert [found.lower, found.upper] == pytest.approx([100 * exact.low, 100 * exact.high], abs=0.05)
+    found = singly([[10, 2], [1, 7]]).estimate("exact")
+    exact = stats.binomtest(17, 20).proportion_ci()
+    assert [found.lower, found.upper] == pytest.approx([100 * exact.low, 100 * exact.high])
 
 
 def test_subjects_who_differ_get_about_the_t_interval_of_their_percentages():
@@ -144,3 +144,10 @@ def test_a_large_study_shows_the_central_pairs_or_one_examiners_and_its_json_has
     assert len(pairs) == 9 and (pairs == "T3").any(axis=1).all()
     assert len(further_json(study)["further"]) == 45
     assert len(further_shown(class_of(9, has_key=True), "T3")["Differences"].text) == 1
+
+
+def test_the_sentence_does_not_rank_students_who_tie():
+    study = class_of(3, has_key=True)
+    assert "the key was measured for A and 2 others (kappa 0.77" in score_sentence(
+        study, observed_agreement(study)
+    )

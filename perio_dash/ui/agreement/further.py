@@ -9,6 +9,7 @@ from perio_dash.report.further_tables import further_shown
 from perio_dash.report.tables import plain_shown
 from perio_dash.spreadsheets import to_csv
 from perio_dash.study.study import Study
+from perio_dash.training.score_findings import reference_words
 from perio_dash.ui import widgets
 from perio_dash.ui.agreement.choosing import chosen_pair, pairs_shown, whose_pairs
 from perio_dash.ui.help import HELP
@@ -60,10 +61,8 @@ def _by_group(work: Workspace, pair: Pairing) -> None:
         ("by", names, grouping, drawn),
     )
     otherwise = "the mean of the two readings" if study.measure.in_mm else "the first of the two"
-    note = (
-        f"{study.measure.label} is the standard's reading, or {otherwise} when the pair is not with the "
-        "standard."
-    )
+    whose = reference_words(study)
+    note = f"{study.measure.label} is {whose}'s reading, or {otherwise} when the pair is not with {whose}."
     notes = [note] if grouping == "depth" else []
     sizes = {"group": (groups[grouping], ""), "pairs": ("Pairs of readings", ",d")}
     widgets.table(
