@@ -89,6 +89,9 @@ HELP = {
     "certainty": "How sure the model must be before it says ready or not yet.",
     "report": "One examiner's report shows no other trainee's results.",
     "round": "A study that you analysed before, with the same names for the examiners.",
+    # A class
+    "class_mark": "The share of sites that a student must get right. The long-run verdict uses it too.",
+    "feedback": "A ZIP with a PDF for each student, all of them in one for printing, and the grade list.",
     # Planning and teaching
     "team": "Everyone who probes, the standard included, separated by commas.",
     "planned_measures": "What is written down. Attachment level is worked out from depth and recession.",
