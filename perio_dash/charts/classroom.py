@@ -8,6 +8,7 @@ import pandas as pd
 
 from perio_dash.arrays import Ints
 from perio_dash.charts.style import NEUTRAL, PAIR_OF_TONES, Chart, Colours, by, tip
+from perio_dash.study.measures import RECESSION
 from perio_dash.training.grades import Grades
 
 MOST_SITES = 54  # in one grid
@@ -29,7 +30,7 @@ def grid_parts(grades: Grades) -> dict[str, Ints]:
         pieces = np.array_split(np.arange(len(teeth)), min(math.ceil(len(sites) / MOST_SITES), len(teeth)))
         for piece in pieces:
             own = np.concatenate([teeth[k] for k in piece])
-            first, last = (grades.places.iloc[site] for site in own[[0, -1]])
+            first, last = grades.places.iloc[own[[0, -1]]].to_dict("records")
             words = [f"Subject {subject}"] if len(by_subject) > 1 else []
             if len(pieces) > 1:
                 noun, column = ("teeth", "tooth") if first["tooth"] != last["tooth"] else ("sites", "site")
@@ -46,8 +47,12 @@ def _kinds(grades: Grades) -> list[tuple[str, str]]:
     low, high = measure.ways if measure.in_mm else ("scored too low", "scored too high")
     if grades.study.scale.levels == 2:
         low, high = "missed", "not in the key"
-    names = (low.capitalize(), "A little under", "Exact", "A little over", high.capitalize(), "Blank")
-    return list(zip(names, (LOW, LOW + FAINT, EXACT, HIGH + FAINT, HIGH, BLANK), strict=True))
+    elif measure == RECESSION:
+        low, high = f"margin {low}", f"margin {high}"
+    names = (low, f"slightly {measure.way(-1)}", "exact", f"slightly {measure.way(1)}", high, "blank")
+    return list(
+        zip(map(str.capitalize, names), (LOW, LOW + FAINT, EXACT, HIGH + FAINT, HIGH, BLANK), strict=True)
+    )
 
 
 def _cells(grades: Grades, sites: Ints, columns: pd.DataFrame) -> tuple[pd.DataFrame, Colours]:
@@ -101,7 +106,7 @@ def _headings(columns: pd.DataFrame, x: alt.Scale) -> list[Chart]:
             y=alt.Y("wrong:Q", scale=height, axis=None), y2=alt.value(BARS_FROM)
         ),
         text(
-            columns[columns["doubtful"]].assign(sign="?"),
+            columns.query("doubtful").assign(sign="?"),
             "sign",
             BARS_TO - 8,
             color=DOUBT,
@@ -142,7 +147,13 @@ def class_grid(grades: Grades, sites: Ints) -> Chart:
             x2="right:Q",
             y=alt.Y("student:N", scale=alt.Scale(domain=order, paddingInner=0.1), axis=axis),
             color=by("kind", colours).legend(
-                orient="top", title=None, columns=3, symbolType="square", labelLimit=220, symbolStrokeWidth=0
+                orient="top",
+                title=None,
+                columns=3,
+                offset=18 - BARS_TO,
+                symbolType="square",
+                labelLimit=220,
+                symbolStrokeWidth=0,
             ),
             tooltip=[
                 tip("student", "Student"),

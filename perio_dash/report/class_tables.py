@@ -13,7 +13,7 @@ from perio_dash.words import beside, count
 HARDEST = 12
 WHY_THEY_DIFFER = (
     "The grade counts this one test. The long-run verdict asks whether a student would go on meeting every "
-    "pass mark, so a narrow pass can be too little data, and a pass with a clear fault can be not yet."
+    "pass mark, so a narrow pass can get “too little data”, and one with a clear fault “not yet”."
 )
 BLANKS = (
     "Percentages are of the sites that were read. Someone is incomplete who would not pass if their blanks "

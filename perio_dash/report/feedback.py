@@ -100,9 +100,9 @@ def _typeset(files: Iterable[list[dict[str, Any]]]) -> Iterator[bytes]:
     """A PDF for each list of sheets. One compiler makes them all, and so finds the fonts once."""
     import typst
 
-    compiler = typst.Compiler(template("feedback.typ"))
+    compiler, source = typst.Compiler(), template("feedback.typ")
     for sheets in files:
-        pdf = compiler.compile(sys_inputs={"sheets": json.dumps(sheets)})
+        pdf = compiler.compile(source, sys_inputs={"sheets": json.dumps(sheets)})
         assert isinstance(pdf, bytes)
         yield pdf
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from perio_dash.agreement.as_json import records
 from perio_dash.arrays import Bools, Floats, Ints
+from perio_dash.errors import require
 from perio_dash.study.key import BLANK, first_readings, key_levels
 from perio_dash.study.study import PLACE, Study, natural_order
 from perio_dash.study.teeth import place_words
@@ -141,10 +142,11 @@ class Grades:
             return ""
         places = [f"{self.place(row)} (key {row['key']:g}, class {row['usual']:g})" for row in doubtful]
         changed = count(len(self.would_change), "result") if self.would_change else "no result"
+        those = "that site" if len(doubtful) == 1 else "those sites"
         return (
             f"Check the key at {count(len(doubtful), 'site')}, where most of the class agree on another "
             f"value: {_some(places)}. The key may be wrong there, or the site hard. The grades use the key "
-            f"as it is; without {'that site' if len(doubtful) == 1 else 'those sites'}, {changed} would change."
+            f"as it is; without {those}, {changed} would change."
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -173,9 +175,19 @@ def _should_read(read: Bools, subject: Ints) -> Bools:
     return np.asarray((began | (began.mean(axis=0) > 0.5))[:, subject])
 
 
-def _notes(study: Study, marks: PassMarks, in_key: Bools, is_set: Bools) -> list[str]:
-    notes = []
+def _too_easy(study: Study, key: Ints, index: str, mark: float) -> list[str]:
+    """A warning when one can pass without looking."""
+    values, reach = np.unique(key), study.scale.reach if index == "within_1" else 0
+    right = (abs(key - values[:, None]) <= reach).sum(axis=1)
+    if 100 * right.max() < mark * len(key):
+        return []
+    value = study.scale.depth(values)[right.argmax()]
+    return [f"Writing {value:g} at every site would pass, so raise the mark or use a more varied typodont."]
+
+
+def _notes(study: Study, marks: PassMarks, key: Ints, is_set: Bools) -> list[str]:
     index, mark = _mark(study, marks)
+    notes, in_key = _too_easy(study, key[is_set], index, mark), key != BLANK
     if index not in marks.of(study.measure).standard:
         notes.append(f"The pass marks give no percentage to grade on, so the grades use {mark:g}%.")
     if not in_key.all():
@@ -198,6 +210,11 @@ def grades_of(study: Study, marks: PassMarks, roll: Sequence[str] = ()) -> Grade
     in_key, read = key != BLANK, levels != BLANK
     # What a whole class leaves out was not set; but one or two students are no whole class.
     is_set = in_key & (read.any(axis=0) | (len(study.trainees) < FEWEST_READERS))
+    require(
+        (in_key & read).any(),
+        f"No student recorded {study.measure.noun} at a site of the key. Check that the key has the same "
+        "subject, teeth and sites as the students' readings.",
+    )
     blank = _should_read(read, study.codes.subject_of_site) & ~read
     return Grades(
         study,
@@ -207,7 +224,7 @@ def grades_of(study: Study, marks: PassMarks, roll: Sequence[str] = ()) -> Grade
         key[is_set],
         np.where(read, levels - key, np.nan)[:, is_set],
         blank[:, is_set],
-        _notes(study, marks, in_key, is_set),
+        _notes(study, marks, key, is_set),
     )
 
 

@@ -92,8 +92,12 @@ def test_a_score_is_right_when_it_is_the_same_and_everyone_is_listed():
     found = json.loads(json.dumps(grades.to_dict(), allow_nan=False))
     assert (found["index"], found["mark"]) == ("exact", 80)
     assert [row["percent"] for row in found["students"]] == [100, 75, None]
+    lenient = grades_of(scores, OUR_MARKS.with_only({"calculus.standard.exact": 75}))
+    assert not found["notes"] and lenient.notes[0].startswith("Writing 0 at every site would pass")
 
 
 def test_grades_take_a_key():
     with pytest.raises(InputError, match="no answer key"):
         grades_of(replace(class_of({"A": KEY}), has_key=False), OUR_MARKS)
+    with pytest.raises(InputError, match="at a site of the key"):
+        grades_of(class_of({}, more=readings_of("A", KEY, subject="U")), OUR_MARKS)

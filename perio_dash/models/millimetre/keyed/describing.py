@@ -46,7 +46,8 @@ def methods(study: Study, key: Key) -> Methods:
     return Methods(
         "We fitted Model 5 of Perio Dash in its form for an answer key, whose values are taken as true. Each "
         f"student's errors against the key are multinomial, separately where true {study.measure.noun} is "
-        f"{listed(band_labels(key))}, and the repeats of a site share a weight of one.",
+        f"{listed(band_labels(key))}, and the repeats of a site share a weight of one. Intervals for "
+        "bias also allow for a normal lean by tooth.",
         f"The prior for each was a Dirichlet distribution worth one site, with {percent(PRIOR_BEYOND)} of "
         "its weight beyond the tolerance.",
         "Independent sampling from the exact posterior",

@@ -2,6 +2,8 @@
 
 Within each of two bands of true value, the errors are multinomial with a Dirichlet prior worth one site.
 So the posterior is Dirichlet too, whatever shape the errors have, and it owes nothing to classmates.
+Two things that this leaves out are added where they matter: leans by tooth widen the bias, and an error's
+trend within a band enters kappa.
 """
 
 import zlib
@@ -12,6 +14,7 @@ import numpy as np
 
 from perio_dash.agreement.pairs import pairing
 from perio_dash.arrays import Bools, Floats, Ints
+from perio_dash.models.millimetre.keyed.leans import drawn_leans, size_chances
 from perio_dash.study.key import BLANK, key_levels
 from perio_dash.study.measures import RECESSION
 from perio_dash.study.study import Study
@@ -23,10 +26,11 @@ DECAY = 3.0  # each size of error is this many times less likely than the one be
 
 
 class Key(NamedTuple):
-    """For each of the study's sites: the key's level (or BLANK) and its band. `split` parts the bands."""
+    """For each of the study's sites: the key's level (or BLANK), band and tooth. `split` parts the bands."""
 
     level: Ints
     band: Ints
+    tooth: Ints
     split: float
 
 
@@ -45,7 +49,8 @@ def key_of(study: Study) -> Key:
     split = DEEP * study.unit
     if study.measure == RECESSION:
         split = max(RECEDED, (1 - scale.offset) * scale.step)  # a recorded 0 is never receded
-    return Key(level, (scale.middle(level) >= split - 1e-9).astype(np.int64), split)
+    tooth = study.sites.groupby(["subject", "tooth"], sort=False).ngroup().to_numpy()
+    return Key(level, (scale.middle(level) >= split - 1e-9).astype(np.int64), tooth, split)
 
 
 def prior(study: Study) -> tuple[Ints, Floats]:
@@ -72,6 +77,7 @@ class Spread:
         self.site = site
         self.differences = differences
         self.band = key.band[site]
+        self.level = key.level[site]
         self.weight = 1 / np.bincount(site)[site]
         self.reach = study.scale.reach
         usual, pseudo_counts = prior(study)
@@ -98,6 +104,19 @@ class Spread:
         terms = (errors, errors**2, errors == 0, abs(errors) <= self.reach)
         return Moments(*(self.shares @ term.astype(float) for term in terms))
 
+    @cached_property
+    def slopes(self) -> Floats:
+        """Draws × bands: how far the difference moves with each step of the key's value."""
+        slopes = np.zeros(self.shares.shape[:2])
+        for band in range(BANDS):
+            weight = self.weight * (self.band == band)
+            if len(np.unique(self.level[self.band == band])) > 1:
+                apart = self.level - np.average(self.level, weights=weight)
+                sums, sites = (np.bincount(self.cell, weight * part, len(self.errors)) for part in (apart, 1))
+                products = self.errors * sums / np.where(sites > 0, sites, 1)
+                slopes[:, band] = self.shares[:, band] @ products / np.average(apart**2, weights=weight)
+        return slopes
+
     def by_site(self) -> tuple[Ints, Floats]:
         """The sites, and the mean difference at each."""
         sites, position = np.unique(self.site, return_inverse=True)
@@ -106,11 +125,23 @@ class Spread:
 
 class Student(NamedTuple):
     """Their errors at the key's sites, which are these `rows` of the readings; and the gaps between their
-    own repeats, if they made any."""
+    own repeats, if they made any. `bias` is draws × bands, in steps."""
 
     rows: Ints
     errors: Spread
     gaps: Spread | None
+    bias: Floats
+
+
+def _bias(study: Study, key: Key, errors: Spread) -> Floats:
+    sites, gap = errors.by_site()
+    if not len(sites):
+        return errors.moments.mean
+    in_band = (key.band[sites, None] == np.arange(BANDS)) | ~errors.has_band
+    weights, step = in_band / in_band.sum(axis=0), study.scale.step / study.unit
+    chances = size_chances(step * (gap - (gap @ weights)[key.band[sites]]), key.tooth[sites], step / 4)
+    leans = drawn_leans(chances, key.tooth[sites], weights, len(errors.shares), errors.rng)
+    return errors.moments.mean + leans / step
 
 
 def student_of(study: Study, key: Key, name: str, seed: int, draws: int) -> Student:
@@ -121,10 +152,12 @@ def student_of(study: Study, key: Key, name: str, seed: int, draws: int) -> Stud
     errors = Spread(study, key, site[rows], level[rows] - key.level[site[rows]], seed, draws)
     repeats = pairing(study, name, name)
     one, other = repeats.one[known[repeats.one]], repeats.other[known[repeats.one]]
-    if not len(one):
-        return Student(rows, errors, None)
-    gaps = Spread(study, key, site[one], level[one] - level[other], int(errors.rng.integers(2**32)), draws)
-    return Student(rows, errors, gaps)
+    gaps = None
+    if len(one):
+        gaps = Spread(
+            study, key, site[one], level[one] - level[other], int(errors.rng.integers(2**32)), draws
+        )
+    return Student(rows, errors, gaps, _bias(study, key, errors))
 
 
 def levels_with(right: Ints, errors: Ints, levels: int) -> Ints:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from perio_dash.agreement.expected import DepthDistribution
-from perio_dash.agreement.indices import FIRST, SECOND, indices_and_difference
+from perio_dash.agreement.indices import indices, indices_and_difference
 from perio_dash.agreement.pairs import TRUE_DEPTH, pairs_of
-from perio_dash.arrays import Floats, Ints
+from perio_dash.arrays import SMALLEST, Floats, Ints
 from perio_dash.models.millimetre.keyed.errors import BANDS, Moments, Spread, Student
+from perio_dash.study.scale import Scale
 from perio_dash.study.study import Study
 
 
@@ -48,11 +49,22 @@ def independent_gaps(errors: Spread, draws: Ints) -> Moments:
     return Moments(np.zeros_like(exact), 2 * (own.square - own.mean**2), exact, within)
 
 
+def _against_the_key(student: Student, sites: _Sites, draws: Ints, scale: Scale) -> Floats:
+    """Draws × the indices, then the student's reading less the key."""
+    errors = _drawn(student.errors, draws)
+    read = _read(sites, errors)
+    spread = sites.square - sites.level**2 / np.maximum(sites.share, SMALLEST)
+    read = read._replace(square=read.square + 2 * student.errors.slopes[draws] * spread)
+    difference = scale.step * np.average(student.bias[draws], axis=-1, weights=sites.share)
+    return np.column_stack([indices(_tally(read, sites, errors)), difference])
+
+
 def agreement(
     study: Study, students: Mapping[str, Student], split: float, patients: DepthDistribution, draws: Ints
 ) -> Floats:
     """Draws × `pairs_of` the study × `indices_and_difference`. `draws` are among all that were made."""
-    level = study.scale.record(patients.depths)[:, None]
+    scale = study.scale
+    level = scale.record(patients.depths)[:, None]
     in_band = (patients.depths >= split - 1e-9)[:, None] == np.arange(BANDS)
     sites = _Sites(*(patients.masses @ (in_band * level**power) for power in (0, 1, 2)))
     never, always = np.zeros(BANDS), np.ones(BANDS)
@@ -60,15 +72,17 @@ def agreement(
     found = []
     for first, second in pairs_of(study):
         if first in right and second in right:
-            tally = _tally(sites, sites, Moments(never, never, always, always))
+            figures = indices_and_difference(
+                _tally(sites, sites, Moments(never, never, always, always)), scale
+            )
         elif first == second:
-            _, errors, gaps = students[first]
+            errors, gaps = students[first].errors, students[first].gaps
             read = _read(sites, _drawn(errors, draws))
             tally = _tally(read, read, _drawn(gaps, draws) if gaps else independent_gaps(errors, draws))
+            figures = indices_and_difference(tally, scale)
+        elif first in right:
+            figures = _against_the_key(students[second], sites, draws, scale) * [1, 1, 1, -1]
         else:
-            own = _drawn(students[second if first in right else first].errors, draws)
-            tally = _tally(_read(sites, own), sites, own)
-            if first in right:
-                tally[:, [FIRST, SECOND]] = tally[:, [SECOND, FIRST]]
-        found.append(indices_and_difference(tally, study.scale))
+            figures = _against_the_key(students[first], sites, draws, scale)
+        found.append(figures)
     return np.stack(found, axis=1)

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 from perio_dash.arrays import Bools, Floats
 from perio_dash.models.millimetre.keyed.errors import Key, Spread, Student
+from perio_dash.models.millimetre.keyed.leans import SIZES, size_chances
 from perio_dash.models.millimetre.weak_kinds import CLEAR, FARTHEST, LEAST_SITES, _candidates, _contrasts
 from perio_dash.models.millimetre.zones import _shrunk
 from perio_dash.models.posterior import SITE_FAULT_COLUMNS, ZONE, ZONE_COLUMNS
@@ -43,11 +44,20 @@ def _fault(study: Study, key: Key, errors: Spread, members: Bools) -> tuple[Any,
     k = int(strength.argmax())
     if strength[k] < CLEAR:
         return None
-    half = 1.96 * abs(size[k] / clarity[k])
+    # A kind that is made of whole teeth must also stand out from the leans by tooth.
+    kind, tooth = left[:, 1 + k], key.tooth[sites]
+    chances = size_chances((left[:, 0] - size[k] * kind) / study.unit, tooth, step / study.unit / 4)
+    by_leans = (
+        chances @ (SIZES * study.unit) ** 2 * (np.bincount(tooth, kind) ** 2).sum() / (kind @ kind) ** 2
+    )
+    error = np.sqrt((size[k] / clarity[k]) ** 2 + by_leans)
+    if abs(size[k]) < CLEAR * error:
+        return None
+    half = 1.96 * error
     return (
         k,
         int(sizes[k]),
-        float(ndtr(strength[k])),
+        float(ndtr(abs(size[k]) / error)),
         within[k],
         outside[k],
         size[k],
@@ -78,7 +88,7 @@ def zone_table(study: Study, key: Key, students: Mapping[str, Student]) -> pd.Da
         sites, gap = student.errors.by_site()
         if not len(sites):
             continue
-        bias = step * student.errors.moments.mean
+        bias = step * student.bias
         usual, doubt = bias.mean(axis=0)[key.band[sites]], bias.var(axis=0)[key.band[sites]]
         left = _tamed(step * gap, step) - usual
         zones, zone, sizes = np.unique(zone_of_site[sites], return_inverse=True, return_counts=True)

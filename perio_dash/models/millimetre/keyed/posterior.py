@@ -69,9 +69,7 @@ class KeyedPosterior(Posterior):
         named = {f"noise[{name}]": self._noise(name) for name in self.students}
         for name, student in self.students.items():
             for band in np.flatnonzero(student.errors.has_band).tolist():
-                named[self._bias_name(name, band)] = (
-                    self.study.scale.step * student.errors.moments.mean[:, band]
-                )
+                named[self._bias_name(name, band)] = self.study.scale.step * student.bias[:, band]
         return {name: draws.reshape(self.draws.values.sizes["chain"], -1) for name, draws in named.items()}
 
     def absent_quantities(self) -> dict[str, str]:
@@ -84,7 +82,7 @@ class KeyedPosterior(Posterior):
     def bias(self, examiner: str, depths: Floats) -> Floats:
         if examiner == self.study.standard:
             return np.zeros((len(self.kept), len(depths)))
-        by_band = self.study.scale.step * self.students[examiner].errors.moments.mean[self.kept]
+        by_band = self.study.scale.step * self.students[examiner].bias[self.kept]
         return by_band[:, self._band(depths)]
 
     def usual_bias(self, examiner: str, depths: Floats) -> Floats:
@@ -102,6 +100,11 @@ class KeyedPosterior(Posterior):
         return (
             np.zeros(len(self.kept)) if examiner == self.study.standard else self._noise(examiner)[self.kept]
         )
+
+    def scatter(self, examiner: str, depths: Floats, leans: bool = True) -> Floats:
+        if examiner == self.study.standard:
+            return np.zeros((len(self.kept), len(depths)))
+        return np.asarray(np.sqrt(self._variances(examiner))[self.kept][:, self._band(depths)])
 
     @property
     def depth_steps(self) -> Floats:
@@ -127,7 +130,7 @@ class KeyedPosterior(Posterior):
         sites = np.arange(len(self.study.sites))
         by_site = np.zeros((len(sites), len(self.kept)))
         density = np.ones(len(self.study.readings))
-        for rows, own, _ in self.students.values():
+        for rows, own, *_ in self.students.values():
             chances = own.shares[self.kept][:, own.band, own.cell]
             density[rows] = chances.mean(axis=0) ** own.weight
             np.add.at(by_site, own.site, (own.weight * safe_log(chances)).T)
@@ -179,7 +182,11 @@ class KeyedPosterior(Posterior):
     def _bias_name(self, name: str, band: int) -> str:
         return f"bias[{name}, {describing.band_labels(self.key)[band]}]"
 
+    def _variances(self, name: str) -> Floats:
+        """Draws × bands, in square millimetres."""
+        own = self.students[name].errors.moments
+        return np.asarray(self.study.scale.step**2 * np.maximum(own.square - own.mean**2, 0))
+
     def _noise(self, name: str) -> Floats:
-        own, sites = self.students[name].errors.moments, np.bincount(self.key.band[self._in_key], None, BANDS)
-        variance = np.maximum(own.square - own.mean**2, 0) @ (sites / sites.sum())
-        return np.asarray(self.study.scale.step * np.sqrt(variance))
+        sites = np.bincount(self.key.band[self._in_key], minlength=BANDS)
+        return np.asarray(np.sqrt(self._variances(name) @ sites / sites.sum()))
