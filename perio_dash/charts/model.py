@@ -12,9 +12,9 @@ from perio_dash.models.model import PriorView
 
 RANK_BINS = 20
 CHECK_AXES = {
-    "readings": ("Recorded depth (mm)", "Share of readings (%)"),
+    "readings": ("Reading (mm)", "Share of readings (%)"),
     "differences": ("First less second reading (mm)", "Share of pairs (%)"),
-    "by_depth": ("Depth (mm): the standard's reading, else the mean", "Mean of first less second (mm)"),
+    "by_depth": ("The standard's reading, else the mean (mm)", "Mean of first less second (mm)"),
 }
 
 

@@ -10,6 +10,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
+from perio_dash.errors import require
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -98,6 +100,10 @@ class Model(ABC):
 
     def check(self, study: Study, spec: ModelSpec) -> None:
         """Raise `InputError` if the model cannot be fitted to this study."""
+        require(
+            study.measure.in_mm,
+            f"{study.measure.label} is a score, which needs no model. Use the agreement or the cards.",
+        )
         study.require_repeats()
         study.require_standard()
 

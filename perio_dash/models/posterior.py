@@ -10,6 +10,7 @@ import pandas as pd
 import xarray
 
 from perio_dash.agreement.expected import DepthDistribution, ReadingTable
+from perio_dash.agreement.pairs import is_central, pairs_of
 from perio_dash.arrays import Floats, Ints, evenly
 from perio_dash.models import from_tables, scores
 from perio_dash.models.model import ModelSpec
@@ -180,6 +181,11 @@ class Posterior(ABC):
     def agreement_on(self, patients: DepthDistribution, draws: Ints, progress: Progress) -> Floats:
         """Draws × `pairs_of` × `indices_and_difference`, on these patients, with a row of masses a draw."""
         return from_tables.agreement_on(self, patients, draws, progress)
+
+    def central_agreement_on(self, patients: DepthDistribution, draws: Ints) -> Floats:
+        """The same for the central pairs alone."""
+        central = [is_central(self.study, *pair) for pair in pairs_of(self.study)]
+        return self.agreement_on(patients, draws, silent)[:, central]
 
     def in_mm(self, bias: Floats, depths: Floats | float) -> Floats:
         """A bias on the model's own scale, in millimetres at these depths."""

@@ -5,7 +5,7 @@ from dataclasses import asdict
 import pandas as pd
 
 from perio_dash.agreement.pairs import TRUE_DEPTH, pair_label
-from perio_dash.posterior.agreement.predictive import DATA_SETS
+from perio_dash.posterior.agreement.predictive import data_sets
 from perio_dash.posterior.fit import Fit
 from perio_dash.study.mixes import MIXES
 from perio_dash.study.study import Study
@@ -107,7 +107,7 @@ def methods_paragraph(fit: Fit, marks: PassMarks) -> str:
         f"{methods.sampler} gave {chains} chains of {draws:,} draws (largest R-hat "
         f"{fit.parameters['rhat'].max():.3f}, smallest effective sample size "
         f"{fit.parameters['ess'].min():,.0f}){ending}",
-        f"Predictive medians and 95% intervals come from {DATA_SETS:,} posterior predictive data sets.",
+        f"Predictive medians and 95% intervals come from {data_sets(study):,} posterior predictive data sets.",
         "An examiner was judged ready when the posterior probability of meeting every pass mark was at "
         f"least {percent(marks.certainty)}: {_marks_words(study, marks)}.",
         marks_sentence(marks),

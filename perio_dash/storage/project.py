@@ -11,7 +11,6 @@ from perio_dash.models.sampling import Settings
 from perio_dash.posterior.bias.classes import Merge, slot_classes
 from perio_dash.posterior.comparison import Comparison
 from perio_dash.posterior.fit import Fit
-from perio_dash.study.measures import DEPTH
 from perio_dash.study.study import Study
 from perio_dash.training.marks import OUR_MARKS, PassMarks
 
@@ -72,7 +71,7 @@ class Project:
         if study is self.study:
             return self
         seen = replace(self, study=study)
-        return seen if study.measure == DEPTH and not study.has_key else seen.under(FOR_CARDS)
+        return seen.under(FOR_CARDS) if study.beyond_the_paper else seen
 
     def find(self, spec: ModelSpec, settings: Settings) -> Fit | None:
         """The fit that this version made in this way."""

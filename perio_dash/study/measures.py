@@ -50,8 +50,8 @@ class Measure:
         The highest that any index of it has. Plaque is yes or no in one clinic and graded in the next.
     marks
         A score's default pass marks. Measures in millimetres share the study's.
-    sites
-        Its sites, before "of 4 mm or more".
+    amount
+        What a higher reading shows more of.
     at
         One of its sites, with {} for the millimetres.
     verb, ways
@@ -65,7 +65,7 @@ class Measure:
     by_tooth: bool = False
     caution: str = ""
     marks: Mapping[str, float] = field(default_factory=dict, compare=False)
-    sites: str = ""
+    amount: str = ""
     at: str = ""
     verb: str = ""
     ways: tuple[str, str] = ("", "")
@@ -79,6 +79,11 @@ class Measure:
     def in_mm(self) -> bool:
         """Whether it is a length, which Model 5 can follow, and not a score."""
         return not self.top_score
+
+    @property
+    def sites(self) -> str:
+        """Its sites, before "of 4 mm or more"."""
+        return "pockets" if self == DEPTH else f"sites with {self.amount}"
 
     @property
     def axis(self) -> str:
@@ -120,7 +125,7 @@ def _score(name: str, top_score: int, top_grade: int, by_tooth: bool = False, ca
 DEPTH = Measure(
     "depth",
     "depth",
-    sites="pockets",
+    amount="depth",
     at="in a {:g} mm pocket",
     verb="Reads",
     ways=("too shallow", "too deep"),
@@ -128,15 +133,15 @@ DEPTH = Measure(
 RECESSION = Measure(
     "recession",
     "recession",
-    sites="sites with recession",
-    at="at {:g} mm of recession",
+    amount="recession",
+    at="where the recession is {:g} mm",
     verb="Places the margin",
     ways=("too high", "too low"),
 )
 ATTACHMENT = Measure(
     "attachment",
     "attachment level",
-    sites="sites with attachment loss",
+    amount="attachment loss",
     at="at {:g} mm of attachment loss",
     verb="Records",
     ways=("too little attachment loss", "too much attachment loss"),

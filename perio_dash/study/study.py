@@ -155,6 +155,13 @@ class Study:
         return self.measure.index_labels(self.scale)
 
     @property
+    def beyond_the_paper(self) -> str:
+        """Why the paper's models do not suit this study; empty when they do."""
+        if self.measure != DEPTH:
+            return f"Models 0–4 are for probing depth, not {self.measure.noun}."
+        return "Models 0–4 are for a human standard, not an answer key." if self.has_key else ""
+
+    @property
     def is_large(self) -> bool:
         """Whether there are too many examiners to show every pair."""
         return len(self.examiners) > MOST_IN_A_TEAM
@@ -238,6 +245,11 @@ class Study:
     def trainees(self) -> list[str]:
         """Every examiner but the standard."""
         return [name for name in self.examiners if name != self.standard]
+
+    @property
+    def judged(self) -> list[str]:
+        """Those who get a card: the trainees, then the standard unless it is an answer key."""
+        return self.trainees if self.has_key else [*self.trainees, str(self.standard)]
 
     @cached_property
     def typical_depth(self) -> float:

@@ -8,7 +8,7 @@ from perio_dash.posterior.diagnostics.checks import misfit_for
 from perio_dash.posterior.fit import Fit
 from perio_dash.study.study import Study
 from perio_dash.training.evidence import Evidence
-from perio_dash.training.marks import AGAINST, PassMarks
+from perio_dash.training.marks import PassMarks, against_words
 from perio_dash.words import beside, listed
 
 
@@ -26,7 +26,7 @@ def _marks_beyond_the_standard(study: Study, table: pd.DataFrame) -> list[str]:
         standards_own = beside(row["standard_own"], [row["mark"]], 2 if row["index"] == "kappa_w" else 0)
         found.append(
             f"{study.index_labels[row['index']]}: the mark of {row['mark']:g} "
-            f"{AGAINST[row['against']]} is beyond the standard examiner's agreement with their own repeat "
+            f"{against_words(study, row['against'])} is beyond the standard examiner's agreement with their own repeat "
             f"({standards_own})."
         )
     return found

@@ -11,9 +11,10 @@ from perio_dash.agreement.as_json import number, records
 from perio_dash.agreement.indices import INDICES
 from perio_dash.arrays import Bools, evenly
 from perio_dash.models.posterior import Posterior
-from perio_dash.posterior.agreement.long_run import long_run_draws, pair_draws
+from perio_dash.posterior.agreement.long_run import central_draws
 from perio_dash.posterior.bias.by_depth import mean_bias
 from perio_dash.posterior.bias.slips import likely_slips
+from perio_dash.posterior.diagnostics.cautions import FEW_SITES
 from perio_dash.posterior.fit import Fit
 from perio_dash.posterior.intervals import estimate, quantiles, shortest
 from perio_dash.study.measures import DEPTH, Measure
@@ -24,6 +25,7 @@ from perio_dash.training.marks import DEEP, PassMarks, mark_label
 from perio_dash.words import chance, listed, percent
 
 READY, NOT_YET, TOO_LITTLE, NO_VERDICT = "ready", "not yet", "too little data", "no verdict"
+MOST_NAMED = 10
 GROSS = 2  # times the limit for bias: what no part of the mouth may be off by
 MARK_COLUMNS = [
     "against", "index", "mark", "estimate", "lower", "upper", "probability", "standard_own", "enough_data"
@@ -93,28 +95,33 @@ def against_marks(
 ) -> tuple[pd.DataFrame, Bools]:
     """A row for each mark, and draws × marks: whether it is met.
 
-    The standard is held to the marks for their own repeat only. A model without bias judges none.
+    The standard is held to the marks for their own repeat only, and a class to those only if it made
+    repeats. A model without bias judges none.
     """
-    study, long_run = posterior.study, long_run_draws(posterior, marks.mix)
+    study = posterior.study
     standard = str(study.standard)
     partners = {"own": name} if name == standard else {"standard": standard, "own": name}
-    standards_own = pair_draws(study, long_run, standard, standard)
+    if study.has_key and seen.repeated < FEW_SITES:
+        del partners["own"]
+    standards_own = central_draws(posterior, marks.mix, standard, standard)
     rows: list[tuple[Any, ...]] = []
     met = []
     for against, partner in partners.items():
-        agreement = pair_draws(study, long_run, name, partner)
+        agreement = central_draws(posterior, marks.mix, name, partner)
         for index, mark in getattr(marks, against).items():
             column = INDICES.index(index)
             met.append(agreement[:, column] >= mark)
             best = estimate(standards_own[:, column])["estimate"]
             rows.append((against, index, mark, *shortest(agreement[:, column]), met[-1].mean(), best))
     for where, mark in marks.bias.items() if name in posterior.biased else ():
-        bias = mean_bias(posterior, name, low=DEEP if where == "deep" else 0.0, mix=marks.mix).mm
-        bias = bias[evenly(len(bias), len(long_run))]
+        bias = mean_bias(posterior, name, low=DEEP if where == "deep" else -math.inf, mix=marks.mix).mm
+        bias = bias[evenly(len(bias), len(standards_own))]
         met.append(abs(bias) < mark)
         rows.append(("bias", where, mark, *quantiles(bias), met[-1].mean(), math.nan))
     table = pd.DataFrame([(*row, not is_lacking(seen, *row[:2])) for row in rows], columns=MARK_COLUMNS)
-    return table.astype({"enough_data": bool}), np.array(met, dtype=bool).reshape(len(rows), len(long_run)).T
+    return table.astype({"enough_data": bool}), np.array(met, dtype=bool).reshape(
+        len(rows), len(standards_own)
+    ).T
 
 
 def is_certain(probability: float, certainty: float) -> bool:
@@ -149,7 +156,10 @@ def _verdict(fit: Fit, seen: Evidence, table: pd.DataFrame, met: Bools, certaint
             seen, list(zip(table["against"][~enough], table["index"][~enough], strict=True))
         )
     if not varies:
-        return TOO_LITTLE, "Depths vary too little to judge by. Use subjects with a range of depths."
+        return (
+            TOO_LITTLE,
+            f"The readings vary too little to judge by. Use subjects with a range of {fit.study.measure.amount}.",
+        )
 
     overall = (
         f"The chance that they meet every pass mark is {chance(float(met.all(axis=1).mean()), certainty)}."
@@ -196,6 +206,7 @@ def _card(fit: Fit, name: str, marks: PassMarks, found: list[Finding], slips: pd
 
 def cards(fit: Fit, marks: PassMarks) -> list[Card]:
     """A card for each trainee, then the standard."""
+    marks = marks.of(fit.study.measure)
     with fit.posterior.results.together():
         found, slips = findings(fit), likely_slips(fit.posterior)
         return [
@@ -206,7 +217,7 @@ def cards(fit: Fit, marks: PassMarks) -> list[Card]:
                 [finding for finding in found if finding.examiner == name],
                 slips[(slips["examiner"] == name) & fit.converged],
             )
-            for name in [*fit.study.trainees, str(fit.study.standard)]
+            for name in fit.study.judged
         ]
 
 
@@ -216,7 +227,8 @@ def headline(all_cards: list[Card]) -> str:
     sentences = []
     for verdict in (READY, NOT_YET, TOO_LITTLE, NO_VERDICT):
         if names := [card.examiner for card in shown if card.verdict == verdict]:
-            sentences.append(f"{verdict.capitalize()}: {listed(names)}.")
+            who = listed(names) if len(names) <= MOST_NAMED else f"{len(names)} of {len(shown)}"
+            sentences.append(f"{verdict.capitalize()}: {who}.")
     return " ".join(sentences)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from perio_dash.arrays import Floats
 from perio_dash.posterior.diagnostics.cautions import FEW_SITES
+from perio_dash.study.measures import DEPTH, Measure
 from perio_dash.study.study import Study
 from perio_dash.training.marks import DEEP
 from perio_dash.words import count
@@ -39,6 +40,18 @@ class Evidence(NamedTuple):
     repeated: int
     repeats_differ: bool
     avoided: list[float]
+    measure: Measure = DEPTH
+    has_key: bool = False
+
+    @property
+    def too_few_patients(self) -> bool:
+        """A lean with one patient is not a bias; but one typodont is the whole test."""
+        return self.patients < FEW_PATIENTS and not self.has_key
+
+    @property
+    def partner(self) -> str:
+        """Whom they are held against."""
+        return "the key" if self.has_key else "the standard"
 
 
 def evidence_of(study: Study, name: str) -> Evidence:
@@ -48,7 +61,9 @@ def evidence_of(study: Study, name: str) -> Evidence:
     own, by_standard = np.bincount(site, theirs), np.bincount(site, standards)
     shared = (own > 0) & (by_standard > 0)
     deep = np.bincount(site, standards * study.scale.middle(level)) >= DEEP * by_standard - 1e-9
-    often = np.flatnonzero(np.bincount(level[~theirs & (own[site] > 0)]) >= OFTEN)
+    by_others = ~theirs & (own[site] > 0)
+    readers = max(by_others.sum() / np.count_nonzero(own), 1)  # so that a large team makes nothing seem often
+    often = np.flatnonzero(np.bincount(level[by_others]) >= OFTEN * readers)
     return Evidence(
         shared=int(shared.sum()),
         deep=int((shared & deep).sum()),
@@ -57,15 +72,18 @@ def evidence_of(study: Study, name: str) -> Evidence:
         repeated=int((own > 1).sum()),
         repeats_differ=bool(np.diff(level[theirs])[np.diff(site[theirs]) == 0].any()),
         avoided=study.scale.depth(np.setdiff1d(often, level[theirs])).tolist(),
+        measure=study.measure,
+        has_key=study.has_key,
     )
 
 
 def shared_depths(study: Study, name: str) -> Floats:
-    """The depth that others saw, on average, at each site that they shared with this examiner."""
+    """The depth that others saw on average, or the key's, at each site that they shared with this examiner."""
     site, examiner, level, _ = study.codes
-    others = examiner != study.examiners.index(name)
+    theirs = examiner == study.examiners.index(name)
+    others = examiner == study.examiners.index(str(study.standard)) if study.has_key else ~theirs
     readings = np.bincount(site, others)
-    shared = (readings > 0) & (readings < np.bincount(site))
+    shared = (readings > 0) & (np.bincount(site, theirs) > 0)
     return np.asarray(np.bincount(site, others * study.scale.middle(level))[shared] / readings[shared])
 
 
@@ -76,9 +94,11 @@ def _stock(seen: Evidence, against: str, index: str) -> tuple[int, str]:
         if sites >= FEW_SITES:
             sites, what = seen.repeated, "{} repeated"
     elif index == "deep":
-        sites, noun, what = seen.deep, "pocket", f"of {DEEP:g} mm or more {{}} shared with the standard"
+        noun, _, kind = seen.measure.sites.partition(" ")
+        sites, noun = seen.deep, noun.removesuffix("s")
+        what = f"{kind} of {DEEP:g} mm or more {{}} shared with {seen.partner}".lstrip()
     else:
-        sites, noun, what = seen.shared, "site", "{} shared with the standard"
+        sites, noun, what = seen.shared, "site", f"{{}} shared with {seen.partner}"
     amount = f"Only {count(sites, noun)}" if sites else f"No {noun}s"
     return sites, f"{amount} {what.format('was' if sites == 1 else 'were')}"
 
@@ -88,7 +108,7 @@ def is_lacking(seen: Evidence, against: str, index: str) -> bool:
     if against == "own":
         return seen.read_twice < FEW_SITES
     too_few_sites = seen.deep < FEW_POCKETS if index == "deep" else seen.shared < FEW_SITES
-    return too_few_sites or seen.patients < FEW_PATIENTS
+    return too_few_sites or seen.too_few_patients
 
 
 def lack_sentence(seen: Evidence, lacking: list[tuple[str, str]]) -> str:
@@ -97,13 +117,18 @@ def lack_sentence(seen: Evidence, lacking: list[tuple[str, str]]) -> str:
     if not with_standard:
         return f"{_stock(seen, *lacking[0])[1]}; about {ENOUGH_SITES} would settle it."
     few_pockets = ("bias", "deep") in lacking and seen.deep < FEW_POCKETS
-    if seen.shared >= FEW_SITES and seen.patients >= FEW_PATIENTS:
+    if seen.shared >= FEW_SITES and not seen.too_few_patients:
         return f"{_stock(seen, 'bias', 'deep')[1]}; about {ENOUGH_POCKETS} would settle it."
-    pockets = f", with {ENOUGH_POCKETS} pockets of {DEEP:g} mm or more among them," if few_pockets else ""
+    pockets = (
+        f", with {ENOUGH_POCKETS} {seen.measure.sites} of {DEEP:g} mm or more among them,"
+        if few_pockets
+        else ""
+    )
     stock = _stock(seen, "standard", "")[1]
     if seen.shared >= FEW_SITES:
         stock = "Only one patient was shared with the standard, and a lean with one patient is not a bias"
-    return f"{stock}; about {ENOUGH_SITES} sites in four or more patients{pockets} would settle it."
+    patients = "" if seen.has_key else " in four or more patients"
+    return f"{stock}; about {ENOUGH_SITES} sites{patients}{pockets} would settle it."
 
 
 def _roughly(number: float) -> int:
@@ -121,10 +146,11 @@ def open_sentence(seen: Evidence, mark: dict[Any, Any], certainty: float) -> str
     if not sites:
         return f"{stock}; about {ENOUGH_SITES} would show where they stand."
     stock = stock.removeprefix("Only ")
+    more, several = ("", "") if seen.has_key else (", over more patients,", ", over several patients,")
     if times > MOST_TIMES:
         return (
-            f"{stock}, and the estimate lies near the mark. About {_roughly(4 * sites):,}, over more "
-            "patients, would halve the interval, but may not settle it."
+            f"{stock}, and the estimate lies near the mark. About {_roughly(4 * sites):,}{more} would halve "
+            "the interval, but may not settle it."
         )
     wanted = max(_roughly(times * sites), ENOUGH_POCKETS)
-    return f"{stock}; about {wanted:,}, over several patients, would settle it."
+    return f"{stock}; about {wanted:,}{several} would settle it."

@@ -1,6 +1,6 @@
 """What each examiner does wrong, in words, claimed only as far as the intervals go."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,8 @@ from perio_dash.posterior.bias.slips import likely_slips
 from perio_dash.posterior.diagnostics.cautions import linked_to_standard
 from perio_dash.posterior.fit import Fit
 from perio_dash.posterior.intervals import quantiles
+from perio_dash.study.measures import ATTACHMENT, DEPTH, RECESSION, Measure
+from perio_dash.study.study import Study
 from perio_dash.study.teeth import SiteKind, place_words
 from perio_dash.training.evidence import shared_depths
 from perio_dash.words import count, percent_bias
@@ -22,6 +24,7 @@ LEAST_CONTRAST = 0.1
 FEW_ON_A_SIDE = 5  # shared sites
 MOST_SLIPS_NAMED = 6
 NOISIER = 1.5  # times the standard's noise
+NOISY = 0.7  # mm: beside an answer key, which has no noise to compare with
 
 ADVICE = {
     "noise": (
@@ -36,6 +39,21 @@ ADVICE = {
     ),
     "site": "This is bias, not noise: practise access, angle and sight of the probe at these sites.",
     "slips": "Check them against the paper sheets, correct any that were mistyped, and load the file again.",
+}
+_MARGIN = (
+    "This is bias, not noise: find the cemento-enamel junction together with the standard. A margin that is "
+    "placed too high, towards the crown, gives too little recession."
+)
+_ATTACHMENT = (
+    "This is bias, not noise. Attachment is depth plus recession, so correct any fault in those two first."
+)
+OTHER_ADVICE = {
+    RECESSION: {
+        "noise": "This is noise, not bias: practise finding the cemento-enamel junction on repeated sites.",
+        "constant": _MARGIN,
+        "depth": _MARGIN,
+    },
+    ATTACHMENT: {"constant": _ATTACHMENT, "depth": _ATTACHMENT},
 }
 BIAS_KINDS = ("constant", "depth", "site")
 
@@ -56,11 +74,12 @@ class Finding:
     deep_from: float | None = None
     site_kind: SiteKind | None = None
     at_least: float = 0.0
+    measure: Measure = DEPTH
 
     @property
     def advice(self) -> str:
         """How such a fault is retrained."""
-        return ADVICE[self.kind]
+        return OTHER_ADVICE.get(self.measure, {}).get(self.kind, ADVICE[self.kind])
 
 
 def _is_clear(draws: Floats, least: float) -> bool:
@@ -72,8 +91,16 @@ def _least(posterior: Posterior, share: float) -> float:
     return share if posterior.spec.model.errs_in_proportion else share * 4 * posterior.study.unit
 
 
-def _way(size: float) -> str:
-    return "too deep" if size > 0 else "too shallow"
+def _bias_words(measure: Measure, mm: float, where: str = "") -> str:
+    """'Reads pockets under 4 mm about 0.5 mm too deep'."""
+    amount = f"about {abs(mm):.1f} mm {measure.way(mm)}"
+    if measure == DEPTH or not where:
+        return " ".join(filter(None, [measure.verb, where, amount]))
+    return f"{measure.verb} {amount} at {where}"
+
+
+def _off(measure: Measure, bias: float) -> str:
+    return measure.way(bias) if measure == DEPTH else "too large" if bias > 0 else "too small"
 
 
 def _span(lower: float, upper: float, form: str) -> str:
@@ -82,17 +109,23 @@ def _span(lower: float, upper: float, form: str) -> str:
 
 
 def _noise(posterior: Posterior, name: str) -> list[Finding]:
-    own = posterior.noise(name)
-    ratio, lower, upper = quantiles(own / posterior.noise(str(posterior.study.standard)))
-    if lower < NOISIER or quantiles(own)[1] < _least(posterior, LEAST_BIAS):
-        return []
+    study, own = posterior.study, posterior.noise(name)
     noise, least, most = quantiles(posterior.noise_in_mm(name))
-    sentence = (
-        f"Readings scatter by about ±{noise:.1f} mm in a {posterior.study.typical_depth:g} mm pocket, "
-        f"{ratio:.1f} times as much as the standard's."
-    )
-    evidence = f"{_span(least, most, '.1f')} mm, and {lower:.1f} to {upper:.1f} times the standard's."
-    return [Finding(name, "noise", sentence, evidence, float(np.median(own)))]
+    sentence = f"Readings scatter by about ±{noise:.1f} mm {where_noise_is(study)}"
+    evidence = f"{_span(least, most, '.1f')} mm"
+    if study.has_key:
+        is_noisy = least >= NOISY * study.unit
+    else:
+        ratio, lower, upper = quantiles(own / posterior.noise(str(study.standard)))
+        is_noisy = lower >= NOISIER and quantiles(own)[1] >= _least(posterior, LEAST_BIAS)
+        sentence += f", {ratio:.1f} times as much as the standard's"
+        evidence += f", and {lower:.1f} to {upper:.1f} times the standard's"
+    return [Finding(name, "noise", f"{sentence}.", f"{evidence}.", float(np.median(own)))] if is_noisy else []
+
+
+def where_noise_is(study: Study) -> str:
+    """The sites to which a figure for noise refers."""
+    return "around the key" if study.has_key else study.measure.at.format(study.typical_depth)
 
 
 def clearest_step(posterior: Posterior, name: str) -> float | None:
@@ -117,16 +150,26 @@ def _holds_elsewhere(posterior: Posterior, bias: Floats, from_weak_sites: float)
 
 def _by_depth(posterior: Posterior, name: str, step: float, from_weak_sites: float) -> list[Finding]:
     """Findings on either side of a step in bias. A side takes some shared sites."""
-    shared = shared_depths(posterior.study, name)
+    shared, measure = shared_depths(posterior.study, name), posterior.study.measure
     sides = [
-        (f"of {step:g} mm or more", mean_bias(posterior, name, low=step, usual=True), step, shared >= step),
-        (f"under {step:g} mm", mean_bias(posterior, name, high=step, usual=True), None, shared < step),
+        (
+            f"of {step:g} mm or more".replace("-", "−"),
+            mean_bias(posterior, name, low=step, usual=True),
+            step,
+            shared >= step,
+        ),
+        (
+            f"under {step:g} mm".replace("-", "−"),
+            mean_bias(posterior, name, high=step, usual=True),
+            None,
+            shared < step,
+        ),
     ]
     found = []
     for pockets, bias, deep_from, on_this_side in sides:
         if on_this_side.sum() >= FEW_ON_A_SIDE and _holds_elsewhere(posterior, bias.own, from_weak_sites):
             mm, lower, upper = quantiles(bias.mm)
-            sentence = f"Reads pockets {pockets} about {abs(mm):.1f} mm {_way(mm)}."
+            sentence = _bias_words(measure, mm, f"{measure.sites} {pockets}") + "."
             evidence = f"{_span(lower, upper, '.1f')} mm, from {count(on_this_side.sum(), 'shared site')}."
             found.append(
                 Finding(
@@ -151,14 +194,14 @@ def _constant(posterior: Posterior, name: str, from_weak_sites: float) -> list[F
     if posterior.spec.model.errs_in_proportion:
         depth = posterior.study.typical_depth
         sentence = (
-            f"Reads about {abs(percent_bias(size)):.0f}% {_way(size)} on average: "
+            f"Reads about {abs(percent_bias(size)):.0f}% {DEPTH.way(size)} on average: "
             f"{abs(depth * np.expm1(size)):.1f} mm in a {depth:g} mm pocket."
         )
         evidence = f"{_span(percent_bias(lower), percent_bias(upper), '.0f')}%."
     else:
         mm, lower, upper = quantiles(bias.mm)
         elsewhere = ", away from their weak sites" if name in set(posterior.site_faults()["examiner"]) else ""
-        sentence = f"Reads about {abs(mm):.1f} mm {_way(mm)} on average{elsewhere}."
+        sentence = f"{_bias_words(posterior.study.measure, mm)} on average{elsewhere}."
         shared = len(shared_depths(posterior.study, name))
         evidence = f"{_span(lower, upper, '.1f')} mm, from {count(shared, 'shared site')}."
     return [Finding(name, "constant", sentence, evidence, float(size))]
@@ -169,18 +212,23 @@ def _by_site(posterior: Posterior, name: str, site_faults: pd.DataFrame) -> list
         return percent_bias(bias) if posterior.spec.model.errs_in_proportion else bias
 
     form, unit = (".0f", "%") if posterior.spec.model.errs_in_proportion else (".1f", " mm")
-    found = []
+    measure, found = posterior.study.measure, []
     for fault in site_faults.to_dict("records"):
         size = fault["estimate"]
         if abs(size) < _least(posterior, LEAST_CONTRAST) or fault["lower"] <= 0 <= fault["upper"]:
             continue
         kind = SiteKind.from_row(fault)
-        way = "deeper" if size > 0 else "shallower"
-        sentence = f"Reads {kind} about {abs(amount(size)):{form}}{unit} {way} than their other sites."
+        by = f"about {abs(amount(size)):{form}}{unit}"
+        if measure == DEPTH:
+            sentence = f"Reads {kind} {by} {'deeper' if size > 0 else 'shallower'} than their other sites."
+        else:
+            sentence = (
+                f"Records {by} {'more' if size > 0 else 'less'} {measure.amount} at {kind} than elsewhere."
+            )
         evidence = (
             f"{_span(amount(fault['lower']), amount(fault['upper']), form)}{unit}, from "
-            f"{count(fault['size'], 'site')}. Against true depth these sites are about "
-            f"{abs(amount(fault['inside'])):{form}}{unit} {_way(fault['inside'])}."
+            f"{count(fault['size'], 'site')}. Against true {measure.noun} these sites are about "
+            f"{abs(amount(fault['inside'])):{form}}{unit} {_off(measure, fault['inside'])}."
         )
         limits = fault["inside"] + np.array([fault["lower"], fault["upper"]]) - size
         in_mm = posterior.in_mm(limits, posterior.study.typical_depth)
@@ -231,10 +279,10 @@ def findings(fit: Fit) -> list[Finding]:
     study, posterior = fit.study, fit.posterior
     anchored, slips = linked_to_standard(study), likely_slips(posterior)
     found = []
-    for name in [*study.trainees, str(study.standard)]:
+    for name in study.judged:
         if name in posterior.biased and name in anchored and len(shared_depths(study, name)) >= FEW_ON_A_SIDE:
             found += _bias(posterior, name)
         if name != study.standard:
             found += _noise(posterior, name)
         found += _slips(name, slips[slips["examiner"] == name])
-    return found
+    return [replace(finding, measure=study.measure) for finding in found]

@@ -132,19 +132,22 @@ def bias_label(measure: Measure, where: str) -> str:
     )
 
 
+def against_words(study: Study, against: str) -> str:
+    """One of AGAINST, for this study."""
+    return "against the key" if study.has_key and against == "standard" else AGAINST[against]
+
+
 def mark_label(study: Study, against: str, index: str) -> str:
     """What a mark measures."""
-    return (
-        bias_label(study.measure, index)
-        if against == "bias"
-        else f"{study.index_labels[index]} {AGAINST[against]}"
-    )
+    if against == "bias":
+        return bias_label(study.measure, index)
+    return f"{study.index_labels.get(index, index)} {against_words(study, against)}"
 
 
 def marks_sentence(marks: PassMarks) -> str:
     """Whose the marks are, and what they refer to."""
-    whose = "set for this study"
-    if marks.preset == "perio-dash":
+    whose, measure = "set for this study", measure_named(marks.measure)
+    if marks.by_name == OUR_MARKS.of(measure).by_name:
         whose = "Perio Dash's own, not a published standard"
     elif marks.preset:
         whose = f"those of {PRESETS[marks.preset][0]}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from perio_dash.errors import require
 from perio_dash.models.lognormal.priors import Priors
 from perio_dash.models.model import Model, ModelSpec, PriorView
 from perio_dash.models.sampling import Draws, Settings
@@ -44,6 +45,7 @@ class LogNormalModel(Model):
         from perio_dash.models.lognormal.structure import structure_of
 
         super().check(study, spec)
+        require(not study.beyond_the_paper, f"{study.beyond_the_paper} Use Model 5 (--model 5).")
         structure_of(study, spec)
 
     def sample(self, study: Study, spec: ModelSpec, settings: Settings, progress: Progress) -> Draws:

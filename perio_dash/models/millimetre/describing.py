@@ -10,6 +10,7 @@ from perio_dash.models.millimetre.priors import BIAS_TAIL, MEDIAN_Z, MillimetreP
 from perio_dash.models.millimetre.structure import Structure
 from perio_dash.models.model import PriorControl, PriorView
 from perio_dash.models.posterior import Methods
+from perio_dash.study.measures import DEPTH, Measure
 
 SCORES, SIZES = np.linspace(-2.2, 2.2, 81), np.linspace(0.1, 2.2, 81)
 MEDIAN = "Half of the prior lies below this, and its tail allows far more."
@@ -84,7 +85,7 @@ def cautions(structure: Structure) -> list[str]:
             "With one subject, an examiner's bias cannot be told from a lean with this one patient, and the "
             "intervals lean on the prior. Add subjects."
         )
-    if not structure.study.reads_pockets:
+    if structure.study.measure == DEPTH and not structure.study.reads_pockets:
         found.append(
             "These readings are not on the scale of pocket depths, so the priors take "
             f"{structure.study.unit:g} for a millimetre. Set a tolerance and pass marks that suit them."
@@ -92,13 +93,13 @@ def cautions(structure: Structure) -> list[str]:
     return found
 
 
-def methods(priors: MillimetrePriors, engine: str) -> Methods:
+def methods(measure: Measure, priors: MillimetrePriors, engine: str) -> Methods:
     """For a manuscript."""
     model = (
         "We fitted Model 5 of Perio Dash, an extension of Hill & Slate (2014) on the millimetre "
-        "scale: true depth has a flexible distribution that varies by subject, quadrant and kind of site, "
-        "and each examiner has noise that may be skewed and grow with depth, leans by patient and by site, "
-        "and a rate of recording slips. Trainees have a bias that may change with depth, and a further one "
+        f"scale: true {measure.noun} has a flexible distribution that varies by subject, quadrant and kind of site, "
+        "and each examiner has noise that may be skewed and grow with it, leans by patient and by site, "
+        "and a rate of recording slips. Trainees have a bias that may change with it, and a further one "
         "at any kind of site that stood out in a scan of the paired differences."
     )
     whose = "The default priors" if priors == MillimetrePriors() else "Edited priors"
@@ -106,5 +107,5 @@ def methods(priors: MillimetrePriors, engine: str) -> Methods:
     return Methods(
         model,
         f"{whose} were used, which favour small biases, leans and rates of slips but have heavy tails.",
-        f"{sampler}, with true depth summed out,",
+        f"{sampler}, with true {measure.noun} summed out,",
     )

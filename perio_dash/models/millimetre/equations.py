@@ -8,6 +8,8 @@
                     z ~ N(0, 1), of which repeats of a site share a part: the lean by site
     what is read    that, rounded; or, at the examiner's rate of slips, any plausible number
 
+Those numbers are depth's; `landmarks` has them for recession and attachment.
+
 `compiled` is the twin that the sampler uses. The unknowns may have any leading axes, which results keep.
 """
 
@@ -53,7 +55,7 @@ def depth_masses(structure: Structure, unknowns: Unknowns, strata: Ints | slice 
         + unknowns.kind_level @ traits
     )
     width = unknowns.mouth_width[..., mouth] + unknowns.kind_width @ traits
-    common = unknowns.shape @ structure.ramps - t**2 / 4 + np.log(np.diff(structure.cell_edges))
+    common = unknowns.shape @ structure.ramps + structure.log_base
     return np.asarray(softmax(common[..., None, :] + level[..., None] * t + width[..., None] * t**2, axis=-1))
 
 
@@ -76,7 +78,8 @@ def sight(structure: Structure, unknowns: Unknowns, e: int, depths: Floats, weak
     """How examiner e sees these true depths, but for their lean with the patient."""
     unit, noise = structure.study.unit, unknowns.noise[..., e, None]
     mean = depths + bias(structure, unknowns, e, depths, weak)
-    sd = noise * np.exp(unknowns.power[..., e, None] * (np.arcsinh(mean / unit) - np.arcsinh(USUAL_DEPTH)))
+    growth = np.arcsinh((mean + structure.lift) / unit) - np.arcsinh(USUAL_DEPTH)
+    sd = noise * np.exp(unknowns.power[..., e, None] * growth)
     skew = unknowns.skew * noise / (USUAL_DEPTH * unit)
     skew = skew / np.hypot(1, skew / MOST_SKEW)
     return Sight(mean, sd, skew, unknowns.site_lean[..., e, None] / noise, unknowns.slips[..., e, None])

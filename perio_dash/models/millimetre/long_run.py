@@ -10,7 +10,7 @@ from perio_dash.agreement.expected import (
     repeat_tallies,
     true_depth_chances,
 )
-from perio_dash.agreement.pairs import TRUE_DEPTH, all_pairs
+from perio_dash.agreement.pairs import TRUE_DEPTH
 from perio_dash.arrays import Bools, Floats
 from perio_dash.models.millimetre import equations
 from perio_dash.models.millimetre.compiled.levels import reading_chances
@@ -29,7 +29,9 @@ class Sites(NamedTuple):
     masses: Floats
 
 
-def _batch_tallies(structure: Structure, unknowns: Unknowns, sites: Sites) -> Floats:
+def _batch_tallies(
+    structure: Structure, unknowns: Unknowns, sites: Sites, pairs: list[tuple[str, str]]
+) -> Floats:
     study = structure.study
     points, weights = normal_points(REPEAT_POINTS)
     chances = {TRUE_DEPTH: true_depth_chances(sites.depths, study.scale)}
@@ -40,7 +42,7 @@ def _batch_tallies(structure: Structure, unknowns: Unknowns, sites: Sites) -> Fl
         given_lean = np.array([reading_chances(structure, sight, point) for point in points.tolist()])
         repeats[name] = repeat_tallies(ReadingTable(weights, given_lean), study.scale.reach)
     tallies = []
-    for first, second in all_pairs(study.examiners):
+    for first, second in pairs:
         if first == second:
             by_depth = repeats[first]
         else:
@@ -49,13 +51,15 @@ def _batch_tallies(structure: Structure, unknowns: Unknowns, sites: Sites) -> Fl
     return np.stack(tallies, axis=1)
 
 
-def long_run_tallies(structure: Structure, unknowns: Unknowns, sites: Sites, progress: Progress) -> Floats:
-    """Draws × `all_pairs` × tally."""
+def long_run_tallies(
+    structure: Structure, unknowns: Unknowns, sites: Sites, pairs: list[tuple[str, str]], progress: Progress
+) -> Floats:
+    """Draws × pairs × tally."""
     draws = np.arange(len(unknowns.flat))
     batches = min(len(draws), 1 + sites.masses.size * structure.study.scale.levels // NUMBERS_A_BATCH)
     parts: list[Floats] = []
     for batch in np.array_split(draws, batches):
         progress(len(parts) / batches, "Working out long-run agreement")
         own = sites._replace(masses=sites.masses[batch])
-        parts.append(_batch_tallies(structure, structure.view(unknowns.flat[batch]), own))
+        parts.append(_batch_tallies(structure, structure.view(unknowns.flat[batch]), own, pairs))
     return np.concatenate(parts)

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from perio_dash.arrays import Floats
+from perio_dash.study.measures import DEPTH
 from perio_dash.study.study import Codes, Study
 
 NODES_A_UNIT = ((2, 5), (5, 4), (6, 3), (math.inf, 2))  # up to this depth, so many
 SPARSE_FROM, RARE = 8, 0.01  # beyond this depth and all but this share of readings, one a unit
+NODES_BY_SHARE = ((0.1, 5), (0.03, 4), (0.005, 2), (0.0, 1))  # from this share of readings, so many a unit
 MOST_NODES = 400
 NODE_BLOCK = 8
 
@@ -24,7 +26,22 @@ def _finest_noise(study: Study, codes: Codes) -> float:
     return float(0.89 * trusted["mean"].min() * study.scale.step)
 
 
+def _signed_edges(study: Study, codes: Codes, fineness: int) -> Floats:
+    """For recession and attachment, whose cells are finest where the readings crowd."""
+    scale = study.scale
+    readings = scale.middle(codes.level)
+    start = math.floor(readings.min()) - 1 - scale.offset * scale.step
+    shares = np.append(np.bincount((readings - start).astype(int)), 0) / len(readings)
+    nearby = np.maximum(shares, np.convolve(shares, [0.1, 0, 0.1], "same"))
+    nodes = [fineness * next(n for least, n in NODES_BY_SHARE if share >= least) for share in nearby]
+    for _ in range(-sum(nodes) % NODE_BLOCK):
+        nodes[int(np.argmax((nearby + RARE) / np.array(nodes) ** 2))] += 1
+    return np.asarray(start + np.cumsum([0, *(1 / n for n in nodes for _ in range(n))]))
+
+
 def _edges(study: Study, codes: Codes, fineness: int) -> Floats:
+    if study.measure != DEPTH:
+        return _signed_edges(study, codes, fineness)
     readings = study.scale.middle(codes.level) / study.unit
     margin = 4.0 if codes.level.max() == study.scale.levels - 1 else 0.5
     low, high = 0.0, max(readings.max() + margin, 10)

@@ -10,6 +10,7 @@ import xarray
 
 from perio_dash.agreement.expected import DepthDistribution, ReadingTable
 from perio_dash.agreement.indices import indices_and_difference
+from perio_dash.agreement.pairs import pairs_of
 from perio_dash.arrays import Bools, Floats, Ints, evenly
 from perio_dash.models import scores
 from perio_dash.models.millimetre import describing, equations, replicates, summaries
@@ -17,7 +18,7 @@ from perio_dash.models.millimetre.compiled.likelihood import cell_likelihoods
 from perio_dash.models.millimetre.draws import flattened, stored_structure
 from perio_dash.models.millimetre.long_run import Sites, long_run_tallies
 from perio_dash.models.millimetre.own_sites import own_sites
-from perio_dash.models.millimetre.structure import STEPS, Structure, Unknowns, distinct, normal_points
+from perio_dash.models.millimetre.structure import Structure, Unknowns, distinct, normal_points
 from perio_dash.models.millimetre.zones import zone_table
 from perio_dash.models.posterior import SITE_FAULT_COLUMNS, Habits, Methods, Posterior
 from perio_dash.progress import Progress, silent
@@ -104,7 +105,7 @@ class MillimetrePosterior(Posterior):
 
     @property
     def depth_steps(self) -> Floats:
-        return np.asarray(np.array(STEPS) * self.study.unit)
+        return np.asarray(np.array(self.structure.landmarks.steps) * self.study.unit)
 
     @property
     def depth_cells(self) -> Floats:
@@ -143,7 +144,7 @@ class MillimetrePosterior(Posterior):
         return describing.cautions(self.structure)
 
     def methods(self, engine: str) -> Methods:
-        return describing.methods(self.spec.priors, engine)
+        return describing.methods(self.study.measure, self.spec.priors, engine)
 
     # Quicker twins
 
@@ -155,6 +156,14 @@ class MillimetrePosterior(Posterior):
         )
 
     def agreement_on(self, patients: DepthDistribution, draws: Ints, progress: Progress) -> Floats:
+        return self._agreement(pairs_of(self.study), patients, draws, progress)
+
+    def central_agreement_on(self, patients: DepthDistribution, draws: Ints) -> Floats:
+        return self._agreement(pairs_of(self.study, central=True), patients, draws, silent)
+
+    def _agreement(
+        self, pairs: list[tuple[str, str]], patients: DepthDistribution, draws: Ints, progress: Progress
+    ) -> Floats:
         """Each true depth is split among the weak kinds as on the day."""
         sets, shares = self._weak_sets(patients.depths)
         sites = Sites(
@@ -162,7 +171,7 @@ class MillimetrePosterior(Posterior):
             np.repeat(sets, len(patients.depths), axis=0),
             np.tile(patients.masses, len(sets)) * shares.ravel(),
         )
-        tallies = long_run_tallies(self.structure, self._drawn(draws), sites, progress)
+        tallies = long_run_tallies(self.structure, self._drawn(draws), sites, pairs, progress)
         return indices_and_difference(tallies, self.study.scale)
 
     # What all of those start from

@@ -9,19 +9,19 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from perio_dash.arrays import Bools, Floats, Ints
+from perio_dash.models.millimetre.landmarks import LANDMARKS, Landmarks
 from perio_dash.models.millimetre.nodes import cell_edges
 from perio_dash.models.millimetre.priors import SPREAD_MEDIANS, MillimetrePriors
 from perio_dash.models.millimetre.weak_kinds import WeakKind
+from perio_dash.study.measures import DEPTH
 from perio_dash.study.study import Codes, Study
 from perio_dash.study.teeth import SiteKind
 
-# Lengths are in the study's units, which for pockets are millimetres.
-KNOTS = (0, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 13)
-STEPS = (2, 3, 4, 5, 6)
-USUAL_DEPTH = 3
+USUAL_DEPTH = 3  # in the study's units, which for pockets are millimetres
 MOST_SKEW = 0.4
 LEAST_STRETCH = 0.05  # beyond which a skewed tail has ended
 LEAST_SITES_A_MOUTH = 4
+TOWARDS_THE_MIDDLES = 2.5  # the prior mean of a sum's last term in `ramps`
 ANATOMY = (SiteKind("proximal"), SiteKind(teeth="molars"))
 
 
@@ -116,6 +116,16 @@ class Structure:
 
     # True depth
 
+    @property
+    def landmarks(self) -> Landmarks:
+        """Those of the study's measure."""
+        return LANDMARKS[self.study.measure]
+
+    @property
+    def lift(self) -> float:
+        """Added to a value, this puts the measure's usual one at the usual depth, from which noise grows."""
+        return (USUAL_DEPTH - self.landmarks.usual) * self.study.unit
+
     @cached_property
     def cell_edges(self) -> Floats:
         """True depth is summed over these cells."""
@@ -129,13 +139,29 @@ class Structure:
     @cached_property
     def score(self) -> Floats:
         """Each node on a scale t where mouths are roughly standard normal."""
-        return np.asarray(np.log((self.nodes / self.study.unit + 1) / 3.5) / 0.35)
+        return self.landmarks.score(self.nodes / self.study.unit)
 
     @cached_property
     def ramps(self) -> Floats:
-        """Knots × nodes: each rises from 0 to 1 between one knot and the next."""
-        knots = np.array(KNOTS)[:, None] * self.study.unit
-        return np.asarray(np.clip((self.nodes - knots[:-1]) / np.diff(knots, axis=0), 0, 1))
+        """Knots × nodes: each rises from 0 to 1 between one knot and the next.
+
+        A sum of two rounded readings errs by whole steps, more than one reading does. A last row allows
+        for that: it draws true values towards the middles of the steps.
+        """
+        knots = np.array(self.landmarks.knots)[:, None] * self.study.unit
+        ramps = np.asarray(np.clip((self.nodes - knots[:-1]) / np.diff(knots, axis=0), 0, 1))
+        if not self.landmarks.is_a_sum:
+            return ramps
+        scale = self.study.scale
+        level = scale.record(self.nodes)
+        wave = np.cos(2 * np.pi * (self.nodes - scale.middle(level)) / scale.step)
+        return np.vstack([ramps, wave - np.bincount(level, wave)[level] / np.bincount(level)[level]])
+
+    @cached_property
+    def log_base(self) -> Floats:
+        """The log of each node's mass, before the unknowns change it."""
+        base = np.log(np.diff(self.cell_edges)) - self.score**2 / 4
+        return np.asarray(base + TOWARDS_THE_MIDDLES * self.ramps[-1] if self.landmarks.is_a_sum else base)
 
     # Mouths
 
@@ -242,7 +268,7 @@ class Structure:
     def terms(self) -> Terms:
         """Every trainee has each shape of bias. A weak kind has a constant and a slope."""
         trainees = [e for e, name in enumerate(self.examiners) if name != self.study.standard]
-        rows = [(e, shape, -1) for e in trainees for shape in range(2 + len(STEPS))]
+        rows = [(e, shape, -1) for e in trainees for shape in range(2 + len(self.landmarks.steps))]
         for k, weak in enumerate(self.weak):
             rows += [(self.examiners.index(weak.examiner), shape, k) for shape in (0, 1)]
         return Terms(*np.array(rows, dtype=np.int64).reshape(-1, 3).T)
@@ -254,22 +280,27 @@ class Structure:
 
     def term_medians(self, priors: MillimetrePriors) -> Floats:
         """The prior's median size of each term."""
-        usual = np.array([priors.constant_bias, priors.slope_bias, *[priors.step_bias] * len(STEPS)])
+        usual = np.array(
+            [priors.constant_bias, priors.slope_bias, *[priors.step_bias] * len(self.landmarks.steps)]
+        )
         of_a_kind = np.where(self.terms.shape == 0, priors.kind_bias, priors.kind_bias / 1.5)
+        usual[1:] *= self.landmarks.growth
         return self.study.unit * np.where(self.terms.weak < 0, usual[self.terms.shape], of_a_kind)
 
     def bias_shapes(self, depths: Floats) -> Floats:
-        """Shapes × depths: a constant, a slope, and a step at each of STEPS, away from the usual depth."""
-        depths = depths / self.study.unit
-        steps = [depths >= step if step >= USUAL_DEPTH else depths < step for step in STEPS]
-        return np.array([np.ones(len(depths)), depths - USUAL_DEPTH, *steps])
+        """Shapes × depths: a constant, a slope, and each of the steps, away from the usual value."""
+        depths, usual = depths / self.study.unit, self.landmarks.usual
+        steps = [depths >= step if step >= usual else depths < step for step in self.landmarks.steps]
+        return np.array([np.ones(len(depths)), depths - usual, *steps])
 
     @cached_property
     def slip_chances(self) -> Floats:
         """Of each level, given a slip: any plausible reading alike, and halving with each unit beyond."""
         study = self.study
         depths = study.scale.depth(np.arange(study.scale.levels))
-        low, high = (0, 9) if study.reads_pockets else np.quantile(study.readings["depth"], [0, 1])
+        low, high = self.landmarks.plausible
+        if study.measure == DEPTH and not study.reads_pockets:
+            low, high = np.quantile(study.readings["depth"], [0, 1])
         chances = 0.5 ** np.minimum(abs(depths - np.clip(depths, low, high)) / study.unit, 30)
         return np.asarray(chances / chances.sum())
 
@@ -290,7 +321,7 @@ class Structure:
     def sizes(self) -> dict[str, int]:
         """The length of each of DIMENSIONS."""
         return {
-            "knot": len(KNOTS) - 1,
+            "knot": len(self.ramps),
             "trait": self.traits.shape[1],
             "spread": 3,
             "examiner": len(self.examiners),

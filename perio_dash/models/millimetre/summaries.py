@@ -5,9 +5,9 @@ import numpy as np
 from perio_dash.arrays import Floats
 from perio_dash.models.millimetre import equations
 from perio_dash.models.millimetre.structure import Structure, Unknowns
+from perio_dash.study.measures import DEPTH
 from perio_dash.study.mixes import shares_by_depth
 
-DEEP = 4  # units
 NUMBERS_A_BATCH = 500_000
 
 
@@ -27,11 +27,22 @@ def day_masses(structure: Structure, unknowns: Unknowns, sites: Floats | None = 
 
 
 def _bands(structure: Structure) -> tuple[Floats, dict[str, Floats]]:
-    """Depths, and their weights in each band for which bias is reported, from the periodontitis mix."""
-    shares, unit = np.array(shares_by_depth("periodontitis")), structure.study.unit
-    depths = np.arange(len(shares)) + 0.5
-    bands = {f"under {DEEP * unit:g} mm": depths < DEEP, f"from {DEEP * unit:g} mm": depths >= DEEP}
-    return depths * unit, {label: shares * inside / shares[inside].sum() for label, inside in bands.items()}
+    """True values, and their weights in each band for which bias is reported.
+
+    Depth's are from the periodontitis mix, and another measure's from its readings.
+    """
+    study, split = structure.study, structure.landmarks.split
+    if study.measure == DEPTH:
+        shares = np.array(shares_by_depth("periodontitis"))
+        values = np.arange(len(shares)) + 0.5
+    else:
+        values, shares = np.unique(study.scale.middle(study.codes.level), return_counts=True)
+    sides = {"under": values < split, "from": values >= split}
+    return values * study.unit, {
+        f"{side} {split * study.unit:g} mm": shares * inside / shares[inside].sum()
+        for side, inside in sides.items()
+        if inside.any()
+    }
 
 
 def site_leans(unknowns: Unknowns) -> Floats:

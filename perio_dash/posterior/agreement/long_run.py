@@ -19,13 +19,15 @@ WORK = 1.5e9  # nodes × levels × tables, over all draws
 LEAST_DRAWS = 400
 
 
-def affordable_draws(posterior: Posterior) -> int:
+def affordable_draws(posterior: Posterior, central: bool = False) -> int:
     """How many draws long-run agreement is worked out for: fewer on a fine scale or with many examiners."""
     examiners, levels = posterior.study.examiners, posterior.study.scale.levels
     nodes = len(posterior.true_depths(np.arange(1), None).depths)
     classes = 3 if posterior.spec.model.has_classes else 1
     work = (
-        nodes * min(levels, 16 + levels / 3) * (len(pairs_of(posterior.study)) + 4 * len(examiners) * classes)
+        nodes
+        * min(levels, 16 + levels / 3)
+        * (len(pairs_of(posterior.study, central)) + 4 * len(examiners) * classes)
     )
     return max(LEAST_DRAWS, int(WORK / work / posterior.long_run_effort))
 
@@ -78,6 +80,21 @@ def difference_draws(posterior: Posterior, mix: str = DAY) -> Floats | None:
     """Draws × `pairs_of` the study: the first's reading less the second's, in mm. Old fits have none."""
     found = _long_run(posterior, mix, silent)
     return np.asarray(found["difference"].values) if "difference" in found else None
+
+
+def central_draws(posterior: Posterior, mix: str, one: str, other: str) -> Floats:
+    """Draws × indices of a pair that bears on a verdict. A large team's other pairs are not worked out."""
+    study = posterior.study
+    if not study.is_large or study.has_key:
+        return pair_draws(study, long_run_draws(posterior, mix), one, other)
+
+    def work_out() -> Any:
+        draws = evenly(len(posterior.kept), affordable_draws(posterior, central=True))
+        return long_run_dataset(posterior.central_agreement_on(patients_of(posterior, mix, draws), draws))
+
+    found = posterior.results.get(f"central_long_run_{mix}", work_out)["agreement"].values
+    first, second = sorted([one, other])
+    return np.asarray(found[:, pairs_of(study, central=True).index((first, second))])
 
 
 def pair_draws(study: Study, long_run: Floats, one: str, other: str) -> Floats:

@@ -16,9 +16,14 @@ from perio_dash.progress import Progress, silent
 from perio_dash.study.study import Study
 from perio_dash.threads import usable_cores
 
-DATA_SETS = 10_000
+DATA_SETS, DATA_SETS_OF_A_LARGE_TEAM = 10_000, 2000
 BATCHES = 20
 READINGS_A_JOB = 100_000
+
+
+def data_sets(study: Study) -> int:
+    """How many times the study is repeated."""
+    return DATA_SETS_OF_A_LARGE_TEAM if study.is_large else DATA_SETS
 
 
 def _against_truth(study: Study) -> list[Pairing]:
@@ -31,9 +36,9 @@ def _against_truth(study: Study) -> list[Pairing]:
 
 def _agreement_of_sets(posterior: Posterior, pairs: list[Pairing], progress: Progress) -> Floats:
     """Data sets × pairs × indices. Each job has its own generator, so threads cannot change the result."""
-    study = posterior.study
-    draws = np.arange(DATA_SETS) * len(posterior.kept) // DATA_SETS
-    jobs = np.array_split(draws, min(DATA_SETS, 1 + DATA_SETS * len(study.readings) // READINGS_A_JOB))
+    study, sets = posterior.study, data_sets(posterior.study)
+    draws = np.arange(sets) * len(posterior.kept) // sets
+    jobs = np.array_split(draws, min(sets, 1 + sets * len(study.readings) // READINGS_A_JOB))
     rngs = posterior.results.rng("predicted").spawn(len(jobs))
 
     def run(job: Ints, rng: Generator) -> Floats:
@@ -49,7 +54,7 @@ def _agreement_of_sets(posterior: Posterior, pairs: list[Pairing], progress: Pro
     try:
         for done in pool.map(run, jobs[1:], rngs[1:]):
             parts.append(done)
-            progress(len(parts) / len(jobs), f"Repeating the study {DATA_SETS:,} times")
+            progress(len(parts) / len(jobs), f"Repeating the study {sets:,} times")
     finally:
         pool.shutdown(cancel_futures=True)
     return np.concatenate(parts)

@@ -45,7 +45,7 @@ def typical_patients(posterior: Posterior, mix: str = DAY) -> DepthDistribution:
 def mean_bias(
     posterior: Posterior,
     examiner: str,
-    low: float = 0.0,
+    low: float = -math.inf,
     high: float = math.inf,
     *,
     mix: str = DAY,
@@ -74,7 +74,7 @@ def _curve_depths(study: Study, steps: Floats) -> Floats:
     low, high = np.quantile(study.scale.middle(study.codes.level), [0.005, 0.998])
     if len(steps):
         low, high = min(low, 0.9 * steps.min()), max(high, 1.15 * steps.max())
-    return np.unique(np.r_[np.linspace(low, high, CURVE_POINTS), steps * (1 - 1e-6), steps])
+    return np.unique(np.r_[np.linspace(low, high, CURVE_POINTS), steps - 1e-6 * abs(steps), steps])
 
 
 def bias_by_depth(posterior: Posterior) -> pd.DataFrame:

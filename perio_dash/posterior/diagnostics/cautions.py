@@ -40,7 +40,7 @@ def study_cautions(study: Study, nameable: Collection[str]) -> list[str]:
     seen = seen[seen.index.isin(list(nameable))]
     level = study.codes.level
     found = []
-    if 1 < len(study.subjects) < FEW_SUBJECTS:
+    if 1 < len(study.subjects) < FEW_SUBJECTS and not study.has_key:
         found.append(
             f"With only {count(len(study.subjects), 'subject')}, how much mouths differ is barely known. "
             "Intervals for agreement are wide and lean on the prior, kappa's most of all. Add subjects."
@@ -48,7 +48,7 @@ def study_cautions(study: Study, nameable: Collection[str]) -> list[str]:
     if cut_off := list(seen.index[np.isinf(seen["links"])]):
         found.append(
             f"{listed(cut_off)} shared no site with the standard, nor with anyone who did. Their bias cannot "
-            "be measured, so do not rely on their agreement with the standard or with true depth."
+            f"be measured, so do not rely on their agreement with the standard or with true {study.measure.noun}."
         )
     if indirect := list(seen.index[(seen["links"] > 1) & np.isfinite(seen["links"])]):
         found.append(
@@ -63,10 +63,14 @@ def study_cautions(study: Study, nameable: Collection[str]) -> list[str]:
             "No two readings of a site ever differ, so the noise is too small to measure. Check that the "
             "second readings were taken blind, not copied."
         )
-    for end, where in ((0, "0"), (study.scale.levels - 1, f"{study.scale.maximum:g}, the top of the scale")):
-        if (share := float(np.mean(level == end))) > MANY_AT_AN_END:
+    scale, noun = study.scale, study.measure.noun
+    for end, where in (
+        (0, f"{scale.minimum:g}"),
+        (scale.levels - 1, f"{scale.maximum:g}, the top of the scale"),
+    ):
+        if not study.has_key and (share := float(np.mean(level == end))) > MANY_AT_AN_END:
             found.append(
-                f"{share:.0%} of readings are {where}. They say little about depth, so results lean on the "
-                "distribution of depths that the model assumes; look at whether the model fits."
+                f"{share:.0%} of readings are {where}. They say little about {noun}, so results lean on the "
+                f"distribution of {noun}s that the model assumes; look at whether the model fits."
             )
     return found

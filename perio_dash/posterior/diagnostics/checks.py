@@ -14,7 +14,7 @@ from perio_dash.study.study import Study
 CHECKS = {
     "readings": "Distribution of readings",
     "differences": "Differences within each pair",
-    "by_depth": "Differences by depth",
+    "by_depth": "Differences by size of reading",
 }
 MISFITS = {
     "readings": "{observed:.1f}% of {who}'s readings are {bin} mm, where the model expects {predicted:.1f}%.",
@@ -22,7 +22,7 @@ MISFITS = {
         "{who}: {observed:.1f}% of differences are {bin} mm, where the model expects {predicted:.1f}%."
     ),
     "by_depth": (
-        "{who}: at depths of {bin} mm the mean difference is {observed:+.2f} mm, where the model "
+        "{who}: at readings of {bin} mm the mean difference is {observed:+.2f} mm, where the model "
         "expects {predicted:+.2f} mm."
     ),
 }
@@ -51,6 +51,8 @@ def _shares(labels: list[str], bins: Ints) -> Summary:
 def _bin_labels(study: Study, starts: Ints) -> list[str]:
     low, high = study.scale.depth(starts), study.scale.depth(starts[1:] - 1)
     closed = [f"{a:g}" if a == b else f"{a:g}–{b:g}" for a, b in zip(low, high, strict=False)]
+    if len(closed) and study.scale.minimum:
+        closed[0] = f"≤{high[0]:g}"
     return [*closed, f"{low[-1]:g}+"]
 
 
@@ -79,6 +81,8 @@ def _by_depth(study: Study, starts: Ints, sums: Ints, gaps: Ints) -> Summary:
         f"{low:g} to <{high:g}"
         for low, high in zip(study.scale.depth(starts), study.scale.depth(starts[1:]), strict=False)
     ]
+    if labels and study.scale.minimum:
+        labels[0] = f"<{study.scale.depth(starts)[1]:g}"
     return [*labels, f"{study.scale.depth(starts)[-1]:g}+"], means, slack
 
 
@@ -87,7 +91,7 @@ def _summaries(study: Study, levels: Ints) -> Iterator[tuple[str, str, str, Summ
     for e, name in enumerate(study.examiners):
         yield "readings", name, "", _readings(study, levels[:, study.codes.examiner == e])
     starts = np.unique(np.r_[0, np.quantile(levels[0], [0.25, 0.5, 0.75, 0.9], method="higher")])
-    for pair in pairings(study):
+    for pair in pairings(study, central=study.is_large):
         one, other = levels[:, pair.one], levels[:, pair.other]
         yield "differences", pair.first, pair.second, _differences(study, one - other)
         if pair.first == pair.second:
@@ -137,6 +141,8 @@ def predictive_checks(posterior: Posterior) -> pd.DataFrame:
     """The `check_table` of a fit."""
 
     def work_out() -> pd.DataFrame:
+        if posterior.study.has_key:  # errors are counted as they are, so there is no shape to misfit
+            return pd.DataFrame(columns=COLUMNS).assign(misfit=np.zeros(0, dtype=bool))
         readings = len(posterior.study.readings)
         draws = evenly(len(posterior.kept), min(SETS, max(MOST_LEVELS_HELD // readings, LEAST_SETS)))
         rng = posterior.results.rng("checks")

@@ -5,7 +5,7 @@ import streamlit as st
 
 from perio_dash.agreement.observed import low_kappa_notes, observed_agreement
 from perio_dash.charts.agreement import KEY, MODEL, OBSERVED, TRUTH, agreement_panels
-from perio_dash.posterior.agreement.predictive import DATA_SETS
+from perio_dash.posterior.agreement.predictive import data_sets
 from perio_dash.posterior.fit import Fit
 from perio_dash.report import wording
 from perio_dash.report.tables import Shown, agreement_shown
@@ -47,7 +47,7 @@ def _table(work: Workspace, fit: Fit | None, source: str, sources: dict[str, pd.
     if fit is not None and source == REPEAT:
         error = fit.predicted.groupby(fit.predicted["index"] == "kappa_w")["mcse"].max()
         shown.footnotes.append(
-            f"Model rows are medians and 95% intervals over {DATA_SETS:,} predictive data sets. Their "
+            f"Model rows are medians and 95% intervals over {data_sets(work.study):,} predictive data sets. Their "
             "Monte Carlo error is at "
             f"most {error[True]:.3f} in kappa and {error[False]:.1f} points."
         )

@@ -130,7 +130,7 @@ def _numbered(keys: Iterable[Hashable]) -> dict[Any, int]:
 
 def _mouths(structure: Structure) -> Mouths:
     return Mouths(
-        np.log(np.diff(structure.cell_edges)) - structure.score**2 / 4,
+        structure.log_base,
         structure.score,
         structure.ramps,
         structure.traits,
@@ -156,11 +156,12 @@ def _readings(
     chances = _numbered(sorted((outlooks[own], level) for _, _, own, levels in products for level in levels))
     edges = _numbered((outlook, level + side) for outlook, level in chances for side in (0, 1))
     far = BEYOND_ANY_DEPTH * structure.study.unit
+    lifted_edges = np.clip(structure.study.scale.edges() + structure.lift, -far, far)
     terms, circle = structure.terms, structure.circle_of_visit
     in_curve = [(terms.examiner == e) & np.array([*weak, 1], dtype=bool)[terms.weak] for e, *weak in curves]
     of_curve, of_visit, repeats, point = zip(*outlooks, strict=True)
     return Readings(
-        nodes=structure.nodes,
+        nodes=structure.nodes + structure.lift,
         unit=structure.study.unit,
         examiner_of_curve=_indices(curves[:, 0]),
         term_shapes=structure.bias_shapes(structure.nodes)[terms.shape],
@@ -176,7 +177,7 @@ def _readings(
         chance_under=_indices(chances.get((outlook, level - 1), len(chances)) for outlook, level in edges),
         chance_over=_indices(chances.get(edge, len(chances)) for edge in edges),
         chance_examiner=_indices(curves[of_curve[outlook], 0] for outlook, _ in chances),
-        edge_depth=np.clip(structure.study.scale.edges(), -far, far)[[level for _, level in edges]],
+        edge_depth=lifted_edges[[level for _, level in edges]],
         chance_of_slip=structure.slip_chances[[*(level for _, level in chances), 0]],
         chances_of_product=_lists(
             [[chances[outlooks[own], level] for level in levels] for _, _, own, levels in products]
