@@ -4,13 +4,15 @@ from perio_dash.ui import gates, shell, widgets
 from perio_dash.ui.cards import marks, report_cards, rounds
 
 shell.begin("Report cards")
-work = gates.study()
-fit = gates.cards_fit(work, report_cards.model_for_cards(work))
+whole = gates.study()
+chosen = gates.chosen_measure(whole, whole_chart="The whole chart")
+work = chosen or whole
+project = report_cards.fitted_project(work, is_whole_chart=chosen is None)
 view, tab = widgets.tabs("cards view", {"cards": "Cards", "marks": "Pass marks", "rounds": "Two rounds"})
 with tab:
     if view == "marks":
         marks.pass_marks(work)
     elif view == "rounds":
-        rounds.two_rounds(work, fit)
+        rounds.two_rounds(work, project.current())
     else:
-        report_cards.report_cards(work, fit)
+        report_cards.report_cards(work, project)

@@ -5,6 +5,7 @@ from perio_dash.ui.statistics import comparison
 
 shell.begin("Comparison")
 work = gates.study()
+gates.papers_models(work)
 view, tab = widgets.tabs(
     "comparison view", {"models": "Models", "alpha": "Sensitivity to α", "tooth": "Tooth effect"}
 )

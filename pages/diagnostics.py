@@ -4,7 +4,7 @@ from perio_dash.ui import gates, shell, widgets
 from perio_dash.ui.statistics import diagnostics
 
 shell.begin("Diagnostics")
-work = gates.study()
+work = gates.measure(gates.study(), modelled=True)
 fit = gates.fit(work, "its parameters and whether it can be trusted")
 view, tab = widgets.tabs(
     "diagnostics view", {"chains": "Convergence", "fit": "Does the model fit?", "engines": "Cross-check"}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from perio_dash.arrays import Ints
+from perio_dash.study.measures import DEPTH, Measure
 from perio_dash.study.study import Study
 
 TRUE_DEPTH = ""
@@ -25,11 +26,11 @@ class Pairing(NamedTuple):
     other: Ints
 
 
-def pair_label(first: str, second: str) -> str:
+def pair_label(first: str, second: str, measure: Measure = DEPTH) -> str:
     """A pair in words."""
     if first == second:
         return f"{first} with self"
-    return f"{first} – {second or 'true depth'}"
+    return f"{first} – {second or f'true {measure.noun}'}"
 
 
 def pair_order(pair: tuple[str, str], standard: str | None) -> tuple[int, str, str]:

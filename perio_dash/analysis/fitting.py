@@ -14,7 +14,7 @@ from perio_dash.posterior.diagnostics.parameters import parameter_table
 from perio_dash.posterior.fit import Fit, sample_fit
 from perio_dash.progress import Progress, part, silent
 from perio_dash.storage import cache as store
-from perio_dash.storage.project import Plan
+from perio_dash.storage.project import Task
 from perio_dash.study.mixes import DAY
 from perio_dash.study.study import Study
 from perio_dash.words import listed
@@ -44,27 +44,28 @@ def run_fit(
 
 
 def run_fits(
-    study: Study,
-    plans: Sequence[Plan],
+    tasks: Sequence[Task],
     progress: Progress = silent,
     cache: bool = True,
     each: Callable[[Fit], None] = lambda made: None,
 ) -> list[Fit]:
     """Several fits under one progress report. `each` is given every fit as it is done."""
-    total = sum(spec.model.effort for spec, _ in plans)
-    several = len(plans) > 1
+    total = sum(spec.model.effort for _, (spec, _) in tasks)
+    compared = len({spec.model for study, (spec, _) in tasks if study is tasks[0][0]}) > 1
     done = 0.0
     fits = []
-    for k, (spec, settings) in enumerate(plans, 1):
-        prefix = f"Fit {k} of {len(plans)}, Model {spec.model.number}. " if several else ""
+    for k, (study, (spec, settings)) in enumerate(tasks, 1):
+        which = f"Model {spec.model.number}" if compared else study.measure.noun
+        prefix = f"Fit {k} of {len(tasks)}, {which}. " if len(tasks) > 1 else ""
         step = part(progress, done / total, (done + spec.model.effort) / total, prefix)
-        fits.append(run_fit(study, spec, settings, step, cache, scored=several))
+        fits.append(run_fit(study, spec, settings, step, cache, scored=compared))
         each(fits[-1])
         done += spec.model.effort
     return fits
 
 
-def _specs(models: Sequence[int], priors: Any, tooth_effect: bool) -> list[ModelSpec]:
+def specs_of(models: Sequence[int], priors: Any, tooth_effect: bool) -> list[ModelSpec]:
+    """These models, if the priors and the tooth effect suit any of them."""
     require(len(models), "Name at least one model to compare.")
     specs = [spec_of(number, [priors], tooth_effect) for number in sorted(set(models))]
     require(
@@ -117,8 +118,8 @@ def compare(
     2
     """
     settings = Settings(engine, seed, chains, draws)
-    plans = [(spec, settings) for spec in _specs(models, priors, tooth_effect)]
-    fits = run_fits(study, plans, progress, cache)
+    tasks = [(study, (spec, settings)) for spec in specs_of(models, priors, tooth_effect)]
+    fits = run_fits(tasks, progress, cache)
     progress(1.0, "Done")
     return Comparison({made.model: made for made in fits})
 
@@ -145,7 +146,8 @@ def fit(
         From `read_study` or `simulate`. It needs a standard examiner, and sites that were read twice.
     model
         From 0 to 5. Without it, Models 0–4 are fitted and the recommended one is returned, with the
-        comparison's warnings among its own. Model 5 is the one for real mouths, and for `cards`.
+        comparison's warnings among its own. Model 5 is the one for real mouths and for `cards`, and the
+        only one for recession, attachment and an answer key.
     mix
         The depths that long-run agreement refers to: "day", "survey" or "periodontitis".
     priors
@@ -223,7 +225,7 @@ def pymc_model(study: Study, model: int = 3, *, priors: Any = None, tooth_effect
     >>> sorted(variable.name for variable in model.free_RVs)
     ['mu', 'sigma', 'sigma_b', 'sigma_eps', 'subject_mean']
     """
-    (spec,) = _specs([model], priors, tooth_effect)
+    (spec,) = specs_of([model], priors, tooth_effect)
     spec.model.check(study, spec)
     return spec.model.pymc_model(study, spec)
 

@@ -9,38 +9,131 @@ import pandas as pd
 
 from perio_dash.analysis import fitting
 from perio_dash.models.catalogue import FOR_CARDS
+from perio_dash.models.sampling import Settings
+from perio_dash.posterior.agreement.long_run import check_mix
 from perio_dash.posterior.fit import Fit
 from perio_dash.progress import Progress, silent
+from perio_dash.storage.project import Choices, Project, Task
 from perio_dash.study.mixes import DAY
 from perio_dash.study.study import Study
 from perio_dash.training import cards as training
 from perio_dash.training.marks import OUR_MARKS, PassMarks, marks_sentence
+from perio_dash.training.score_cards import score_cards
+from perio_dash.training.whole_cards import whole_cards
+
+
+def _obstacle(study: Study) -> str:
+    """Why one of the chart's further measures can have no cards, if it cannot."""
+    if study.standard is None:
+        return "the standard did not record it"
+    return "" if study.has_repeats else "no site was read twice"
+
+
+def judged_measures(project: Project) -> list[Project]:
+    """The project as it stands for each measure that gets cards."""
+    others = [other for other in project.study.others if not _obstacle(other)]
+    return [project.about(study) for study in (project.study, *others)]
+
+
+def unfitted(project: Project, afresh: bool = False) -> list[Task]:
+    """The fits that the cards of all measures still lack, or all that they need."""
+    return [
+        (own.study, plan)
+        for own in judged_measures(project)
+        if own.study.measure.in_mm
+        for plan in (own.choices.plans() if afresh else own.unfitted())
+    ]
+
+
+def is_fitted(project: Project) -> bool:
+    """Whether every measure that needs a fit has one, though it may be old."""
+    return all(own.current() or not own.study.measure.in_mm for own in judged_measures(project))
+
+
+def all_cards(project: Project) -> dict[str, list[training.Card]]:
+    """By measure, the cards of each that is a score or has its fit."""
+    made = {}
+    for own in judged_measures(project):
+        study, measure = own.study, own.study.measure
+        if not measure.in_mm:
+            study.require_repeats()
+            study.require_standard()
+            found = score_cards(study, own.marks.of(measure))
+            made[measure.name] = [card for card in found if card.examiner in study.judged]
+        elif fit := own.current():
+            made[measure.name] = training.cards(fit, own.marks)
+    return made
 
 
 @dataclass(frozen=True, eq=False)
 class ReportCards:
     """What `perio_dash.cards` returns. docs/reference.md lists the members that are public."""
 
-    fit: Fit
-    marks: PassMarks
+    project: Project
 
     def __repr__(self) -> str:
         return f"<Report cards. {training.headline(self.each)}>"
 
     @cached_property
+    def by_measure(self) -> dict[str, list[training.Card]]:
+        """Each measure's cards."""
+        return all_cards(self.project)
+
+    @cached_property
     def each(self) -> list[training.Card]:
-        """The trainees' cards, then the standard's."""
-        return training.cards(self.fit, self.marks)
+        """The trainees' cards, then the standard's, with a line for each measure."""
+        return whole_cards(self.by_measure)
+
+    @property
+    def fit(self) -> Fit | None:
+        """That of the study's first measure; None for a score."""
+        return self.project.current()
+
+    @property
+    def marks(self) -> PassMarks:
+        """Those of the first measure."""
+        return self.project.marks.of(self.project.study.measure)
 
     @property
     def verdicts(self) -> dict[str, str]:
-        """Each examiner's verdict."""
-        return {card.examiner: card.verdict for card in self.each}
+        """Each examiner's verdict on the first measure."""
+        return {card.examiner: card.verdict for card in self.by_measure[self.marks.measure]}
 
     @property
     def table(self) -> pd.DataFrame:
-        """One row for each examiner and pass mark."""
-        return training.summary_table(self.each).reset_index(drop=True)
+        """One row for each examiner and pass mark of the first measure."""
+        return training.summary_table(self.by_measure[self.marks.measure]).reset_index(drop=True)
+
+    def of(self, measure: str) -> "ReportCards":
+        """The cards of one measure."""
+        study = self.project.study.only([measure])
+        return ReportCards(self.project.about(study))
+
+    def warnings_for(self, examiner: str | None = None) -> list[str]:
+        """The measures that have no cards, and the fits' warnings, which on a chart name their measure.
+
+        One examiner's name no other trainee, and leave misfit and doubts about the model to their card.
+        """
+        study = self.project.study
+        found = [
+            f"{other.measure.label} gets no verdict: {why}."
+            for other in study.others
+            if (why := _obstacle(other))
+        ]
+        for own in judged_measures(self.project):
+            if fit := own.current():
+                texts = fit.warnings
+                if examiner is not None:
+                    texts = [*fit.failures, *fit.cautions_naming([examiner, str(study.standard)])]
+                found += [f"{own.study.measure.label}: {text}" if study.others else text for text in texts]
+        return found
+
+    @property
+    def marks_sentence(self) -> str:
+        """Whose the marks are, and what they refer to."""
+        return marks_sentence(
+            *(self.project.marks.of(own.study.measure) for own in judged_measures(self.project))
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What `perio-dash cards --json` prints; docs/reference.md describes the keys.
@@ -52,13 +145,19 @@ class ReportCards:
         >>> found["model"], [card["examiner"] for card in found["cards"]]
         (5, ['A', 'B', 'C', 'S'])
         """
-        return {
-            "cards": [card.to_dict() for card in self.each],
-            "notes": [*self.fit.study.notes, marks_sentence(self.marks), *self.fit.warnings],
-            "model": self.fit.model,
+        found = {
+            "cards": [card.to_dict() for cards in self.by_measure.values() for card in cards],
+            "notes": [*self.project.study.notes, self.marks_sentence, *self.warnings_for()],
+            "model": self.fit.model if self.fit else None,
             "mix": self.marks.mix,
             "certainty": self.marks.certainty,
         }
+        if len(self.by_measure) > 1:
+            found["overall"] = [
+                {"examiner": card.examiner, "verdict": card.verdict, "reason": card.reason}
+                for card in self.each
+            ]
+        return found
 
 
 def cards(
@@ -82,13 +181,15 @@ def cards(
     Parameters
     ----------
     study
-        From `read_study` or `simulate`. It needs a standard examiner.
+        From `read_study` or `simulate`. It needs a standard examiner or an answer key. Each of its
+        measures gets cards.
     model
-        Cards from any model but 5 state its blind spot.
+        Cards from any model but 5 state its blind spot. Recession and attachment always take Model 5.
     marks
         "perio-dash" is our own: 90% within 1 mm of the standard and of one's own repeat, and a bias under
         0.5 mm overall and in pockets of 4 mm or more. "andrade" and "fitzgerald" are published. Or give
-        your own, such as ``{"standard.kappa_w": 0.7, "own.within_1": 95, "bias.deep": 0.5}``.
+        your own, such as ``{"standard.kappa_w": 0.7, "own.within_1": 95, "bias.deep": 0.5}``; a further
+        measure's are named like ``"plaque.standard.exact"``.
     certainty
         The posterior probability that a verdict takes.
     mix, priors, tooth_effect, engine, seed, chains, draws, cache, progress
@@ -97,7 +198,8 @@ def cards(
     Returns
     -------
     ReportCards
-        Its `verdicts` by examiner, a `table` of every mark, `to_dict()` with the findings, and the `fit`.
+        The `verdicts` by examiner, a `table` of every mark and the `fit`, all for the study's first measure;
+        `of(measure)` for another; and `to_dict()`, with every measure and the findings.
 
     Examples
     --------
@@ -105,19 +207,15 @@ def cards(
     >>> pdash.cards(pdash.simulate(subjects=4)).verdicts["B"]
     'not yet'
     """
+    check_mix(study, mix)
     chosen = replace(OUR_MARKS, certainty=certainty, mix=mix)
-    chosen = chosen.with_preset(marks) if isinstance(marks, str) else chosen.with_only(marks)
-    made = fitting.fit(
-        study,
-        model,
-        mix=mix,
-        priors=priors,
-        tooth_effect=tooth_effect,
-        engine=engine,
-        seed=seed,
-        chains=chains,
-        draws=draws,
-        cache=cache,
-        progress=progress,
-    )
-    return ReportCards(made, chosen)
+    if isinstance(marks, str):
+        chosen = chosen.with_preset(marks)
+    else:
+        chosen = chosen.with_only(marks, study.measure.name)
+    (spec,) = fitting.specs_of([model], priors, tooth_effect)
+    choices = Choices(model, (spec.priors,), tooth_effect, Settings(engine, seed, chains, draws))
+    project = Project(study, choices, marks=chosen)
+    project = project.with_fits(fitting.run_fits(unfitted(project), progress, cache))
+    progress(1.0, "Done")
+    return ReportCards(project)

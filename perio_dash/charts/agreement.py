@@ -16,7 +16,9 @@ KEY = {
 ROW = 30
 
 
-def _long(sources: dict[str, pd.DataFrame], standard: str | None) -> tuple[pd.DataFrame, list[str]]:
+def _long(
+    sources: dict[str, pd.DataFrame], standard: str | None, measure: Measure
+) -> tuple[pd.DataFrame, list[str]]:
     columns = ["first", "second", "index", "estimate", "lower", "upper"]
     table = pd.concat(
         [
@@ -28,7 +30,7 @@ def _long(sources: dict[str, pd.DataFrame], standard: str | None) -> tuple[pd.Da
     pairs = sorted(
         set(zip(shown["first"], shown["second"], strict=True)), key=lambda pair: pair_order(pair, standard)
     )
-    about = [(a, b, pair_label(a, b), b if a == standard and b else a) for a, b in pairs]
+    about = [(a, b, pair_label(a, b, measure), b if a == standard and b else a) for a, b in pairs]
     table = table.merge(pd.DataFrame(about, columns=["first", "second", "pair", "examiner"]))
     return table.drop(columns=["first", "second"]), [row[2] for row in about]
 
@@ -75,10 +77,14 @@ def _panel(table: pd.DataFrame, order: list[str], title: str, colours: Colours, 
 
 
 def agreement_panels(
-    sources: dict[str, pd.DataFrame], labels: dict[str, str], colours: Colours, standard: str | None
+    sources: dict[str, pd.DataFrame],
+    labels: dict[str, str],
+    colours: Colours,
+    standard: str | None,
+    measure: Measure = DEPTH,
 ) -> list[Chart]:
     """A panel for each index, to be set side by side. `sources` is keyed by MODEL, OBSERVED and TRUTH."""
-    table, order = _long(sources, standard)
+    table, order = _long(sources, standard, measure)
     return [
         _panel(table[table["index"] == index], order, title, colours, k == 0)
         for k, (index, title) in enumerate(labels.items())

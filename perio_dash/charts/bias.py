@@ -9,6 +9,7 @@ import pandas as pd
 from perio_dash.arrays import Floats, evenly
 from perio_dash.charts.style import Chart, Colours, by, class_colour, interval_tips, rule, tip
 from perio_dash.posterior.bias.classes import ExaminerClasses
+from perio_dash.study.measures import DEPTH, Measure
 from perio_dash.study.teeth import SITES, TOOTH_GROUPS
 from perio_dash.words import count
 
@@ -16,17 +17,17 @@ SITE_CURVES = 12
 PERCENTS = (-90, -80, -70, -60, -50, -40, -30, -20, -10, -5, 0, 5, 10, 20, 30, 50, 75, 100, 200, 400)
 
 
-def depth_bias_chart(table: pd.DataFrame, colours: Colours) -> Chart:
+def depth_bias_chart(table: pd.DataFrame, colours: Colours, measure: Measure = DEPTH) -> Chart:
     """Bias in millimetres against true depth, with its band, and dashed the truth if known."""
-    present = set(table["examiner"])
+    present, true = set(table["examiner"]), f"True {measure.noun} (mm)"
     base = alt.Chart(table).encode(
-        x=alt.X("depth:Q", title="True depth (mm)", scale=alt.Scale(zero=False, nice=False)),
+        x=alt.X("depth:Q", title=true, scale=alt.Scale(zero=False, nice=False)),
         color=by(
             "examiner", {name: colour for name, colour in colours.items() if name in present}, "Examiner"
         ),
     )
-    title = "Bias (mm); below 0 is too shallow"
-    tips = [tip("examiner", "Examiner"), tip("depth", "True depth (mm)", ".1f"), *interval_tips("+.2f")]
+    title = f"Bias (mm); below 0 is {measure.way(-1) if measure == DEPTH else f'too little {measure.amount}'}"
+    tips = [tip("examiner", "Examiner"), tip("depth", true, ".1f"), *interval_tips("+.2f")]
     layers = [
         base.mark_area(opacity=0.18).encode(y=alt.Y("lower:Q", title=title), y2="upper:Q"),
         base.mark_line(strokeWidth=2.5).encode(y="estimate:Q", tooltip=tips),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from perio_dash.charts.style import NEUTRAL
+from perio_dash.study.measures import COEFFICIENTS
 from perio_dash.training.cards import NOT_YET, READY, verdict_of
 
 WIDTH, HEIGHT, MARGIN = 132, 22, 6
@@ -27,7 +28,7 @@ def axis_for(rows: pd.DataFrame) -> Axis:
     if against == "bias":
         reach = float(np.clip(abs(limits).max(), 2 * mark, 5 * mark))
         return -reach, reach
-    top = 1.0 if index == "kappa_w" else 100.0
+    top = 1.0 if index in COEFFICIENTS else 100.0
     return float(np.clip(limits.min(), mark - 0.5 * top, mark - 0.1 * top)), top
 
 

@@ -6,13 +6,21 @@ from typing import TYPE_CHECKING, Any
 
 from perio_dash.cli import inputs, outputs
 from perio_dash.cli.options import choices_from, marks_from, named
-from perio_dash.cli.printing import Reporter, print_cards, print_fit, print_json, print_table, say
+from perio_dash.cli.printing import (
+    Reporter,
+    print_agreement,
+    print_cards,
+    print_fit,
+    print_json,
+    print_table,
+    say,
+)
 from perio_dash.errors import require
 from perio_dash.models.catalogue import COMPARED, FOR_CARDS
 from perio_dash.words import listed
 
 if TYPE_CHECKING:
-    from perio_dash.storage.project import Plan, Project
+    from perio_dash.storage.project import Project, Task
 
 
 def _project(options: Namespace, **choices: Any) -> "Project":
@@ -25,51 +33,66 @@ def _marked(project: "Project", options: Namespace) -> "Project":
     """The project with the options' pass marks."""
     if options.mark and inputs.is_saved(options.files):
         say("Note: the marks given with --mark stand in for all the saved ones, this time only.")
-    return replace(project, marks=marks_from(options, project.marks))
+    return replace(project, marks=marks_from(options, project.marks, project.study.measure.name))
 
 
 def _check(project: "Project", options: Namespace) -> None:
     """Refuse a mix that cannot be, and say which options the chosen models have no use for."""
     from perio_dash.posterior.agreement.long_run import check_mix
 
-    check_mix(project.study, project.marks.mix)
+    study = project.study
+    check_mix(study, getattr(options, "mix", None) or project.marks.of(study.measure).mix)
     specs = [spec for spec, _ in project.choices.plans()]
     used = {name for spec in specs for name in asdict(spec.priors)}
-    unused = [f"--prior {name}" for name, _ in options.prior if name not in used]
+    unused = [f"--prior {name}" for name, _ in options.prior if name not in used or study.has_key]
     if options.tooth_effect and not any(spec.tooth_effect for spec in specs):
         unused.append("--tooth-effect")
-    if unused:
+    if unused and study.has_key:
+        say(f"Note: beside an answer key there is no use for {listed(unused)}.")
+    elif unused:
         which = listed((spec.model.number for spec in specs), "or")
         say(f"Note: Model {which} has no use for {listed(unused)}. Choose another with --model.")
 
 
-def _run(project: "Project", plans: list["Plan"], cache: bool) -> "Project":
+def _run(project: "Project", tasks: list["Task"], cache: bool) -> "Project":
     from perio_dash.analysis import warm_up
+    from perio_dash.analysis.effort import long_wait
     from perio_dash.analysis.fitting import pymc_notice, run_fits
     from perio_dash.numerics.jit import is_compiled
 
-    for spec, _ in plans:
-        spec.model.check(project.study, spec)
-    if not is_compiled():
+    for study, (spec, _) in tasks:
+        spec.model.check(study, spec)
+    if not is_compiled() and not project.study.has_key:
         say(warm_up.WHY)
         warm_up.compile_kernels()
     if project.choices.settings.engine == "pymc":
-        say(pymc_notice([spec.model for spec, _ in plans]))
-    return project.with_fits(run_fits(project.study, plans, Reporter(), cache))
+        say(pymc_notice([spec.model for _, (spec, _) in tasks]))
+    elif warning := long_wait(tasks):
+        say(warning)
+    return project.with_fits(run_fits(tasks, Reporter(), cache))
 
 
-def _fitted(project: "Project", options: Namespace) -> "Project":
-    """Fit what the project's choices lack, or with --no-cache all that they call for."""
+def _fitted(project: "Project", options: Namespace, tasks: list["Task"] | None = None) -> "Project":
+    """Make these fits; or else what the project's choices lack, or with --no-cache all that they call for."""
     _check(project, options)
-    plans = project.choices.plans() if options.no_cache else project.unfitted()
-    if not plans:
+    if tasks is None:
+        plans = project.choices.plans() if options.no_cache else project.unfitted()
+        tasks = [(project.study, plan) for plan in plans]
+    if not tasks:
         return project
     earlier = project.current()
-    fitted = _run(project, plans, not options.no_cache)
+    fitted = _run(project, tasks, not options.no_cache)
     later = fitted.current()
     if earlier and later and project.merges_of(earlier) != fitted.merges_of(later):
         say("Note: the saved merges were of the earlier fit's classes, and are not applied to the new fit's.")
     return fitted
+
+
+def _require_one_measure(options: Namespace) -> None:
+    require(
+        len(options.measure) <= 1,
+        f"{options.command} takes one measure at a time. Run it for each, or use cards or report for all.",
+    )
 
 
 def _explain_choice(project: "Project") -> None:
@@ -79,30 +102,19 @@ def _explain_choice(project: "Project") -> None:
 
 def agreement(options: Namespace) -> None:
     """Print observed agreement."""
-    from perio_dash.agreement import as_json, further, observed
+    from perio_dash.agreement import as_json, observed
 
+    _require_one_measure(options)
     study = inputs.study_from(options, options.files)
     if options.json:
         found = as_json.observed_json(study)
         if options.more:
-            found["further"] = as_json.records(further.further_figures(study))
-            found["thresholds"] = as_json.records(further.threshold_agreement(study))
+            found |= as_json.further_json(study)
         print_json(found)
         return
     from perio_dash.report.further_tables import further_shown
-    from perio_dash.report.tables import agreement_shown
-    from perio_dash.report.wording import agreement_sentence
 
-    table = observed.observed_agreement(study)
-    print(
-        f"{study.name}: {study.describe()}",
-        agreement_sentence(study, table),
-        *observed.low_kappa_notes(table),
-        sep="\n",
-    )
-    print_table(
-        "Observed agreement, with Cochran's 95% intervals", agreement_shown(study, {"Observed": table})
-    )
+    print_agreement(study, observed.observed_agreement(study))
     if options.more:
         for title, shown in further_shown(study).items():
             print_table(title, shown)
@@ -112,6 +124,7 @@ def fit(options: Namespace) -> None:
     """Fit a model and print it. Without --model, the models are compared whatever a saved file chose."""
     from perio_dash.storage.perio_file import to_bytes
 
+    _require_one_measure(options)
     if options.save:
         outputs.check_output(options.save, options.files)
     project = _project(options, model=options.model, compared=COMPARED)
@@ -142,6 +155,7 @@ def compare(options: Namespace) -> None:
     """Fit several models and compare them."""
     from perio_dash.report.tables import comparison_shown
 
+    _require_one_measure(options)
     project = _project(options, model=None, compared=tuple(sorted(set(options.models))))
     comparison = _fitted(project, options).comparison()
     assert comparison is not None
@@ -155,23 +169,24 @@ def compare(options: Namespace) -> None:
 
 def cards(options: Namespace) -> None:
     """Print the report cards. Only --model takes them from another model, whatever a saved file chose."""
-    from perio_dash.analysis.verdicts import ReportCards
+    from perio_dash.analysis.verdicts import ReportCards, unfitted
 
     model = FOR_CARDS if options.model is None else options.model
-    project = _fitted(_marked(_project(options, model=model), options), options)
-    current = project.current()
-    assert current is not None
-    made = ReportCards(current, project.marks)
-    say(*(f"Warning: {text}" for text in current.warnings))
+    project = _marked(_project(options, model=model), options)
+    made = ReportCards(_fitted(project, options, unfitted(project, options.no_cache)))
+    say(*(f"Warning: {text}" for text in made.warnings_for()))
     if options.json:
         print_json(made.to_dict())
     else:
-        print(f"{project.study.name}: {project.study.describe()}\n{current.spec.model.label}.")
-        print_cards(current, project.marks)
+        print(f"{project.study.name}: {project.study.describe()}")
+        if made.fit:
+            print(f"{made.fit.spec.model.label}.")
+        print_cards(made)
 
 
 def report(options: Namespace) -> None:
     """Write a report. A saved fit that answers the choices is used even if it is old, and marked so."""
+    from perio_dash.analysis.verdicts import is_fitted, unfitted
     from perio_dash.report.document import document_of, require_examiner
     from perio_dash.report.render import FORMATS, render
 
@@ -179,7 +194,11 @@ def report(options: Namespace) -> None:
     outputs.check_output(options.output, options.files)
     project = _marked(_project(options, **named(options, "model")), options)
     if options.model is None and project.choices.model != FOR_CARDS:
-        if project.choices.model is None or project.under(FOR_CARDS).current():
+        if (
+            project.choices.model is None
+            or project.study.beyond_the_paper
+            or project.under(FOR_CARDS).current()
+        ):
             project = project.under(FOR_CARDS)
         else:
             say(
@@ -187,10 +206,8 @@ def report(options: Namespace) -> None:
                 f"the verdicts that `cards` gives, add --model {FOR_CARDS}."
             )
     require_examiner(project.study, options.examiner)
-    if options.no_cache or project.current() is None:
-        project = _fitted(project, options)
-    else:
-        _check(project, options)
+    has_all = is_fitted(project) and not options.no_cache
+    project = _fitted(project, options, [] if has_all else unfitted(project, options.no_cache))
     document = document_of(project, options.examiner, Reporter())
     outputs.write(options.output, render(document, form), options.command)
     say(*(f"Warning: {block.text}" for block in document.blocks if block.kind == "warning"))

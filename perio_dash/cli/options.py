@@ -54,11 +54,11 @@ def choices_from(options: Namespace, choices: "Choices") -> "Choices":
     return _with_priors(choices, dict(options.prior))
 
 
-def marks_from(options: Namespace, marks: PassMarks) -> PassMarks:
-    """These pass marks, this certainty and this mix, changed as the options say."""
+def marks_from(options: Namespace, marks: PassMarks, measure: str = "depth") -> PassMarks:
+    """These marks, certainty and mix, changed as the options say. A --mark is for `measure`."""
     require(not (options.marks and options.mark), "Give --marks or --mark, not both.")
     if options.marks:
         marks = marks.with_preset(options.marks)
     if options.mark:
-        marks = marks.with_only({name: _numbers(name, text, 1) for name, text in options.mark})
+        marks = marks.with_only({name: _numbers(name, text, 1) for name, text in options.mark}, measure)
     return replace(marks, **named(options, "certainty", "mix"))

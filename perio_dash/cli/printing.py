@@ -3,13 +3,16 @@
 import json
 import sys
 import time
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from perio_dash.posterior.fit import Fit
+    import pandas as pd
+
+    from perio_dash.analysis.verdicts import ReportCards
     from perio_dash.report.tables import Shown
     from perio_dash.storage.project import Project
-    from perio_dash.training.marks import PassMarks
+    from perio_dash.study.study import Study
 
 QUIET_SECONDS = 3.0
 
@@ -50,12 +53,14 @@ def print_table(title: str, shown: "Shown") -> None:
 def print_fit(project: "Project", as_json: bool) -> None:
     """What `fit` and `show` print."""
     from perio_dash.agreement.observed import observed_agreement
+    from perio_dash.analysis.verdicts import ReportCards
     from perio_dash.report import tables
     from perio_dash.report.wording import long_run_sites
     from perio_dash.simulation.exact import study_truth
+    from perio_dash.storage.project import Choices, Project
 
-    study = project.study
     fit = project.current() or project.fits[-1]
+    study = fit.study
     merges = project.merges_of(fit)
     if project.current() is None:
         say(
@@ -80,21 +85,40 @@ def print_fit(project: "Project", as_json: bool) -> None:
     if fit.chosen_from:
         print("For verdicts and findings, run: perio-dash cards")
     else:
-        print_cards(fit, project.marks)
+        choices = Choices(fit.model, (fit.spec.priors,), fit.spec.tooth_effect, fit.settings)
+        print_cards(ReportCards(Project(replace(study, others=()), choices, (fit,), marks=project.marks)))
 
 
-def print_cards(fit: "Fit", marks: "PassMarks") -> None:
+def print_agreement(study: "Study", observed: "pd.DataFrame") -> None:
+    """What `agreement` prints."""
+    from perio_dash.agreement.observed import low_kappa_notes
+    from perio_dash.report.score_tables import score_sentence, score_tables
+    from perio_dash.report.tables import agreement_shown
+    from perio_dash.report.wording import agreement_sentence
+
+    if study.measure.in_mm:
+        lead = agreement_sentence(study, observed)
+        title = "Observed agreement, with Cochran's 95% intervals"
+        tables = {title: agreement_shown(study, {"Observed": observed})}
+    else:
+        lead, tables = score_sentence(study, observed), score_tables(study, observed)
+    notes = [study.measure.caution, *low_kappa_notes(observed, study.measure)]
+    print(f"{study.name}: {study.describe()}", lead, *filter(None, notes), sep="\n")
+    for title, shown in tables.items():
+        print_table(title, shown)
+
+
+def print_cards(made: "ReportCards") -> None:
     """Each examiner's verdict, marks and findings."""
     from perio_dash.report.card_tables import marks_shown, noise_sentence, slips_shown
-    from perio_dash.training.cards import cards, headline
-    from perio_dash.training.marks import marks_sentence
+    from perio_dash.training.cards import headline
 
-    made = cards(fit, marks)
-    print(headline(made), marks_sentence(marks), sep="\n")
-    for card in made:
-        print_table(f"{card.examiner}: {card.verdict}. {card.reason}", marks_shown(fit.study, card))
+    study = made.project.study
+    print(headline(made.each), made.marks_sentence, sep="\n")
+    for card in made.each:
+        print_table(f"{card.examiner}: {card.verdict}. {card.reason}", marks_shown(study, card))
         findings = [f"{finding.sentence} {finding.evidence}" for finding in card.findings]
-        for line in filter(None, [noise_sentence(fit.study, card), *findings, *card.cautions]):
+        for line in filter(None, [noise_sentence(study, card), *findings, *card.cautions]):
             print(f"  {line}")
-    if any(len(card.slips) for card in made):
-        print_table("Readings to check against the paper sheets", slips_shown(made))
+    if any(len(card.slips) for card in made.each):
+        print_table("Readings to check against the paper sheets", slips_shown(made.each))

@@ -10,8 +10,8 @@ from typing import Any
 
 import pandas as pd
 
+from perio_dash.report.blocks import Block, Document
 from perio_dash.report.card_tables import NO_FINDINGS, data_address
-from perio_dash.report.document import Block, Document
 from perio_dash.spreadsheets import add_sheet, new_workbook
 from perio_dash.training.cards import summary_table
 
@@ -109,16 +109,16 @@ def _xlsx(document: Document) -> bytes:
     sheets = {
         "Summary": pd.DataFrame({document.title: texts}),
         "Cards": pd.DataFrame(
-            [(c.examiner, c.verdict, c.reason, " ".join(c.cautions), c.noise["estimate"]) for c in cards],
+            [(c.examiner, c.verdict, c.reason, " ".join(c.cautions), c.noise.get("estimate")) for c in cards],
             columns=["examiner", "verdict", "reason", "cautions", "noise_mm"],
-        ),
+        ).dropna(axis="columns", how="all"),
         "Pass marks": summary_table(cards),
         "Findings": pd.DataFrame(
             [(f.examiner, f.kind, f.sentence, f.evidence, f.advice) for card in cards for f in card.findings],
             columns=["examiner", "kind", "finding", "evidence", "advice"],
         ),
         **{
-            block.text.split(",")[0][:31]: block.table.numbers
+            block.text.split(",")[0].replace(":", ",")[:31]: block.table.numbers
             for block in document.blocks
             if block.kind == "table" and block.table
         },

@@ -12,6 +12,7 @@ from perio_dash.agreement import observed as cochran
 from perio_dash.agreement.pairs import pair_label, pair_order
 from perio_dash.posterior.comparison import Comparison
 from perio_dash.posterior.fit import Fit
+from perio_dash.study.measures import COEFFICIENTS
 from perio_dash.study.study import Study
 from perio_dash.words import percent_bias
 
@@ -50,7 +51,7 @@ def with_limits(row: Mapping[Any, Any], form: str) -> str:
 
 def form_of(index: str) -> str:
     """How to print an index."""
-    return ".2f" if index == "kappa_w" else ".1f"
+    return ".2f" if index in COEFFICIENTS else ".1f"
 
 
 def agreement_shown(study: Study, sources: dict[str, pd.DataFrame]) -> Shown:
@@ -74,7 +75,11 @@ def agreement_shown(study: Study, sources: dict[str, pd.DataFrame]) -> Shown:
         }
         line = rows.setdefault(
             (row["first"], row["second"], row["source"]),
-            {"Pair": pair_label(row["first"], row["second"]), "Source": row["source"], **sizes},
+            {
+                "Pair": pair_label(row["first"], row["second"], study.measure),
+                "Source": row["source"],
+                **sizes,
+            },
         )
         note = row.get("note", "").replace(cochran.NO_KAPPA_INTERVAL, "")
         notes = [known for known in MARKS if known in note]
@@ -87,7 +92,7 @@ def agreement_shown(study: Study, sources: dict[str, pd.DataFrame]) -> Shown:
         ).strip()
     text_table = pd.DataFrame(rows.values())
     text_table = text_table.loc[:, (text_table != "").any()]
-    numbers = numbers.assign(second=numbers["second"].replace("", "true depth"))
+    numbers = numbers.assign(second=numbers["second"].replace("", f"true {study.measure.noun}"))
     return Shown(text_table, numbers, [note[0].translate(RAISED) + note[1:] for note in sorted(used)])
 
 

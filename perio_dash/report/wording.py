@@ -7,9 +7,11 @@ import pandas as pd
 from perio_dash.agreement.pairs import TRUE_DEPTH, pair_label
 from perio_dash.posterior.agreement.predictive import data_sets
 from perio_dash.posterior.fit import Fit
+from perio_dash.study.measures import ATTACHMENT, DEPTH
 from perio_dash.study.mixes import MIXES
 from perio_dash.study.study import Study
 from perio_dash.training.marks import AGAINST, PassMarks, bias_label, mark_label, marks_sentence
+from perio_dash.version import __version__
 from perio_dash.words import percent
 
 LONG_RUN = (
@@ -45,7 +47,9 @@ def agreement_sentence(study: Study, table: pd.DataFrame) -> str:
             f"{study.scale.tolerance:g} mm)"
         )
 
-    lead = f"Agreement with the standard, {study.standard}," if len(against) else "Agreement"
+    lead = "Agreement" if study.measure == DEPTH else f"Agreement on {study.measure.noun}"
+    if len(against):
+        lead += " with the key" if study.has_key else f" with the standard, {study.standard},"
     if len(shown) == 1:
         return f"{lead} was measured for {described(shown.iloc[0])}."
     return f"{lead} is highest for {described(shown.iloc[-1])} and lowest for {described(shown.iloc[0])}."
@@ -75,7 +79,11 @@ def _marks_words(study: Study, marks: PassMarks) -> str:
 
 
 def protocol_words(study: Study) -> str:
-    """How depths were recorded."""
+    """How the measure was recorded."""
+    if not study.measure.in_mm:
+        return "recorded as yes or no" if study.scale.levels == 2 else f"graded 0 to {study.scale.maximum:g}"
+    if study.measure == ATTACHMENT:
+        return f"depth plus recession, in steps of {study.scale.step:g} mm"
     return (
         f"rounded {ROUNDING_WORDS[study.scale.rounding]} {study.scale.step:g} mm, at most "
         f"{study.scale.maximum:g} mm"
@@ -88,8 +96,9 @@ def methods_paragraph(fit: Fit, marks: PassMarks) -> str:
     methods = fit.posterior.methods(fit.settings.engine)
     chains, draws = fit.chains_and_draws
     kind = "calibration study" if study.truth is None else "simulated calibration study"
+    standard = "an answer key as the truth" if study.has_key else f"examiner {study.standard} as the standard"
     sentences = [
-        f"The {kind} had {study.describe()}, with examiner {study.standard} as the standard; depths were "
+        f"The {kind} had {study.describe()}, with {standard}; {study.measure.noun} was "
         f"{protocol_words(study)}.",
         "Agreement was measured by quadratic-weighted kappa and by the percentages of paired readings that "
         f"agreed exactly and within {study.scale.tolerance:g} mm; observed percentages have Cochran's 95% "
@@ -107,7 +116,7 @@ def methods_paragraph(fit: Fit, marks: PassMarks) -> str:
         f"{methods.sampler} gave {chains} chains of {draws:,} draws (largest R-hat "
         f"{fit.parameters['rhat'].max():.3f}, smallest effective sample size "
         f"{fit.parameters['ess'].min():,.0f}){ending}",
-        f"Predictive medians and 95% intervals come from {data_sets(study):,} posterior predictive data sets.",
+        f"Predictive medians and 95% intervals come from {data_sets(study):,} predictive data sets.",
         "An examiner was judged ready when the posterior probability of meeting every pass mark was at "
         f"least {percent(marks.certainty)}: {_marks_words(study, marks)}.",
         marks_sentence(marks),
@@ -116,21 +125,14 @@ def methods_paragraph(fit: Fit, marks: PassMarks) -> str:
     return " ".join(sentences)
 
 
-def reproduction(fit: Fit, study_name: str) -> pd.DataFrame:
-    """What is needed to get the same numbers again."""
-    study, settings, spec = fit.study, fit.settings, fit.spec
+def _fitting(fit: Fit) -> dict[str, str]:
+    settings, spec = fit.settings, fit.spec
     priors = ", ".join(
         f"{name} = {value}" if isinstance(value, tuple) else f"{name} = {value:.15g}"
         for name, value in asdict(spec.priors).items()
     )
     model = f"{spec.model.label}, with a tooth effect" if spec.tooth_effect else spec.model.label
     rows = {
-        "Data": f"{study_name}: {study.describe()}",
-        "Data digest (SHA-256)": study.digest,
-        "Protocol": (
-            f"{protocol_words(study)}; tolerance {study.scale.tolerance:g} mm; standard {study.standard}; "
-            f"numbering {study.numbering or 'not given'}"
-        ),
         "Model": f"{model}. {spec.model.summary}",
         "Priors": f"The defaults: {priors}" if spec.priors == spec.model.priors_type() else priors,
         "Sampling": (
@@ -138,6 +140,26 @@ def reproduction(fit: Fit, study_name: str) -> pd.DataFrame:
             f"{settings.draws or 'chosen automatically'}"
         ),
         "Seed": str(settings.seed),
-        "Version": f"Perio Dash {fit.version}",
+    }
+    return (
+        {"Model": f"Model {fit.model}, with an answer key", "Seed": rows["Seed"]}
+        if fit.study.has_key
+        else rows
+    )
+
+
+def reproduction(study: Study, fit: Fit | None, study_name: str) -> pd.DataFrame:
+    """What is needed to get the same numbers again."""
+    tolerance = f"tolerance {study.scale.tolerance:g} mm; " if study.measure.in_mm else ""
+    rows = {
+        "Data": f"{study_name}: {study.describe()}",
+        "Data digest (SHA-256)": study.digest,
+        **{f"Digest of {other.measure.noun}": other.digest for other in study.others},
+        "Protocol": (
+            f"{protocol_words(study)}; {tolerance}{'key' if study.has_key else 'standard'} {study.standard}; "
+            f"numbering {study.numbering or 'not given'}"
+        ),
+        **(_fitting(fit) if fit else {}),
+        "Version": f"Perio Dash {fit.version if fit else __version__}",
     }
     return pd.DataFrame({"Item": list(rows), "Value": list(rows.values())})

@@ -16,17 +16,19 @@ from perio_dash.posterior.bias.classes import Merge
 from perio_dash.storage import fits, version1
 from perio_dash.storage.archive import Damaged, Reader, TooNew, expect, json_bytes, shaped, zipped
 from perio_dash.storage.project import Choices, Project
-from perio_dash.storage.studies import read_study, study_members
+from perio_dash.storage.studies import read_study, require_known, study_members
+from perio_dash.study.measures import DEPTH
 from perio_dash.study.mixes import DAY
+from perio_dash.study.scenario import PAIRS
 from perio_dash.training.marks import PassMarks
 from perio_dash.version import __version__
 
 FORMAT, FORMAT_VERSION = "perio-dash", 2
 MANIFEST = "manifest.json"
-DEPTH = "depth"
 EDITED = "The readings or their settings were edited inside the saved file. No fit from before then is used."
 BIAS_MARKS, REALISTIC = "bias marks and mixes", "realistic simulations"
-FEATURES = frozenset({BIAS_MARKS, REALISTIC})
+CHART, KEY, ROUNDS, DESIGNS = "other measures", "answer keys", "dates and rounds", "other designs"
+FEATURES = frozenset({BIAS_MARKS, REALISTIC, CHART, KEY, ROUNDS, DESIGNS})
 """What this version understands of the things that a manifest may say it `requires`."""
 
 log = logging.getLogger("perio_dash")
@@ -55,7 +57,8 @@ class _StoredFit:
     folder: str
     model: int
     merges: tuple[tuple[str, tuple[int, ...]], ...]
-    measure: str = DEPTH
+    measure: str = DEPTH.name
+    digest: str = ""  # of the measure and round that was fitted; empty for the study itself
 
 
 @dataclass(frozen=True)
@@ -72,14 +75,19 @@ class Manifest:
     marks: PassMarks
     fits: tuple[_StoredFit, ...]
     requires: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()  # the digests of the other measures and earlier rounds
 
 
 def _requirements(project: Project) -> tuple[str, ...]:
     """What a version that passed over it would get wrong."""
-    truth = project.study.truth
+    study, truth = project.study, project.study.truth
     needs = {
         BIAS_MARKS: project.marks.bias or project.marks.mix != DAY,
         REALISTIC: truth is not None and not truth.scenario.is_log_normal,
+        CHART: project.marks.others or any(part.measure != DEPTH for part in study.parts),
+        KEY: any(part.has_key for part in study.parts),
+        ROUNDS: study.date or study.earlier,
+        DESIGNS: truth is not None and truth.scenario.design != PAIRS,
     }
     return tuple(name for name, needed in needs.items() if needed)
 
@@ -89,9 +97,13 @@ def to_bytes(project: Project) -> bytes:
     study, choices = project.study, project.choices
     members = study_members(study)
     stored_fits = []
-    for k, fit in enumerate(project.fits, 1):
+    digests = [part.digest for part in study.parts]
+    for k, fit in enumerate((fit for fit in project.fits if fit.study.digest in digests), 1):
         members |= fits.fit_members(fit, f"fits/{k}")
-        stored_fits.append(_StoredFit(f"fits/{k}", fit.model, project.merges_of(fit)))
+        whose = "" if fit.study.digest == study.digest else fit.study.digest
+        stored_fits.append(
+            _StoredFit(f"fits/{k}", fit.model, project.merges_of(fit), fit.study.measure.name, whose)
+        )
     priors = {family: asdict(choices.priors_of(kind)) for family, kind in priors_types().items()}
     manifest = Manifest(
         format=FORMAT,
@@ -106,6 +118,7 @@ def to_bytes(project: Project) -> bytes:
         marks=project.marks,
         fits=tuple(stored_fits),
         requires=_requirements(project),
+        parts=tuple(digests[1:]),
     )
     return zipped({MANIFEST: json_bytes(asdict(manifest)), **members})
 
@@ -160,16 +173,18 @@ def _choices(manifest: Manifest) -> Choices:
 def _project(archive: Reader) -> Project:
     manifest = _manifest(archive)
     study = read_study(archive)
-    if study.digest != manifest.digest:
+    parts = {part.digest: part for part in study.parts}
+    if set(parts) != {manifest.digest, *manifest.parts}:
         notes = study.notes if EDITED in study.notes else (*study.notes, EDITED)
         return Project(replace(study, notes=notes), _choices(manifest), marks=manifest.marks)
     for stored in manifest.fits:
-        if stored.measure != DEPTH:
-            raise TooNew(f"a fit of {stored.measure}")
-        sound = all(examiner in study.examiners and classes for examiner, classes in stored.merges)
+        require_known(stored.measure)
+        expect(stored.digest in ("", *parts), f"{stored.folder} is a fit of other readings")
+        examiners = parts.get(stored.digest, study).examiners
+        sound = all(examiner in examiners and classes for examiner, classes in stored.merges)
         expect(sound, f"{MANIFEST} has a merge of no classes, or of an unknown examiner's")
     read_fit = version1.read_fit if manifest.version == 1 else fits.read_fit
-    found = [read_fit(archive, stored.folder, study) for stored in manifest.fits]
+    found = [read_fit(archive, stored.folder, parts.get(stored.digest, study)) for stored in manifest.fits]
     merges = {
         fit.key: tuple(Merge(*merge) for merge in stored.merges)
         for fit, stored in zip(found, manifest.fits, strict=True)

@@ -15,6 +15,7 @@ from perio_dash.study.study import Study
 from perio_dash.training.marks import OUR_MARKS, PassMarks
 
 Plan = tuple[ModelSpec, Settings]
+Task = tuple[Study, Plan]
 
 
 @dataclass(frozen=True)

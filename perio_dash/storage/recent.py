@@ -28,6 +28,7 @@ class Recent:
     models: tuple[int, ...] = ()
     digest: str = ""
     fault: str = ""
+    parts: tuple[str, ...] = ()
 
 
 def new_id() -> str:
@@ -79,7 +80,9 @@ def recent() -> list[Recent]:
         try:
             about = read_manifest(path)
             models = tuple(sorted({fit.model for fit in about.fits}))
-            found.append(Recent(path.stem, saved, about.name, about.size, models, about.digest))
+            found.append(
+                Recent(path.stem, saved, about.name, about.size, models, about.digest, parts=about.parts)
+            )
         except InputError as error:
             found.append(Recent(path.stem, saved, path.name, fault=str(error)))
     return found
@@ -88,5 +91,5 @@ def recent() -> list[Recent]:
 def delete(entry: Recent) -> None:
     """Remove a saved study and its cached fits."""
     _path(entry.id).unlink(missing_ok=True)
-    if entry.digest:
-        cache.forget(entry.digest)
+    for digest in filter(None, (entry.digest, *entry.parts)):
+        cache.forget(digest)

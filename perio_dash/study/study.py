@@ -122,6 +122,11 @@ class Study:
         return {study.measure.name: study for study in (self, *self.others)}
 
     @property
+    def parts(self) -> list["Study"]:
+        """A study for each measure of each round, starting with this one."""
+        return [part for day in (self, *self.earlier) for part in day.chart.values()]
+
+    @property
     def measures(self) -> list[str]:
         """The names of the measures. `readings` has the first."""
         return list(self.chart)

@@ -26,8 +26,8 @@ def _marks_beyond_the_standard(study: Study, table: pd.DataFrame) -> list[str]:
         standards_own = beside(row["standard_own"], [row["mark"]], 2 if row["index"] == "kappa_w" else 0)
         found.append(
             f"{study.index_labels[row['index']]}: the mark of {row['mark']:g} "
-            f"{against_words(study, row['against'])} is beyond the standard examiner's agreement with their own repeat "
-            f"({standards_own})."
+            f"{against_words(study, row['against'])} is beyond the standard examiner's agreement with their "
+            f"own repeat ({standards_own})."
         )
     return found
 

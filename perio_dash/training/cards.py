@@ -38,7 +38,7 @@ class Card:
 
     `marks` has a row for each pass mark. `probability` is that of meeting them all, and `certainty` is
     what a verdict takes. `noise` is in millimetres at the study's typical depth, and empty for a score.
-    `slips` lists the readings to check.
+    `slips` lists the readings to check. A card for a whole chart has each measure's as its `lines`.
     """
 
     examiner: str
@@ -53,6 +53,7 @@ class Card:
     slips: pd.DataFrame
     cautions: list[str]
     measure: Measure = DEPTH
+    lines: tuple["Card", ...] = ()
 
     @property
     def title(self) -> str:
@@ -62,6 +63,8 @@ class Card:
     @property
     def is_clean(self) -> bool:
         """Whether faults were looked for, in enough sites, and none was found."""
+        if self.lines:
+            return all(line.is_clean for line in self.lines)
         looked = self.verdict != NO_VERDICT and self.marks["enough_data"].all()
         return bool(looked and not (self.findings or self.is_standard))
 
@@ -156,9 +159,10 @@ def _verdict(fit: Fit, seen: Evidence, table: pd.DataFrame, met: Bools, certaint
             seen, list(zip(table["against"][~enough], table["index"][~enough], strict=True))
         )
     if not varies:
+        noun = fit.study.measure.noun
         return (
             TOO_LITTLE,
-            f"The readings vary too little to judge by. Use subjects with a range of {fit.study.measure.amount}.",
+            f"The readings vary too little to judge by. Use subjects whose {noun} varies.",
         )
 
     overall = (
@@ -233,11 +237,13 @@ def headline(all_cards: list[Card]) -> str:
 
 
 def summary_table(all_cards: list[Card]) -> pd.DataFrame:
-    """One row for each examiner and pass mark."""
-    columns = ["examiner", "verdict", *MARK_COLUMNS]
+    """One row for each examiner and pass mark; on cards for a whole chart, with its `measure`."""
+    named = ["measure"] if any(card.lines for card in all_cards) else []
+    columns = ["examiner", *named, "verdict", *MARK_COLUMNS]
     tables = [
-        card.marks.assign(examiner=card.examiner, verdict=card.verdict)
+        line.marks.assign(examiner=line.examiner, measure=line.measure.name, verdict=line.verdict)
         for card in all_cards
-        if len(card.marks)
+        for line in card.lines or [card]
+        if len(line.marks)
     ]
     return pd.concat(tables)[columns] if tables else pd.DataFrame(columns=columns)

@@ -62,7 +62,7 @@ def evidence_of(study: Study, name: str) -> Evidence:
     shared = (own > 0) & (by_standard > 0)
     deep = np.bincount(site, standards * study.scale.middle(level)) >= DEEP * by_standard - 1e-9
     by_others = ~theirs & (own[site] > 0)
-    readers = max(by_others.sum() / np.count_nonzero(own), 1)  # so that a large team makes nothing seem often
+    readers = max(by_others.sum() / np.count_nonzero(own), 1)  # many make any reading common
     often = np.flatnonzero(np.bincount(level[by_others]) >= OFTEN * readers)
     return Evidence(
         shared=int(shared.sum()),

@@ -144,11 +144,18 @@ def mark_label(study: Study, against: str, index: str) -> str:
     return f"{study.index_labels.get(index, index)} {against_words(study, against)}"
 
 
-def marks_sentence(marks: PassMarks) -> str:
-    """Whose the marks are, and what they refer to."""
-    whose, measure = "set for this study", measure_named(marks.measure)
-    if marks.by_name == OUR_MARKS.of(measure).by_name:
-        whose = "Perio Dash's own, not a published standard"
-    elif marks.preset:
-        whose = f"those of {PRESETS[marks.preset][0]}"
-    return f"The pass marks are {whose}. They refer to long-run results on {MIXES[marks.mix]}."
+def _whose(marks: PassMarks) -> str:
+    if marks.by_name == OUR_MARKS.of(measure_named(marks.measure)).by_name:
+        return "Perio Dash's own, not a published standard"
+    return f"those of {PRESETS[marks.preset][0]}" if marks.preset else "set for this study"
+
+
+def marks_sentence(*of_measures: PassMarks) -> str:
+    """Whose the marks of these measures are, and what they refer to."""
+    nouns: dict[str, list[str]] = {}
+    for marks in of_measures:
+        nouns.setdefault(_whose(marks), []).append(measure_named(marks.measure).noun)
+    whose = [f"{source} for {listed(own)}" if len(nouns) > 1 else source for source, own in nouns.items()]
+    mix = of_measures[0].mix
+    rest = f" for depth, and otherwise on {MIXES[DAY]}" if mix != DAY and len(of_measures) > 1 else ""
+    return f"The pass marks are {'; '.join(whose)}. They refer to long-run results on {MIXES[mix]}{rest}."

@@ -5,17 +5,21 @@ from typing import Any
 
 import streamlit as st
 
+from perio_dash.analysis.effort import long_wait
 from perio_dash.analysis.fitting import pymc_notice
+from perio_dash.analysis.verdicts import is_fitted, unfitted
 from perio_dash.models.catalogue import FOR_CARDS
 from perio_dash.models.model import Model
 from perio_dash.posterior.fit import Fit
 from perio_dash.simulation.simulator import simulate
 from perio_dash.storage import recent
-from perio_dash.storage.project import Plan, Project
+from perio_dash.storage.project import Plan, Project, Task
 from perio_dash.ui.help import HELP
 from perio_dash.ui.session import open_project, session
-from perio_dash.ui.widgets import link, md
+from perio_dash.ui.widgets import bound, link, md, without_flags
 from perio_dash.ui.workspace import Workspace
+
+ALL = "all"
 
 
 def load_example() -> None:
@@ -52,15 +56,68 @@ def study() -> Workspace:
     return work
 
 
+def chosen_measure(work: Workspace, modelled: bool = False, whole_chart: str = "") -> Workspace | None:
+    """The workspace of the measure that the user chooses, or None for the choice `whole_chart`.
+
+    The choice follows the user from page to page, and a link may name it as `measure`.
+    """
+    chart = {name: own for name, own in work.study.chart.items() if own.has_repeats}
+    labels = {name: own.measure.label for name, own in chart.items() if own.measure.in_mm or not modelled}
+    if not labels:
+        st.info(f"{work.study.measure.label} is a score, which needs no model. Its cards have any findings.")
+        link("cards", "See who is ready")
+        st.stop()
+    if len(chart) == 1:
+        return work
+    options = {ALL: whole_chart, **labels} if whole_chart else labels
+    key = f"chosen measure {work.id}"
+    st.session_state[key] = st.query_params.pop("measure", None) or st.session_state.get(key, ALL)
+    chosen = st.session_state[key] if st.session_state[key] in options else next(iter(options))
+    bound(
+        st.segmented_control,
+        "Measure",
+        chosen,
+        lambda name: st.session_state.update({key: name or chosen}),
+        f"measure among {list(options)}",
+        options=list(options),
+        format_func=options.__getitem__,
+        label_visibility="collapsed",
+    )
+    session().measure = chosen
+    return None if chosen == ALL else work.about(chosen)
+
+
+def measure(work: Workspace, modelled: bool = False) -> Workspace:
+    """The workspace of one measure, chosen among all or among those that have a model."""
+    return chosen_measure(work, modelled) or work
+
+
+def papers_models(work: Workspace) -> None:
+    """Stop unless Models 0–4 suit the study."""
+    if why_not := work.study.beyond_the_paper:
+        st.info(f"{why_not} This study's cards need no choice of model.")
+        link("cards", "See who is ready")
+        st.stop()
+    if work.study.others:
+        st.caption("Models 0–4 are for probing depth. Recession and attachment always take Model 5.")
+
+
 def change_study(work: Workspace, **changes: Any) -> None:
     """Change the standard or the numbering. Fits of the study as it was stay saved with it."""
-    open_project(Project(replace(work.study, **changes), work.project.choices, marks=work.project.marks))
+    work = work.whole
+    changed = Project(replace(work.study, **changes), work.project.choices, marks=work.project.marks)
+    open_project(changed.under(FOR_CARDS) if changed.study.beyond_the_paper else changed)
     if not work.project.fits:
         Workspace.delete(recent.Recent(work.id))
 
 
 def ask_for_standard(work: Workspace) -> None:
     """A model needs a standard examiner."""
+    if standard := work.whole.study.standard:
+        st.info(
+            md(f"The standard, {standard}, did not record {work.study.measure.noun}, so it has no cards.")
+        )
+        return
     chosen = st.selectbox(
         "Who is the standard examiner?",
         work.study.examiners,
@@ -73,21 +130,28 @@ def ask_for_standard(work: Workspace) -> None:
         st.rerun()
 
 
-def pymc_warning(plans: list[Plan]) -> None:
+def wait_warning(tasks: list[Task]) -> None:
     """Say beforehand when fits will take minutes."""
-    if slow := [spec.model for spec, settings in plans if settings.engine == "pymc"]:
+    if slow := [spec.model for _, (spec, settings) in tasks if settings.engine == "pymc"]:
         st.warning(pymc_notice(slow))
+    elif warning := long_wait(tasks):
+        st.warning(md(without_flags(warning)))
 
 
 def fit_button(work: Workspace, plans: list[Plan], label: str) -> None:
-    """Make these fits."""
+    """Make these fits of the study."""
+    task_button(work, [(work.study, plan) for plan in plans], label)
+
+
+def task_button(work: Workspace, tasks: list[Task], label: str) -> None:
+    """Make these fits, of any of its measures."""
     if work.study.standard is None:
         ask_for_standard(work)
     elif work.busy:
         st.caption("Results appear here when the work above is done. You can look at other pages meanwhile.")
     else:
-        pymc_warning(plans)
-        st.button(label, type="primary", on_click=work.start_fits, args=(plans,))
+        wait_warning(tasks)
+        st.button(label, type="primary", on_click=work.start, args=(tasks,))
 
 
 def fit_label(model: int | None) -> str:
@@ -102,7 +166,7 @@ def offer_model(work: Workspace, model: Model, label: str) -> None:
         work.choose(model=model.number)
         work.start_fits(work.project.unfitted())
 
-    pymc_warning([(work.project.choices.spec(model.number), work.project.choices.settings)])
+    wait_warning([(work.study, plan) for plan in work.project.under(model.number).unfitted()])
     st.button(label, on_click=switch, disabled=work.busy)
 
 
@@ -116,7 +180,11 @@ def _fit_of(work: Workspace, project: Project, purpose: str) -> Fit | None:
     fit = project.current()
     if fit is None:
         if not work.busy:
-            made_before = any(project.choices.model in (None, each.model) for each in project.fits)
+            made_before = any(
+                project.choices.model in (None, each.model)
+                for each in project.fits
+                if each.study.digest == project.study.digest
+            )
             stale = "The earlier fits were made under other settings, so they are not shown. "
             st.info(f"{stale if made_before else ''}Analyse the study to see {purpose}.")
         fit_button(work, project.unfitted(), fit_label(project.choices.model))
@@ -143,16 +211,28 @@ def current_fit(work: Workspace, purpose: str) -> Fit | None:
     return _fit_of(work, work.project, purpose)
 
 
-def cards_fit(work: Workspace, model: int) -> Fit:
-    """The fit of this model, whichever is chosen for the other pages; without one, stop."""
-    found = _fit_of(work, work.project.under(model), "who is ready and what to retrain")
-    if found is None:
+def cards_fit(work: Workspace, project: Project) -> None:
+    """Stop unless the project has its fit, whichever model is chosen for the other pages."""
+    if _fit_of(work, project, "who is ready and what to retrain") is None:
         st.stop()
-    return found
+
+
+def chart_fits(work: Workspace, project: Project) -> None:
+    """Stop, after offering to make them, unless every measure has the fit that it needs."""
+    tasks = unfitted(project)
+    if work.study.standard is None or not is_fitted(project):
+        if not work.busy:
+            st.info("Analyse the study to see who is ready and what to retrain.")
+        task_button(work, tasks, "Analyse")
+        st.stop()
+    if tasks:
+        task_button(work, tasks, "Fit again")
 
 
 def first_page(project: Project) -> str:
     """Where an opened study leads: to its cards, unless they cannot be had or other results are waiting."""
+    if project.study.has_key:
+        return "pages/class.py"
     has_other_results = project.current() is not None and project.under(FOR_CARDS).current() is None
     return "pages/agreement.py" if project.study.standard is None or has_other_results else "pages/cards.py"
 

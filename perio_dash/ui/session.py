@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
+from perio_dash.analysis.effort import long_wait
+from perio_dash.analysis.verdicts import unfitted
 from perio_dash.errors import InputError
 from perio_dash.storage.project import Project
 from perio_dash.study.scenario import Scenario
@@ -20,6 +22,7 @@ class Session:
     """`complaint` is shown once, on the next run. `scenarios` holds each editor's last valid value.
 
     `unlike_the_fit` is what the planner's settings left out when they were last taken from a fit.
+    `measure` is the one that the page is being drawn for, when the study has several.
     """
 
     work: Workspace | None = None
@@ -29,6 +32,7 @@ class Session:
     unlike_the_fit: list[str] = field(default_factory=list)
     complaint: str = ""
     navigating: bool = False
+    measure: str = ""
 
 
 def session() -> Session:
@@ -70,8 +74,8 @@ def follow_address() -> None:
 
 
 def open_project(project: Project, analyse: bool = False) -> Workspace:
-    """Make a project the open one, and perhaps start fitting it."""
+    """Make a project the open one, and perhaps start fitting it, unless that would take minutes."""
     work = session().work = Workspace.create(project)
-    if analyse and project.study.has_repeats and project.study.standard:
-        work.start_fits(project.unfitted())
+    if analyse and project.study.has_repeats and project.study.standard and not long_wait(unfitted(project)):
+        work.analyse()
     return work

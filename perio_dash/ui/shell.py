@@ -95,7 +95,7 @@ def run_dashboard() -> None:
     with st.container():
         _status()
     own = session()
-    own.navigating = True
+    own.navigating, own.measure = True, ""
     try:
         page.run()
     except InputError as error:

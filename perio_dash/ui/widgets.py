@@ -60,7 +60,7 @@ def tabs(key: str, labels: Mapping[str, str]) -> tuple[str, Any]:
 
 def _remembered(key: Hashable | None, make: Callable[[], Any]) -> Any:
     work = session().work
-    return make() if key is None or work is None else work.memo(key, make)
+    return make() if key is None or work is None else work.memo((session().measure, key), make)
 
 
 def _spec(chart: Chart) -> dict[str, Any]:

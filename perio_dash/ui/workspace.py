@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 from weakref import WeakValueDictionary
 
 from perio_dash.analysis.fitting import run_fits
+from perio_dash.analysis.verdicts import unfitted
 from perio_dash.charts.style import Colours, examiner_colours
 from perio_dash.errors import InputError
 from perio_dash.models.catalogue import FOR_CARDS
@@ -17,7 +18,7 @@ from perio_dash.posterior.bias.classes import Merge
 from perio_dash.posterior.fit import Fit
 from perio_dash.progress import Progress, part
 from perio_dash.storage import recent
-from perio_dash.storage.project import Plan, Project
+from perio_dash.storage.project import Plan, Project, Task
 from perio_dash.study.study import Study
 from perio_dash.training.cards import cards
 from perio_dash.ui.jobs import Job
@@ -73,9 +74,19 @@ class Workspace:
         return self.project.study
 
     @property
+    def whole(self) -> "Workspace":
+        """The workspace of all the study's measures."""
+        return self
+
+    def about(self, measure: str) -> "Workspace":
+        """This workspace as it stands for one measure."""
+        return self.whole if measure == self.whole.study.measure.name else _OneMeasure(self.whole, measure)
+
+    @property
     def colours(self) -> Colours:
         """Each examiner's colour."""
-        return examiner_colours(self.study.examiners, self.study.standard)
+        chart = self.whole.study.chart.values()
+        return examiner_colours({name for own in chart for name in own.examiners}, self.whole.study.standard)
 
     @property
     def busy(self) -> bool:
@@ -96,29 +107,39 @@ class Workspace:
 
     def choose(self, **changes: Any) -> None:
         """Change what is to be fitted."""
-        self.change(choices=replace(self.project.choices, **changes))
+        self.change(choices=replace(self.whole.project.choices, **changes))
 
     def set_merges(self, fit: Fit, merges: Sequence[Merge]) -> None:
         """Replace them."""
         self.change(merges={**self.project.merges, fit.key: tuple(merges)})
 
     def start_fits(self, plans: Sequence[Plan], title: str = "Fitting") -> None:
+        """Fit the study in these ways."""
+        self.start([(self.study, plan) for plan in plans], title)
+
+    def analyse(self) -> None:
+        """Make the fits that the cards of all measures lack."""
+        self.start(unfitted(self.whole.project))
+
+    def start(self, tasks: Sequence[Task], title: str = "Fitting") -> None:
         """Fit in the background. Each fit is kept as soon as it is done."""
 
         def work(progress: Progress) -> None:
+            share = SAMPLING_SHARE if len({study for study, _ in tasks}) == 1 else 1.0
+
             def keep(fit: Fit) -> None:
                 # What is about to be shown is worked out first. The cards wait for nothing else.
                 if fit.model == FOR_CARDS:
-                    progress(SAMPLING_SHARE, "Working out the cards")
+                    progress(self.job.share if self.job else share, "Working out the cards")
                     cards(fit, self.project.marks)
                 elif shown := self.project.with_fits([fit]).current():
-                    shown.work_out(part(progress, SAMPLING_SHARE, 1))
+                    shown.work_out(part(progress, share, 1))
                 self.keep_fit(fit)
 
-            run_fits(self.study, plans, part(progress, 0, SAMPLING_SHARE), each=keep)
+            run_fits(tasks, part(progress, 0, share), each=keep)
 
-        if plans and not self.busy:
-            self.job = Job(title, work)
+        if tasks and not self.busy:
+            self.whole.job = Job(title, work)
 
     def keep_fit(self, fit: Fit) -> None:
         """Save a fit of any of the study's measures or rounds."""
@@ -142,3 +163,27 @@ class Workspace:
                 self._memos.clear()
             value = self._memos[key] = make()
             return value
+
+
+class _OneMeasure(Workspace):
+    """Has a further measure's study, fits and memos. All else is the whole workspace's, and changes that."""
+
+    def __init__(self, whole: Workspace, measure: str) -> None:
+        self._whole, self._measure = whole, measure
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._whole, name)
+
+    @property
+    def whole(self) -> Workspace:
+        return self._whole
+
+    @property
+    def project(self) -> Project:  # type: ignore[override]
+        return self._whole.project.about(self._whole.study.of(self._measure))
+
+    def change(self, **changes: Any) -> None:
+        self._whole.change(**changes)
+
+    def memo(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        return self._whole.memo((self._measure, key), make)

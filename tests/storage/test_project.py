@@ -218,7 +218,9 @@ def test_our_own_error_is_not_called_a_damaged_cache_entry(home, monkeypatch):
         with_manifest(VERSION_2, version=3, choices="reshaped"),
         with_manifest(VERSION_2, requires=["answer key"]),
         rewritten(VERSION_2, "fits/1/fit.json", lambda text: text.replace(b'"model": 4', b'"model": 99')),
-        with_manifest(VERSION_2, fits=[{"folder": "fits/1", "model": 4, "merges": [], "measure": "plaque"}]),
+        with_manifest(
+            VERSION_2, fits=[{"folder": "fits/1", "model": 4, "merges": [], "measure": "bone level"}]
+        ),
     ],
     ids=["format", "feature", "model", "measure"],
 )

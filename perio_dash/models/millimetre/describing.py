@@ -96,11 +96,12 @@ def cautions(structure: Structure) -> list[str]:
 def methods(measure: Measure, priors: MillimetrePriors, engine: str) -> Methods:
     """For a manuscript."""
     model = (
-        "We fitted Model 5 of Perio Dash, an extension of Hill & Slate (2014) on the millimetre "
-        f"scale: true {measure.noun} has a flexible distribution that varies by subject, quadrant and kind of site, "
-        "and each examiner has noise that may be skewed and grow with it, leans by patient and by site, "
-        "and a rate of recording slips. Trainees have a bias that may change with it, and a further one "
-        "at any kind of site that stood out in a scan of the paired differences."
+        "We fitted Model 5 of Perio Dash, an extension of Hill & Slate (2014) on the millimetre scale: true "
+        f"{measure.noun} has a flexible distribution that varies by subject, quadrant and kind of site, and "
+        f"each examiner has noise that may be skewed and grow with {measure.noun}, leans by patient and by "
+        "site, and a rate of recording slips. Trainees have a bias that may change with "
+        f"{measure.noun}, and a further one at any kind of site that stood out in a scan of the paired "
+        "differences."
     )
     whose = "The default priors" if priors == MillimetrePriors() else "Edited priors"
     sampler = "NUTS (PyMC with nutpie)" if engine == "pymc" else "Hamiltonian Monte Carlo"

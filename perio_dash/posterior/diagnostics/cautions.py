@@ -48,7 +48,8 @@ def study_cautions(study: Study, nameable: Collection[str]) -> list[str]:
     if cut_off := list(seen.index[np.isinf(seen["links"])]):
         found.append(
             f"{listed(cut_off)} shared no site with the standard, nor with anyone who did. Their bias cannot "
-            f"be measured, so do not rely on their agreement with the standard or with true {study.measure.noun}."
+            f"be measured, so do not rely on their agreement with the standard or with true "
+            f"{study.measure.noun}."
         )
     if indirect := list(seen.index[(seen["links"] > 1) & np.isfinite(seen["links"])]):
         found.append(

@@ -17,10 +17,11 @@ from perio_dash.ui.workspace import Workspace
 
 REPEAT, LONG_RUN = "A repeat of the study", "The long run"
 MOST_FOR_ALL_PAIRS = 6  # examiners
+MOST_NOTES = 10
 GLOSSARY = (
     "Weighted kappa is 1 for perfect agreement and 0 for no better than chance; large differences "
     "count most. "
-    "True depth is the model's estimate of the real pocket, rounded like a reading."
+    "True {0} is the model's estimate of the real {0}, rounded like a reading."
 )
 
 
@@ -43,12 +44,12 @@ def _sources(work: Workspace, fit: Fit | None, source: str, whose: str | None) -
 
 def _table(work: Workspace, fit: Fit | None, source: str, sources: dict[str, pd.DataFrame]) -> Shown:
     shown = agreement_shown(work.study, sources)
-    shown.footnotes.append(GLOSSARY)
+    shown.footnotes.append(GLOSSARY.format(work.study.measure.noun))
     if fit is not None and source == REPEAT:
         error = fit.predicted.groupby(fit.predicted["index"] == "kappa_w")["mcse"].max()
         shown.footnotes.append(
-            f"Model rows are medians and 95% intervals over {data_sets(work.study):,} predictive data sets. Their "
-            "Monte Carlo error is at "
+            f"Model rows are medians and 95% intervals over {data_sets(work.study):,} predictive data sets. "
+            "Their Monte Carlo error is at "
             f"most {error[True]:.3f} in kappa and {error[False]:.1f} points."
         )
     return shown
@@ -58,7 +59,11 @@ def overview(work: Workspace) -> None:
     """The sentence, the chart and the paper's Table 3."""
     study = work.study
     lead, notes = work.memo(
-        "lead", lambda: (wording.agreement_sentence(study, _observed(work)), low_kappa_notes(_observed(work)))
+        "lead",
+        lambda: (
+            wording.agreement_sentence(study, _observed(work)),
+            low_kappa_notes(_observed(work), study.measure)[:MOST_NOTES],
+        ),
     )
     widgets.lead(lead)
     if study.truth is not None and study.notes:
@@ -66,7 +71,8 @@ def overview(work: Workspace) -> None:
     if notes:
         st.info(md("\n".join(notes)))
     fit = gates.current_fit(
-        work, "the model's intervals beside the observed values, and agreement with true depth"
+        work,
+        f"the model's intervals beside the observed values, and agreement with true {study.measure.noun}",
     )
     source = REPEAT
     whose = None
@@ -94,7 +100,7 @@ def overview(work: Workspace) -> None:
     sources = work.memo(("sources", key), lambda: _sources(work, fit, source, whose))
     panels = work.memo(
         ("panels", key),
-        lambda: agreement_panels(sources, study.index_labels, work.colours, study.standard),
+        lambda: agreement_panels(sources, study.index_labels, work.colours, study.standard, study.measure),
     )
     st.caption(" &emsp; ".join(KEY[name] for name in (MODEL, OBSERVED, TRUTH) if name in sources))
     for k, column in enumerate(st.columns([1.45, 1, 1], gap="small")):

@@ -16,7 +16,7 @@ from perio_dash.ui.help import HELP
 from perio_dash.ui.widgets import md
 from perio_dash.ui.workspace import Workspace
 
-MOST_OVERLAID = 5
+MOST_OVERLAID, MOST_LISTED = 5, 12
 WITH_CLASSES = papers_main_model()
 
 
@@ -42,6 +42,11 @@ def headline(work: Workspace, fit: Fit) -> None:
         f"{finding.examiner} {finding.sentence[0].lower()}{finding.sentence[1:]}"
         for finding in _bias_findings(work, fit)
     ]
+    if len(sentences) > MOST_LISTED:
+        biased = {finding.examiner for finding in _bias_findings(work, fit)}
+        sentences = [
+            f"{len(biased)} of {len(fit.biased)} examiners show a clear bias. Their cards name each."
+        ]
     widgets.lead(
         "\n".join(sentences)
         or ("No examiner shows a clear bias." if fit.converged else "No finding rests on an unconverged fit.")
@@ -50,6 +55,8 @@ def headline(work: Workspace, fit: Fit) -> None:
 
 def other_model(work: Workspace, fit: Fit) -> None:
     """One click between the cards' model and the paper's."""
+    if work.study.beyond_the_paper:
+        return
     if fit.model == FOR_CARDS:
         offer_model(
             work, WITH_CLASSES, f"See the paper's bias classes and mouth map (Model {WITH_CLASSES.number})"
@@ -60,7 +67,7 @@ def other_model(work: Workspace, fit: Fit) -> None:
 
 def pick_examiner(work: Workspace, fit: Fit) -> str:
     """The examiner whose bias is browsed. A link may give their position as `examiner`."""
-    key = f"biased {work.id}"
+    key = f"biased {work.id} {work.study.measure.name}"
     wanted = dict(enumerate(work.study.examiners))
     linked = st.query_params.pop("examiner", "")
     if linked.isdecimal() and wanted.get(int(linked)) in fit.biased:
@@ -81,7 +88,8 @@ def by_depth(work: Workspace, fit: Fit) -> None:
     table = work.memo(("by depth", fit.key), lambda: bias_by_depth(fit.posterior))
     key = (fit.key, *names)
     widgets.chart(
-        lambda: depth_bias_chart(table[table["examiner"].isin(names)], work.colours), ("depth", key)
+        lambda: depth_bias_chart(table[table["examiner"].isin(names)], work.colours, work.study.measure),
+        ("depth", key),
     )
     truth = " Dashed lines are the simulation's truth." if "truth" in table else ""
     st.caption(f"Each line is an examiner's bias, with its 95% band.{truth}")
@@ -96,7 +104,7 @@ def by_depth(work: Workspace, fit: Fit) -> None:
         depths = np.unique(own["depth"])
         columns = {
             "examiner": ("Examiner", ""),
-            "depth": ("True depth (mm)", ".1f"),
+            "depth": (f"True {work.study.measure.noun} (mm)", ".1f"),
             "estimate": ("Bias (mm)", "+.2f"),
         }
         columns |= {"lower": ("Lower 95% limit", "+.2f"), "upper": ("Upper 95% limit", "+.2f")}

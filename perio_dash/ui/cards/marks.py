@@ -3,46 +3,66 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import cycle
 
 import streamlit as st
 
+from perio_dash.agreement.score_indices import AGAINST_THE_STANDARD
 from perio_dash.posterior.agreement.long_run import check_mix
+from perio_dash.study.measures import COEFFICIENTS, DEPTH
 from perio_dash.study.mixes import MIXES
-from perio_dash.training.marks import AGAINST, BIASES, PRESETS, bias_label
+from perio_dash.training.marks import AGAINST, BIASES, PRESETS, against_words, bias_label, marks_sentence
 from perio_dash.ui.help import HELP
 from perio_dash.ui.widgets import bound
 from perio_dash.ui.workspace import Workspace
 
 OWN_MARKS = "My own"
-STEPS = {"kappa_w": 0.05, "overall": 0.1, "deep": 0.1}
 
 
 def _row_of_marks(work: Workspace, against: str, title: str, labels: Mapping[str, str]) -> None:
+    measure = work.study.measure
+
     def set_mark(index: str, value: float | None) -> None:
         marks = work.project.marks
-        changed = {
-            name: mark for name, mark in {**getattr(marks, against), index: value}.items() if mark is not None
-        }
-        work.change(marks=replace(marks, **{against: changed}))  # type: ignore[arg-type]
+        changed = {**marks.of(measure).by_name, f"{against}.{index}": value}
+        work.change(
+            marks=marks.with_only({n: mark for n, mark in changed.items() if mark is not None}, measure.name)
+        )
 
     st.markdown(f"**{title}**")
-    for column, (index, label) in zip(st.columns(3), labels.items(), strict=False):
+    columns = st.columns(3 if measure.in_mm else 4)
+    for column, (index, label) in zip(cycle(columns), labels.items(), strict=False):
         bound(
             column.number_input,
             label,
-            getattr(work.project.marks, against).get(index),
+            getattr(work.project.marks.of(measure), against).get(index),
             partial(set_mark, index),
             f"mark {against} {index}",
-            step=STEPS.get(index, 1.0),
+            step=0.1 if against == "bias" else 0.05 if index in COEFFICIENTS else 1.0,
             format="%g",
             placeholder="no mark",
             help=HELP["bias_mark" if against == "bias" else "mark"],
         )
 
 
-def pass_marks(work: Workspace) -> None:
-    """Presets, each mark, the mix of depths and the certainty."""
+def _each_mark(work: Workspace) -> None:
+    study = work.study
+    for against in AGAINST:
+        labels = study.index_labels
+        if against == "own":
+            labels = {index: label for index, label in labels.items() if index not in AGAINST_THE_STANDARD}
+        _row_of_marks(work, against, f"At least, {against_words(study, against)}", labels)
+    if study.measure.in_mm:
+        _row_of_marks(
+            work, "bias", "Smaller than", {where: bias_label(study.measure, where) for where in BIASES}
+        )
+
+
+def _for_depth(work: Workspace) -> None:
+    """Presets, each mark, and the mix of depths."""
     marks = work.project.marks
+    if work.study.others:
+        st.caption("These marks are for depth. Recession and attachment follow them until you set their own.")
 
     def use_preset(name: str) -> None:
         work.change(marks=marks.with_preset(name) if name in PRESETS else marks)
@@ -62,11 +82,7 @@ def pass_marks(work: Workspace) -> None:
         horizontal=True,
         help=HELP["preset"],
     )
-    for against, title in AGAINST.items():
-        _row_of_marks(work, against, f"At least, {title}", work.study.index_labels)
-    _row_of_marks(
-        work, "bias", "Smaller than", {where: bias_label(work.study.measure, where) for where in BIASES}
-    )
+    _each_mark(work)
     bound(
         st.radio,
         "The marks refer to",
@@ -77,6 +93,28 @@ def pass_marks(work: Workspace) -> None:
         horizontal=True,
         help=HELP["mix"],
     )
+
+
+def _for_another_measure(work: Workspace) -> None:
+    marks, measure = work.project.marks, work.study.measure
+    st.caption(f"These marks are for {measure.noun}. {marks_sentence(marks.of(measure))}")
+    _each_mark(work)
+    others = {name: own for name, own in marks.others.items() if name != measure.name}
+    st.button(
+        "Reset these marks",
+        on_click=partial(work.change, marks=replace(marks, others=others)),
+        disabled=others == marks.others,
+    )
+
+
+def pass_marks(work: Workspace) -> None:
+    """The measure's marks, and the certainty."""
+    marks = work.project.marks
+
+    if work.study.measure == DEPTH:
+        _for_depth(work)
+    else:
+        _for_another_measure(work)
     bound(
         st.slider,
         "Certainty needed for a verdict (%)",
@@ -88,6 +126,8 @@ def pass_marks(work: Workspace) -> None:
         format="%g",
         help=HELP["certainty"],
     )
+    if work.study.measure != DEPTH:
+        return
     st.caption(
         "Perio Dash's own marks are not a published standard. Andrade et al. 2012, doi "
         "10.1590/S1806-83242012000100010, and Fitzgerald et al. 2022, doi 10.13188/2377-987X.1000063, are as "

@@ -1,13 +1,14 @@
 """The team at a glance, each examiner's card, and the report."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
+from perio_dash.analysis.verdicts import ReportCards, judged_measures
 from perio_dash.charts.marks import KEY
 from perio_dash.models.catalogue import FOR_CARDS
-from perio_dash.posterior.fit import Fit
 from perio_dash.report import wording
 from perio_dash.report.card_tables import (
     NO_FINDINGS,
@@ -21,9 +22,11 @@ from perio_dash.report.card_tables import (
 from perio_dash.report.document import document_of
 from perio_dash.report.render import FORMATS, render
 from perio_dash.spreadsheets import to_csv
-from perio_dash.training.cards import NOT_YET, READY, Card, cards, headline, summary_table
-from perio_dash.training.marks import marks_sentence
-from perio_dash.ui import widgets
+from perio_dash.storage.project import Project
+from perio_dash.study.study import Study
+from perio_dash.training.cards import NOT_YET, READY, Card, headline, summary_table
+from perio_dash.training.findings import Finding
+from perio_dash.ui import gates, widgets
 from perio_dash.ui.help import HELP
 from perio_dash.ui.widgets import md
 from perio_dash.ui.workspace import Workspace
@@ -33,10 +36,10 @@ PICTURE_HEADING = "Against\u00a0the\u00a0mark"  # unbroken, so that the column k
 VIEWS = {"constant": "depth", "depth": "depth", "site": "sites"}
 
 
-def model_for_cards(work: Workspace) -> int:
+def _model_for_cards(work: Workspace) -> int:
     """The cards' own model, unless the user names another on the Model page and asks for it here."""
     named = work.project.choices.model
-    if named is None or named == FOR_CARDS:
+    if named is None or named == FOR_CARDS or work.study.beyond_the_paper:
         return FOR_CARDS
     wanted = st.toggle(
         f"Use Model {named} for these cards",
@@ -45,6 +48,18 @@ def model_for_cards(work: Workspace) -> int:
         help=HELP["cards_model"],
     )
     return named if wanted else FOR_CARDS
+
+
+def fitted_project(work: Workspace, is_whole_chart: bool) -> Project:
+    """The project for the cards of this measure, or of all; without its fits, offer them and stop."""
+    project = work.project.under(_model_for_cards(work))
+    if not is_whole_chart and project.study.others:
+        project = project.about(work.memo("alone", lambda: replace(work.study, others=())))
+    if is_whole_chart or not work.study.measure.in_mm:
+        gates.chart_fits(work, project)
+    else:
+        gates.cards_fit(work, project)
+    return project
 
 
 def _markdown_table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
@@ -94,26 +109,30 @@ def _card_text(work: Workspace, card: Card, team: Team) -> str:
     return "\n\n".join([title, md(card.reason), marks, md(also.strip())])
 
 
+def _chart_link(study: Study, work: Workspace, finding: Finding) -> None:
+    measure = {"measure": study.measure.name} if work.whole.study.others else {}
+    if finding.kind == "noise" or not study.measure.in_mm:
+        widgets.link("agreement", "See the chart", view="overview", **measure)
+    elif finding.kind in VIEWS:
+        position = str(study.examiners.index(finding.examiner))
+        widgets.link("bias", "See the chart", view=VIEWS[finding.kind], examiner=position, **measure)
+
+
 def _card(work: Workspace, card: Card, text: str) -> None:
     with st.container(border=True, gap="xsmall"):
         st.markdown(text)
         for finding in card.findings:
             st.markdown(f"**{md(finding.sentence)}**  \n:small[{md(finding.evidence)} {md(finding.advice)}]")
-            if finding.kind == "noise":
-                widgets.link("agreement", "See the chart", view="overview")
-            elif finding.kind in VIEWS:
-                position = str(work.study.examiners.index(card.examiner))
-                widgets.link("bias", "See the chart", view=VIEWS[finding.kind], examiner=position)
+            _chart_link(work.study.of(finding.measure.name) if card.lines else work.study, work, finding)
         if card.cautions:
             st.warning(md("\n".join(card.cautions)))
 
 
-def _report_buttons(work: Workspace, fit: Fit) -> None:
-    project = work.project.under(fit.model)
+def _report_buttons(project: Project) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         examiner = st.selectbox(
             "Report on",
-            work.study.examiners,
+            project.study.trainees if project.study.has_key else project.study.examiners,
             index=None,
             placeholder="The whole study",
             width=220,
@@ -133,24 +152,34 @@ def _report_buttons(work: Workspace, fit: Fit) -> None:
             )
 
 
-def report_cards(work: Workspace, fit: Fit) -> None:
-    """The team, then every examiner's card."""
-    marks = work.project.marks
-    key = (fit.key, repr(marks))
+def report_cards(work: Workspace, project: Project) -> None:
+    """The team, then every examiner's card, for the project's measures."""
+    fits = [own.current() for own in judged_measures(project)]
+    key = (*project.study.measures, *(fit and fit.key for fit in fits), repr(project.marks))
 
-    def make() -> tuple[list[Card], str, list[str]]:
-        made = cards(fit, marks)
-        team = team_view(work.study, made)
-        return made, _team_text(work, made, team), [_card_text(work, card, team) for card in made]
+    def make() -> tuple[ReportCards, str, list[str]]:
+        found = ReportCards(project)
+        team = team_view(work.study, found.each)
+        return (
+            found,
+            _team_text(work, found.each, team),
+            [_card_text(work, card, team) for card in found.each],
+        )
 
     with st.spinner("Working out the cards"):
-        made, team_text, texts = work.memo(("cards", key), make)
+        found, team_text, texts = work.memo(("cards", key), make)
+    made = found.each
     widgets.lead(headline(made))
+    if project.study.others and (warnings := found.warnings_for()):
+        st.warning(md("\n".join(warnings)))
     st.markdown(team_text)
-    st.caption(md(f"{KEY} {marks_sentence(marks)}"))
-    _report_buttons(work, fit)
-    for card, text in zip(made, texts, strict=True):
-        _card(work, card, text)
+    st.caption(md(f"{KEY} {found.marks_sentence}"))
+    _report_buttons(project)
+    shown: Iterable[int] = range(len(made))
+    if work.study.is_large:
+        shown = [st.selectbox("The card of", shown, format_func=lambda k: made[k].title, width=260) or 0]
+    for k in shown:
+        _card(work, made[k], texts[k])
     st.caption(wording.LONG_RUN)
     widgets.download(
         "Download these tables", lambda: to_csv(summary_table(made)), "report cards.csv", type="tertiary"

@@ -56,6 +56,9 @@ def convergence(fit: Fit) -> None:
 
 def model_fit(fit: Fit) -> None:
     """Posterior predictive pictures."""
+    if fit.study.has_key:
+        st.info("Beside an answer key each student's errors are counted as they are, so nothing can misfit.")
+        return
     checks = fit.checks
     widgets.lead(
         "\n".join(["The model misses something.", *fit.misfits])
@@ -90,12 +93,15 @@ def model_fit(fit: Fit) -> None:
 
 def cross_check(work: Workspace, fit: Fit) -> None:
     """The same model by both engines."""
+    if fit.study.has_key:
+        st.info("Beside an answer key the posterior is exact, so there is no sampler to cross-check.")
+        return
     plans = [(fit.spec, replace(fit.settings, engine=engine)) for engine in ENGINES]
     compiled, pymc = (work.project.find_even_if_old(*plan) for plan in plans)
     if compiled is None or pymc is None:
         st.markdown("The two engines share no likelihood code, so their agreement is a real second opinion.")
         missing = [plan for plan in plans if work.project.find_even_if_old(*plan) is None]
-        gates.pymc_warning(missing)
+        gates.wait_warning([(work.study, plan) for plan in missing])
         st.button(
             "Cross-check",
             type="primary",

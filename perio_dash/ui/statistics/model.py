@@ -20,6 +20,7 @@ RECOMMENDED = -1
 
 def choose_model(work: Workspace) -> None:
     """The models, each in a sentence."""
+    gates.papers_models(work)
     choices = work.project.choices
     bound(
         st.radio,
