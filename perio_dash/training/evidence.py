@@ -61,7 +61,7 @@ def evidence_of(study: Study, name: str) -> Evidence:
     own, by_standard = np.bincount(site, theirs), np.bincount(site, standards)
     shared = (own > 0) & (by_standard > 0)
     deep = np.bincount(site, standards * study.scale.middle(level)) >= DEEP * by_standard - 1e-9
-    by_others = ~theirs & (own[site] > 0)
+    by_others = (standards if study.has_key else ~theirs) & (own[site] > 0)
     readers = max(by_others.sum() / np.count_nonzero(own), 1)  # many make any reading common
     often = np.flatnonzero(np.bincount(level[by_others]) >= OFTEN * readers)
     return Evidence(
@@ -78,7 +78,7 @@ def evidence_of(study: Study, name: str) -> Evidence:
 
 
 def shared_depths(study: Study, name: str) -> Floats:
-    """The depth that others saw on average, or the key's, at each site that they shared with this examiner."""
+    """What others saw on average, or the key has, at each site that they shared with this examiner."""
     site, examiner, level, _ = study.codes
     theirs = examiner == study.examiners.index(name)
     others = examiner == study.examiners.index(str(study.standard)) if study.has_key else ~theirs

@@ -55,7 +55,7 @@ def depth_masses(structure: Structure, unknowns: Unknowns, strata: Ints | slice 
         + unknowns.kind_level @ traits
     )
     width = unknowns.mouth_width[..., mouth] + unknowns.kind_width @ traits
-    common = unknowns.shape @ structure.ramps + structure.log_base
+    common = unknowns.shape @ structure.ramps - t**2 / 4 + np.log(np.diff(structure.cell_edges))
     return np.asarray(softmax(common[..., None, :] + level[..., None] * t + width[..., None] * t**2, axis=-1))
 
 
@@ -79,7 +79,8 @@ def sight(structure: Structure, unknowns: Unknowns, e: int, depths: Floats, weak
     unit, noise = structure.study.unit, unknowns.noise[..., e, None]
     mean = depths + bias(structure, unknowns, e, depths, weak)
     growth = np.arcsinh((mean + structure.lift) / unit) - np.arcsinh(USUAL_DEPTH)
-    sd = noise * np.exp(unknowns.power[..., e, None] * growth)
+    sd = noise * np.exp(unknowns.power[..., e, None] * structure.landmarks.growth * growth)
+    sd = sd * structure.ripple(depths)
     skew = unknowns.skew * noise / (USUAL_DEPTH * unit)
     skew = skew / np.hypot(1, skew / MOST_SKEW)
     return Sight(mean, sd, skew, unknowns.site_lean[..., e, None] / noise, unknowns.slips[..., e, None])

@@ -26,9 +26,12 @@ class Landmarks(NamedTuple):
     plausible
         The readings that a slip of the pen gives.
     growth
-        The priors of how noise and bias change with the true value are depth's times this.
-    is_a_sum
-        Whether a reading is the sum of two others.
+        How far noise and bias change with the true value, beside depth's.
+    bumpiness
+        The prior of the log density's changes is depth's times this.
+    ripple
+        How much the log of the noise swings within each millimetre. A sum of two rounded readings is steady
+        at some sites and flips at others, so its errors are more often 0, and more often 2, than normal ones.
     """
 
     score: Callable[[Floats], Floats]
@@ -38,7 +41,8 @@ class Landmarks(NamedTuple):
     split: float
     plausible: tuple[float, float]
     growth: float = 1.0
-    is_a_sum: bool = False
+    bumpiness: float = 1.0
+    ripple: float = 0.0
 
 
 LANDMARKS = {
@@ -53,12 +57,13 @@ LANDMARKS = {
     # Most margins lie at the junction itself, so the knots crowd around 0 and no step falls there.
     RECESSION: Landmarks(
         score=lambda recession: 2 * np.arcsinh(recession),
-        knots=(-6, -3, -2, -1.4, -1, -0.6, -0.3, 0, 0.3, 0.6, 1, 1.5, 2, 3, 4, 6, 10),
+        knots=(-6, -2.6, -1.6, -1.3, -0.7, -0.3, -0.2, 0.2, 0.3, 0.7, 1.3, 1.7, 2.3, 3, 4, 6, 10),
         steps=(-0.5, 0.5, 1.5, 2.5),
         usual=0,
         split=0.5,
         plausible=(-2, 6),
         growth=0.3,
+        bumpiness=1.7,
     ),
     ATTACHMENT: Landmarks(
         score=lambda loss: 2 * (np.arcsinh(loss / 1.5) - np.arcsinh(2.5 / 1.5)),
@@ -67,6 +72,6 @@ LANDMARKS = {
         usual=3,
         split=4,
         plausible=(0, 10),
-        is_a_sum=True,
+        ripple=0.28,
     ),
 }

@@ -11,7 +11,7 @@ from perio_dash.study.study import Codes, Study
 
 NODES_A_UNIT = ((2, 5), (5, 4), (6, 3), (math.inf, 2))  # up to this depth, so many
 SPARSE_FROM, RARE = 8, 0.01  # beyond this depth and all but this share of readings, one a unit
-NODES_BY_SHARE = ((0.1, 5), (0.03, 4), (0.005, 2), (0.0, 1))  # from this share of readings, so many a unit
+NODES_BY_SHARE = ((0.1, 5), (0.03, 4), (0.0, 2))  # from this share of readings, so many a unit
 MOST_NODES = 400
 NODE_BLOCK = 8
 

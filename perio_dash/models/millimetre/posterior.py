@@ -93,9 +93,10 @@ class MillimetrePosterior(Posterior):
     def noise(self, examiner: str) -> Floats:
         """With both leans, which to anyone else are noise too."""
         e, depth = self.structure.examiners.index(examiner), np.array([self.study.typical_depth])
-        return equations.sight_of_new_patients(
-            self.structure, self.unknowns, e, depth, self._nowhere(depth)
-        ).sd[:, 0]
+        if self.structure.landmarks.ripple:
+            depth = depth + np.array([-3, -1, 1, 3]) / 8
+        sight = equations.sight_of_new_patients(self.structure, self.unknowns, e, depth, self._nowhere(depth))
+        return np.asarray(np.sqrt((sight.sd**2).mean(axis=1)))
 
     def habits(self, examiner: str, depths: Floats) -> Habits:
         e, unknowns = self.structure.examiners.index(examiner), self.unknowns

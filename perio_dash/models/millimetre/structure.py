@@ -21,7 +21,6 @@ USUAL_DEPTH = 3  # in the study's units, which for pockets are millimetres
 MOST_SKEW = 0.4
 LEAST_STRETCH = 0.05  # beyond which a skewed tail has ended
 LEAST_SITES_A_MOUTH = 4
-TOWARDS_THE_MIDDLES = 2.5  # the prior mean of a sum's last term in `ramps`
 ANATOMY = (SiteKind("proximal"), SiteKind(teeth="molars"))
 
 
@@ -143,25 +142,16 @@ class Structure:
 
     @cached_property
     def ramps(self) -> Floats:
-        """Knots × nodes: each rises from 0 to 1 between one knot and the next.
-
-        A sum of two rounded readings errs by whole steps, more than one reading does. A last row allows
-        for that: it draws true values towards the middles of the steps.
-        """
+        """Knots × nodes: each rises from 0 between one knot and the next, by the measure's `bumpiness`."""
         knots = np.array(self.landmarks.knots)[:, None] * self.study.unit
-        ramps = np.asarray(np.clip((self.nodes - knots[:-1]) / np.diff(knots, axis=0), 0, 1))
-        if not self.landmarks.is_a_sum:
-            return ramps
-        scale = self.study.scale
-        level = scale.record(self.nodes)
-        wave = np.cos(2 * np.pi * (self.nodes - scale.middle(level)) / scale.step)
-        return np.vstack([ramps, wave - np.bincount(level, wave)[level] / np.bincount(level)[level]])
+        rises = np.clip((self.nodes - knots[:-1]) / np.diff(knots, axis=0), 0, 1)
+        return np.asarray(self.landmarks.bumpiness * rises)
 
-    @cached_property
-    def log_base(self) -> Floats:
-        """The log of each node's mass, before the unknowns change it."""
-        base = np.log(np.diff(self.cell_edges)) - self.score**2 / 4
-        return np.asarray(base + TOWARDS_THE_MIDDLES * self.ramps[-1] if self.landmarks.is_a_sum else base)
+    def ripple(self, depths: Floats) -> Floats:
+        """The factor on the noise at these true values, greatest where one millimetre meets the next."""
+        scale = self.study.scale
+        wave = np.cos(2 * np.pi * (depths + scale.offset * scale.step))
+        return np.asarray(np.exp(self.landmarks.ripple * wave))
 
     # Mouths
 

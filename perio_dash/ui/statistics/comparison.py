@@ -126,7 +126,7 @@ def tooth_effect(work: Workspace, fit: Fit) -> None:
             "allowing for this lowered DIC₃ a little and changed no conclusion."
         )
         label = f"Fit Model {fit.model} {'with' if spec.tooth_effect else 'without'} a tooth effect"
-        gates.pymc_warning([(spec, fit.settings)])
+        gates.wait_warning([(work.study, (spec, fit.settings))])
         st.button(
             label,
             type="primary",

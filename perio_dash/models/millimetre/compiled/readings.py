@@ -76,8 +76,11 @@ def _curves(readings: Readings, unknowns: Unknowns, rows: ReadingRows) -> None:
             add_scaled(unknowns.bias[terms[k]], readings.term_shapes[terms[k]], rows.curve[c])
         for j in range(len(readings.nodes)):
             depth = rows.curve[c, j] / readings.unit
-            rows.growth[c, j] = math.log(depth + math.sqrt(depth**2 + 1.0)) - AT_USUAL_DEPTH
-            rows.precision[c, j] = math.exp(-unknowns.power[e] * rows.growth[c, j]) / unknowns.noise[e]
+            rows.growth[c, j] = readings.growth * (
+                math.log(depth + math.sqrt(depth**2 + 1.0)) - AT_USUAL_DEPTH
+            )
+            noise = unknowns.noise[e] * readings.ripple[j]
+            rows.precision[c, j] = math.exp(-unknowns.power[e] * rows.growth[c, j]) / noise
 
 
 @kernel
@@ -203,12 +206,11 @@ def reading_slopes(readings: Readings, unknowns: Unknowns, work: Work, gradient:
     start, terms = readings.terms_of_curve
     for c in range(len(rows.curve)):
         e = readings.examiner_of_curve[c]
+        power = unknowns.power[e] * readings.growth
         for j in range(len(readings.nodes)):
             in_log_sd = slopes.precision[c, j]
             gradient.noise[e] += in_log_sd / unknowns.noise[e]
             gradient.power[e] += in_log_sd * rows.growth[c, j]
-            slopes.curve[c, j] += (
-                in_log_sd * unknowns.power[e] / math.sqrt(rows.curve[c, j] ** 2 + readings.unit**2)
-            )
+            slopes.curve[c, j] += in_log_sd * power / math.sqrt(rows.curve[c, j] ** 2 + readings.unit**2)
         for k in range(start[c], start[c + 1]):
             gradient.bias[terms[k]] += dot(readings.term_shapes[terms[k]], slopes.curve[c])

@@ -53,7 +53,7 @@ def prior_of(structure: Structure, priors: MillimetrePriors) -> Prior:
     """The team's scores come first, so that the effects' come last."""
     form, scale, extra, parent, place = (structure.blank() for _ in range(5))
     place.flat[:] = np.arange(len(place.flat))
-    unit, growth = structure.study.unit, structure.landmarks.growth
+    unit = structure.study.unit
     sinh = math.sinh(shapes.MEDIAN_Z)
     forms = {
         "shape": (LINEAR, priors.depth_shape, 0),
@@ -61,7 +61,7 @@ def prior_of(structure: Structure, priors: MillimetrePriors) -> Prior:
         "kind_width": (LINEAR, structure.width_sds, 0),
         "spreads": (SPREAD, structure.spread_medians / sinh, 0),
         "noise": (LOG_NORMAL, priors.noise_median * unit, priors.noise_spread),
-        "power": (POWER, growth * priors.power_sd, growth * priors.power_mean),
+        "power": (POWER, priors.power_sd, priors.power_mean),
         "skew": (LINEAR, shapes.SKEW_SD, shapes.SKEW_MEAN),
         "site_lean": (LEAN, priors.site_lean * unit / sinh, shapes.OWN_LEAN),
         "patient_lean": (

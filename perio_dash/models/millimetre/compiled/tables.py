@@ -48,7 +48,9 @@ class Readings(NamedTuple):
     """
 
     unit: float
+    growth: float
     nodes: Floats
+    ripple: Floats
     term_shapes: Floats
     terms_of_curve: Lists
     examiner_of_curve: Ints
@@ -130,7 +132,7 @@ def _numbered(keys: Iterable[Hashable]) -> dict[Any, int]:
 
 def _mouths(structure: Structure) -> Mouths:
     return Mouths(
-        structure.log_base,
+        np.log(np.diff(structure.cell_edges)) - structure.score**2 / 4,
         structure.score,
         structure.ramps,
         structure.traits,
@@ -162,7 +164,9 @@ def _readings(
     of_curve, of_visit, repeats, point = zip(*outlooks, strict=True)
     return Readings(
         nodes=structure.nodes + structure.lift,
+        ripple=structure.ripple(structure.nodes),
         unit=structure.study.unit,
+        growth=structure.landmarks.growth,
         examiner_of_curve=_indices(curves[:, 0]),
         term_shapes=structure.bias_shapes(structure.nodes)[terms.shape],
         terms_of_curve=_lists([np.flatnonzero(own).tolist() for own in in_curve]),

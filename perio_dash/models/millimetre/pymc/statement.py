@@ -44,8 +44,7 @@ def _unknowns(structure: Structure, priors: MillimetrePriors) -> dict[str, Any]:
         "kind_width": structure.width_sds * z["kind_width"],
         "spreads": spreads,
         "noise": priors.noise_median * unit * pt.exp(priors.noise_spread * z["noise"]),
-        "power": structure.landmarks.growth * (priors.power_mean + priors.power_sd * team["power"])
-        + shapes.OWN_POWER * pt.sinh(z["power"]),
+        "power": priors.power_mean + priors.power_sd * team["power"] + shapes.OWN_POWER * pt.sinh(z["power"]),
         "skew": shapes.SKEW_MEAN + shapes.SKEW_SD * z["skew"],
         "site_lean": lean("site_lean", priors.site_lean),
         "patient_lean": patient_lean,
@@ -65,8 +64,8 @@ def _log_masses(structure: Structure, unknowns: dict[str, Any]) -> Any:
     level = unknowns["mouth_level"][mouth] + unknowns["quadrant_level"][quadrant]
     level += (structure.traits[kind] * unknowns["kind_level"]).sum(axis=1)
     width = unknowns["mouth_width"][mouth] + (structure.traits[kind] * unknowns["kind_width"]).sum(axis=1)
-    common = (structure.ramps.T * unknowns["shape"]).sum(axis=1) + structure.log_base
-    return pt.special.log_softmax(common + level[:, None] * t + width[:, None] * t**2, axis=1)
+    common = (structure.ramps.T * unknowns["shape"]).sum(axis=1) + np.log(np.diff(structure.cell_edges))
+    return pt.special.log_softmax(common + level[:, None] * t + (width[:, None] - 0.25) * t**2, axis=1)
 
 
 def _log_chances(structure: Structure, unknowns: dict[str, Any], records: Any, repeats: bool) -> Any:
@@ -85,7 +84,8 @@ def _log_chances(structure: Structure, unknowns: dict[str, Any], records: Any, r
     e = curves[curve, 0]
     unit, whose = structure.study.unit, curves[:, 0]
     growth = pt.arcsinh((nodes + bias + structure.lift) / unit) - np.arcsinh(USUAL_DEPTH)
-    sd = (unknowns["noise"][whose][:, None] * pt.exp(unknowns["power"][whose][:, None] * growth))[curve]
+    power = unknowns["power"][whose][:, None] * structure.landmarks.growth
+    sd = (unknowns["noise"][whose][:, None] * structure.ripple(nodes) * pt.exp(power * growth))[curve]
     skew = unknowns["skew"][0] * unknowns["noise"] / (USUAL_DEPTH * unit)
     skew = (skew / pt.sqrt(1 + (skew / MOST_SKEW) ** 2))[e][:, None]
     ratio = (unknowns["site_lean"] / unknowns["noise"])[e][:, None, None]
