@@ -83,11 +83,11 @@ def test_a_path_that_bounces_keeps_its_energy_and_can_be_retraced():
     start[2] = mass.momentum(np.random.default_rng(1))
     start[2] *= -np.sign(mass.dense[walls[0]] @ start[2])
     state = start.copy()
-    after = leapfrog(chain.target, mass.dense, mass.diagonal, state, 0.005, 100)
+    after = leapfrog(chain.target, mass.dense, mass.diagonal, state, 0.005, 100, kick)
     assert len(walls) == 6 and (state[0, walls] > 0).all()
     assert after - mass.energy(state[2]) == pytest.approx(density - mass.energy(start[2]), abs=0.3)
     state[2] *= -1
-    leapfrog(chain.target, mass.dense, mass.diagonal, state, 0.005, 100)
+    leapfrog(chain.target, mass.dense, mass.diagonal, state, 0.005, 100, kick)
     assert state[0] == pytest.approx(start[0], abs=1e-6)
 
 

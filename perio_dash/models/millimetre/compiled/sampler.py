@@ -29,8 +29,6 @@ FARTHEST_START, NEAREST_START = 12.0, 0.05
 LEAST_CURVATURE, MOST_CURVATURE = 0.1, 2e4
 NUDGE = 1e-4
 WARM_UP = (15, 25, 35)  # paths in each stage
-PATH = 3.0  # the mean length, in posterior standard deviations
-ACCEPTANCE = 0.84
 CAUTIOUS_SHARE = 0.08
 STRAY = 2.0  # standard deviations of the log density
 MOST_STEPS = 200
@@ -39,6 +37,20 @@ MOST_KEPT = 2000  # draws a chain; longer runs are thinned
 LEAST_BUDGET, MOST_BUDGET, WORK_BUDGET = 1000, 10_000, 2e10  # paths, and rows × nodes, for each chain
 WORK_A_REPORT = 5e7
 NO_MASS = np.zeros((0, 0), np.float32)
+
+
+class Stride(NamedTuple):
+    """A path's mean length in posterior standard deviations, the share to be taken, and `leapfrog`'s kick."""
+
+    path: float
+    acceptance: float
+    kick: float
+
+
+PLAIN = Stride(3.0, 0.84, 0.5)
+# A large team has many unknowns, whose errors in energy add up. Uneven kicks, which make a two-stage
+# integrator, keep them small at a longer step.
+LONG = Stride(2.4, 0.8, 0.41)
 
 
 class Mass(NamedTuple):
@@ -64,8 +76,9 @@ class Mass(NamedTuple):
 class Chain:
     """One chain. It has its own generator, so threads cannot change the result."""
 
-    def __init__(self, target: Target, rng: np.random.Generator) -> None:
+    def __init__(self, target: Target, rng: np.random.Generator, stride: Stride = PLAIN) -> None:
         self.target = target
+        self.stride = stride
         self.rng = rng
         self.size = int(target.prior.score[-1]) + 1
         self.state = np.zeros((3, self.size))
@@ -79,7 +92,7 @@ class Chain:
         """With its gradient."""
         state = np.zeros((3, self.size))
         state[0] = scores
-        return leapfrog(self.target, NO_MASS, state[2], state, 0.0, 1), state[1]
+        return leapfrog(self.target, NO_MASS, state[2], state, 0.0, 1, PLAIN.kick), state[1]
 
     def start(self) -> None:
         """Climb from a random point of its own, so that chains can show more than one peak."""
@@ -119,11 +132,13 @@ class Chain:
         step = self.step * self.rng.uniform(0.5, 1.2)
         if self.rng.random() < CAUTIOUS_SHARE:  # the way out of a narrow place
             step /= 5
-        steps = min(math.ceil(PATH / self.step * self.rng.uniform(0.6, 1.4)), MOST_STEPS)
+        steps = min(math.ceil(self.stride.path / self.step * self.rng.uniform(0.6, 1.4)), MOST_STEPS)
+        if self.stride.kick != PLAIN.kick:  # only whole pairs of steps can be retraced
+            steps += steps % 2
         state = self.state.copy()
         state[2] = mass.momentum(self.rng)
         before = self.density - mass.energy(state[2])
-        density = leapfrog(self.target, mass.dense, mass.diagonal, state, step, steps)
+        density = leapfrog(self.target, mass.dense, mass.diagonal, state, step, steps, self.stride.kick)
         with np.errstate(all="ignore"):
             gain = density - mass.energy(state[2]) - before
         chance = math.exp(min(gain, 0.0)) if math.isfinite(gain) else 0.0
@@ -132,10 +147,10 @@ class Chain:
         return chance
 
     def tune(self, mass: Mass, paths: int) -> None:
-        """Move, and seek the step at which ACCEPTANCE of the paths are taken."""
+        """Move, and seek the step at which the stride's share of the paths is taken."""
         self.visited, steps, densities = [], [], []
         for k in range(paths):
-            self.step *= math.exp((self.move(mass) - ACCEPTANCE) / math.sqrt(k + 3))
+            self.step *= math.exp((self.move(mass) - self.stride.acceptance) / math.sqrt(k + 3))
             self.step = min(max(self.step, 0.002), 0.8)
             self.visited.append(self.state[0])
             steps.append(self.step)
@@ -177,7 +192,7 @@ class Run:
                 walls_of(prior),
                 velocity,
             )
-            self.chains.append(Chain(target, rng))
+            self.chains.append(Chain(target, rng, LONG if structure.study.is_large else PLAIN))
         self.work = len(structure.nodes) * (
             len(tables.cells.patterns.members) + len(tables.readings.edge_depth)
         )
@@ -227,7 +242,7 @@ class Run:
     @property
     def work_a_path(self) -> float:
         """Counted and not timed, so that a seed fixes the result."""
-        return self.work * min(PATH / self.chains[0].step, MOST_STEPS)
+        return self.work * min(self.chains[0].stride.path / self.chains[0].step, MOST_STEPS)
 
     def draw(self, draws: int, thin: int, until: float, message: str) -> Floats:
         """Chains × draws × flat unknowns, reporting progress up to the share `until`."""
