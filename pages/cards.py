@@ -8,7 +8,7 @@ whole = gates.study()
 chosen = gates.chosen_measure(whole, whole_chart="The whole chart")
 work = chosen or whole
 project = report_cards.fitted_project(work, is_whole_chart=chosen is None)
-view, tab = widgets.tabs("cards view", {"cards": "Cards", "marks": "Pass marks", "rounds": "Two rounds"})
+view, tab = widgets.tabs("cards view", {"cards": "Cards", "marks": "Pass marks", "rounds": "Rounds"})
 with tab:
     if view == "marks":
         marks.pass_marks(work)

@@ -17,6 +17,7 @@ from perio_dash.storage.project import Choices, Project, Task
 from perio_dash.study.mixes import DAY
 from perio_dash.study.study import Study
 from perio_dash.training import cards as training
+from perio_dash.training.grades import Grades, all_grades
 from perio_dash.training.marks import OUR_MARKS, PassMarks, marks_sentence
 from perio_dash.training.score_cards import score_cards
 from perio_dash.training.whole_cards import whole_cards
@@ -83,6 +84,12 @@ class ReportCards:
     def each(self) -> list[training.Card]:
         """The trainees' cards, then the standard's, with a line for each measure."""
         return whole_cards(self.by_measure)
+
+    @cached_property
+    def grades(self) -> dict[str, Grades]:
+        """By measure, the plain percentages against an answer key; empty without one."""
+        study = self.project.study
+        return all_grades(study, self.project.marks) if study.has_key else {}
 
     @property
     def fit(self) -> Fit | None:
@@ -152,6 +159,8 @@ class ReportCards:
             "mix": self.marks.mix,
             "certainty": self.marks.certainty,
         }
+        if self.grades:
+            found["grades"] = [grades.to_dict() for grades in self.grades.values()]
         if len(self.by_measure) > 1:
             found["overall"] = [
                 {"examiner": card.examiner, "verdict": card.verdict, "reason": card.reason}

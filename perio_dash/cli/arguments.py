@@ -226,7 +226,13 @@ def parser() -> argparse.ArgumentParser:
     model(add, str(FOR_CARDS))
     _verdicts(add)
     add("--examiner", metavar="NAME", help="report on this examiner alone")
-    add("-o", "--output", required=True, metavar="OUT", help=".html, .pdf or .xlsx")
+    add(
+        "-o",
+        "--output",
+        required=True,
+        metavar="OUT",
+        help=".html, .pdf or .xlsx; .zip for a class's feedback sheets",
+    )
 
     add = command(
         "rounds", "who has changed: one file a round, earliest first", study=True, fits=True, json=True

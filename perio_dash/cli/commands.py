@@ -186,11 +186,12 @@ def cards(options: Namespace) -> None:
 
 def report(options: Namespace) -> None:
     """Write a report. A saved fit that answers the choices is used even if it is old, and marked so."""
-    from perio_dash.analysis.verdicts import is_fitted, unfitted
+    from perio_dash.analysis.verdicts import all_cards, is_fitted, unfitted
     from perio_dash.report.document import document_of, require_examiner
+    from perio_dash.report.feedback import feedback_zip
     from perio_dash.report.render import FORMATS, render
 
-    form = outputs.form_of(options.output, FORMATS)
+    form = outputs.form_of(options.output, [*FORMATS, "zip"])
     outputs.check_output(options.output, options.files)
     project = _marked(_project(options, **named(options, "model")), options)
     if options.model is None and project.choices.model != FOR_CARDS:
@@ -206,9 +207,18 @@ def report(options: Namespace) -> None:
                 f"the verdicts that `cards` gives, add --model {FOR_CARDS}."
             )
     require_examiner(project.study, options.examiner)
+    require(
+        form != "zip" or (project.study.has_key and options.examiner is None),
+        "A .zip holds every student's feedback sheet, so it takes an answer key (--key NAME) and no "
+        "--examiner. Otherwise end the name with .pdf, .html or .xlsx.",
+    )
     has_all = is_fitted(project) and not options.no_cache
     project = _fitted(project, options, [] if has_all else unfitted(project, options.no_cache))
-    document = document_of(project, options.examiner, Reporter())
-    outputs.write(options.output, render(document, form), options.command)
-    say(*(f"Warning: {block.text}" for block in document.blocks if block.kind == "warning"))
+    if form == "zip":
+        content = feedback_zip(project.study, project.marks, all_cards(project))
+    else:
+        document = document_of(project, options.examiner, Reporter())
+        content = render(document, form)
+        say(*(f"Warning: {block.text}" for block in document.blocks if block.kind == "warning"))
+    outputs.write(options.output, content, options.command)
     say(f"Wrote {options.output}.")

@@ -111,9 +111,16 @@ def print_agreement(study: "Study", observed: "pd.DataFrame") -> None:
 def print_cards(made: "ReportCards") -> None:
     """Each examiner's verdict, marks and findings."""
     from perio_dash.report.card_tables import marks_shown, noise_sentence, slips_shown
+    from perio_dash.report.class_tables import grades_shown
     from perio_dash.training.cards import headline
 
     study = made.project.study
+    for name, grades in made.grades.items():
+        print(
+            grades.headline if len(made.grades) == 1 else f"{grades.study.measure.label}: {grades.headline}"
+        )
+        print_table("Grades", grades_shown(grades, made.by_measure.get(name, [])))
+        print(*filter(None, [grades.key_warning]), "", sep="\n")
     print(headline(made.each), made.marks_sentence, sep="\n")
     for card in made.each:
         print_table(f"{card.examiner}: {card.verdict}. {card.reason}", marks_shown(study, card))

@@ -10,12 +10,17 @@ from perio_dash.progress import Progress, part, silent
 from perio_dash.report import privacy, sections, wording
 from perio_dash.report.blocks import Block, Document
 from perio_dash.report.card_tables import marks_shown, noise_sentence, slips_shown, team_view
+from perio_dash.report.feedback import grade_sentence
 from perio_dash.report.score_tables import score_methods
 from perio_dash.report.tables import Shown
 from perio_dash.storage.project import Project
 from perio_dash.study.study import Study
 from perio_dash.training.cards import Card, headline
 from perio_dash.words import count, listed
+
+
+def _theirs(cards: list[Card], examiner: str | None) -> list[Card]:
+    return [card for card in cards if examiner in (None, card.examiner)]
 
 
 def _cards(made: ReportCards, shown: list[Card], anchors: set[str]) -> Iterator[Block]:
@@ -38,28 +43,42 @@ def _cards(made: ReportCards, shown: list[Card], anchors: set[str]) -> Iterator[
         yield Block("table", "Readings to check", slips_shown(shown))
 
 
-def _results(own: Project, shown: list[Card], examiner: str | None) -> dict[str, list[Block]]:
-    """One measure's sections, by heading."""
+def _results(
+    made: ReportCards, own: Project, shown: list[Card], examiner: str | None
+) -> dict[str, list[Block]]:
+    """One measure's sections, by heading. A whole class's are its grades, which say more than its pairs."""
+    if examiner is None and (grades := made.grades.get(own.study.measure.name)):
+        return {"The class": list(sections.class_section(grades, shown))}
     if (fit := own.current()) is None:
         return {"Agreement": list(sections.score_section(own.study, examiner))}
     return {
         "Agreement": list(sections.agreement_section(fit, examiner)),
         "Bias": list(sections.bias_section(own, fit, shown)),
-        "The model": [] if examiner or own.study.has_key else list(sections.model_section(own, fit)),
+        "The model": [] if examiner else list(sections.model_section(own, fit)),
     }
 
 
-def _measure(own: Project, shown: list[Card], examiner: str | None, is_alone: bool) -> Iterator[Block]:
+def _measure(made: ReportCards, own: Project, examiner: str | None) -> Iterator[Block]:
     """A measure that is one of several has one heading, and its tables bear its name."""
-    results, label = _results(own, shown, examiner), own.study.measure.label
+    measure, is_alone = own.study.measure, len(made.by_measure) == 1
+    if not (shown := _theirs(made.by_measure[measure.name], examiner)):
+        return
     if not is_alone:
-        yield Block("heading", label)
+        yield Block("heading", measure.label)
         yield Block("team", team=team_view(own.study, shown), cards=shown)
-    for heading, blocks in results.items():
+    for heading, blocks in _results(made, own, shown, examiner).items():
         if is_alone and blocks:
             yield from (Block("heading", heading), *blocks)
         else:
-            yield from (replace(b, text=f"{label}: {b.text}") if b.kind == "table" else b for b in blocks)
+            yield from (
+                replace(b, text=f"{measure.label}: {b.text}") if b.kind == "table" else b for b in blocks
+            )
+
+
+def _grades(made: ReportCards, examiner: str | None) -> Iterator[Block]:
+    for grades in made.grades.values():
+        text = grades.headline if examiner is None else grade_sentence(grades, examiner)
+        yield Block("lead", text if len(made.grades) == 1 else f"{grades.study.measure.label}: {text}")
 
 
 def _methods(measures: list[Project], examiner: str | None) -> Iterator[Block]:
@@ -88,25 +107,19 @@ def document_of(project: Project, examiner: str | None = None, progress: Progres
     study, made, measures = project.study, ReportCards(project), judged_measures(project)
     require_examiner(study, examiner)
     fits = [fit for own in measures if (fit := own.current())]
-    for k, fit in enumerate(fits):
+    for k, fit in enumerate([] if study.has_key else fits):
         fit.work_out(part(progress, k / len(fits), (k + 1) / len(fits)))
 
-    def theirs(cards: list[Card]) -> list[Card]:
-        return [card for card in cards if examiner in (None, card.examiner)]
-
-    results = [
-        block
-        for own in measures
-        if (cards := theirs(made.by_measure[own.study.measure.name]))
-        for block in _measure(own, cards, examiner, len(measures) == 1)
-    ]
-    blocks = [
-        Block("lead", headline(theirs(made.each))),
-        *(Block("warning", text) for text in made.warnings_for(examiner)),
-        *_cards(made, theirs(made.each), {block.anchor for block in results}),
-        *results,
-        *_methods(measures, examiner),
-    ]
+    shown = _theirs(made.each, examiner)
+    results = [block for own in measures for block in _measure(made, own, examiner)]
+    warnings = [Block("warning", text) for text in made.warnings_for(examiner)]
+    cards = list(_cards(made, shown, {block.anchor for block in results}))
+    if not study.has_key:
+        blocks = [Block("lead", headline(shown)), *warnings, *cards, *results]
+    else:
+        verdicts = [Block("heading", "In the long run"), Block("lead", headline(shown)), *warnings, *cards]
+        blocks = [*_grades(made, examiner), *(verdicts + results if examiner else results + verdicts)]
+    blocks += _methods(measures, examiner)
     subtitle = f"{privacy.study_name(study, examiner)}: {study.describe()}."
     if study.measures != ["depth"]:
         subtitle += f" {listed(own.study.measure.noun for own in measures).capitalize()}."

@@ -8,12 +8,14 @@ import pandas as pd
 from perio_dash.agreement.observed import low_kappa_notes, observed_table
 from perio_dash.agreement.pairs import is_central, pairings
 from perio_dash.charts import agreement, bias
+from perio_dash.charts.classroom import class_grids, grid_key
 from perio_dash.charts.scores import panels_key, score_panels
 from perio_dash.charts.style import Chart
 from perio_dash.posterior.bias.by_depth import bias_by_depth
 from perio_dash.posterior.fit import Fit
 from perio_dash.report import tables, wording
 from perio_dash.report.blocks import WIDTH, Block
+from perio_dash.report.class_tables import class_tables
 from perio_dash.report.privacy import colours_shown, rows_shown
 from perio_dash.report.score_tables import score_tables
 from perio_dash.simulation.exact import study_truth
@@ -21,6 +23,7 @@ from perio_dash.storage.project import Project
 from perio_dash.study.study import MOST_IN_A_TEAM, Study
 from perio_dash.training.cards import Card
 from perio_dash.training.findings import Finding
+from perio_dash.training.grades import Grades
 
 MOST_CHARTED_PAIRS = 26  # more do not fit a page
 
@@ -55,6 +58,18 @@ def _with_the_standard(study: Study, table: pd.DataFrame) -> pd.DataFrame:
 def _side_by_side(study: Study, caption: str, panels: list[Chart]) -> Block:
     chart = alt.hconcat(*(panel.properties(width=WIDTH // 3 - 20) for panel in panels))
     return Block("chart", caption, chart=chart, anchor=f"{study.measure.name}-agreement")
+
+
+def class_section(grades: Grades, cards: list[Card]) -> Iterator[Block]:
+    """Who passed, and which sites the class gets wrong."""
+    tables = [Block("table", title, shown) for title, shown in class_tables(grades, cards).items()]
+    yield from tables[:1]
+    if grades.key_warning:
+        yield Block("warning", grades.key_warning)
+    for k, grid in enumerate(class_grids(grades)):
+        anchor = f"{grades.study.measure.name}-grid-{k}"
+        yield Block("chart", grid_key(grades), chart=grid.properties(width=WIDTH), anchor=anchor)
+    yield from tables[1:]
 
 
 def score_section(study: Study, examiner: str | None) -> Iterator[Block]:

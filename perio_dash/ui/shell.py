@@ -16,6 +16,7 @@ PAGES = {
     "For trainers": {
         "start": ("Start", "home"),
         "data": ("Data", "table"),
+        "class": ("Class", "grading"),
         "cards": ("Report cards", "assignment_turned_in"),
         "agreement": ("Agreement", "handshake"),
         "bias": ("Bias", "dentistry"),
@@ -79,17 +80,23 @@ def run_dashboard() -> None:
     stay_local()
     start_compiling()
     st.set_page_config(page_title="Perio Dash", page_icon="🦷", layout="wide", initial_sidebar_state=220)
+    follow_address()
+    work = session().work
+    hidden = [] if work and work.study.has_key else ["class"]
     groups = {
         group: [
             st.Page(
-                ROOT / "pages" / f"{name}.py", title=title, icon=f":material/{icon}:", default=name == "start"
+                ROOT / "pages" / f"{name}.py",
+                title=title,
+                icon=f":material/{icon}:",
+                default=name == "start",
+                visibility="hidden" if name in hidden else "visible",
             )
             for name, (title, icon) in pages.items()
         ]
         for group, pages in PAGES.items()
     }
     page = st.navigation(groups, expanded=True)
-    follow_address()
     st.html(STYLE)
     _sidebar()
     with st.container():

@@ -15,7 +15,7 @@ from perio_dash.models.catalogue import spec_of
 from perio_dash.models.millimetre import equations, long_run
 from perio_dash.models.millimetre.compiled.leapfrog import leapfrog
 from perio_dash.models.millimetre.compiled.likelihood import cell_likelihoods
-from perio_dash.models.millimetre.compiled.sampler import Run
+from perio_dash.models.millimetre.compiled.sampler import LONG, PLAIN, Run
 from perio_dash.models.millimetre.compiled.scores import EFFECT, HEAVY, TEAM
 from perio_dash.models.millimetre.draws import named
 from perio_dash.models.millimetre.structure import DIMENSIONS, Structure
@@ -73,7 +73,8 @@ def test_the_gradient_against_central_differences(structure):
     assert chain.log_posterior(at)[1] == pytest.approx(differences, rel=1e-4, abs=1e-3)
 
 
-def test_a_path_that_bounces_keeps_its_energy_and_can_be_retraced():
+@pytest.mark.parametrize("kick", [PLAIN.kick, LONG.kick])
+def test_a_path_that_bounces_keeps_its_energy_and_can_be_retraced(kick):
     run = Run(structure_on(Scale()), PRIORS, Settings(chains=2), silent)
     run.warm_up()
     chain, mass = run.chains[0], run.mass

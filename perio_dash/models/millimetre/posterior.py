@@ -80,11 +80,14 @@ class MillimetrePosterior(Posterior):
         return equations.bias(self.structure, self.unknowns, e, depths, self._weak_shares(depths))
 
     def scatter(self, examiner: str, depths: Floats, leans: bool = True) -> Floats:
+        """Any ripple is averaged over the millimetre around each value."""
         e = self.structure.examiners.index(examiner)
-        seen = equations.sight_of_new_patients(
-            self.structure, self.unknowns, e, depths, self._nowhere(depths)
-        )
-        return seen.sd if leans else seen.unshared
+        shifts = np.array([-3, -1, 1, 3]) / 8 if self.structure.landmarks.ripple else np.zeros(1)
+        sights = [
+            equations.sight_of_new_patients(self.structure, self.unknowns, e, own, self._nowhere(own))
+            for own in depths + shifts[:, None]
+        ]
+        return np.asarray(np.sqrt(np.mean([(s.sd if leans else s.unshared) ** 2 for s in sights], axis=0)))
 
     def usual_bias(self, examiner: str, depths: Floats) -> Floats:
         e = self.structure.examiners.index(examiner)
@@ -92,11 +95,7 @@ class MillimetrePosterior(Posterior):
 
     def noise(self, examiner: str) -> Floats:
         """With both leans, which to anyone else are noise too."""
-        e, depth = self.structure.examiners.index(examiner), np.array([self.study.typical_depth])
-        if self.structure.landmarks.ripple:
-            depth = depth + np.array([-3, -1, 1, 3]) / 8
-        sight = equations.sight_of_new_patients(self.structure, self.unknowns, e, depth, self._nowhere(depth))
-        return np.asarray(np.sqrt((sight.sd**2).mean(axis=1)))
+        return self.scatter(examiner, np.array([self.study.typical_depth]))[:, 0]
 
     def habits(self, examiner: str, depths: Floats) -> Habits:
         e, unknowns = self.structure.examiners.index(examiner), self.unknowns

@@ -64,7 +64,9 @@ def _drift(
 
 
 @entry
-def leapfrog(target: Target, dense: Any, diagonal: Floats, state: Floats, step: float, steps: int, kick: float) -> float:
+def leapfrog(
+    target: Target, dense: Any, diagonal: Floats, state: Floats, step: float, steps: int, kick: float
+) -> float:
     """Move `state` (scores, gradient and momentum) along a path, and return the log posterior at its end.
 
     The inverse mass matrix is `dense` (single precision) for the first scores, then `diagonal` for the rest.
