@@ -8,6 +8,7 @@ import pandas as pd
 
 from perio_dash.charts.mouth import along_the_arch
 from perio_dash.charts.style import NEUTRAL, Chart, tip
+from perio_dash.study.measures import RECESSION
 from perio_dash.study.study import Study
 from perio_dash.study.teeth import SITES, locate, possible_numberings
 
@@ -28,7 +29,12 @@ def _in_the_mouth(readings: pd.DataFrame) -> pd.DataFrame:
 def _in_file_order(readings: pd.DataFrame) -> pd.DataFrame:
     """For sites that have no known place in the mouth."""
     number = readings.groupby(["tooth", "site"], sort=False).ngroup()
-    placed = readings.assign(x=number % WIDTH, band=number // WIDTH, title="Sites in order")
+    title = (
+        "Teeth in order"
+        if (readings["site"] == "").all() and (readings["tooth"] != "").all()
+        else "Sites in order"
+    )
+    placed = readings.assign(x=number % WIDTH, band=number // WIDTH, title=title)
     placed = placed[placed["band"] < MOST_BANDS]
     return placed.assign(centre=placed.groupby(["band", "tooth"])["x"].transform("mean"))
 
@@ -42,13 +48,23 @@ def _placed(study: Study, subject: str) -> pd.DataFrame:
     turn = placed.groupby(["tooth", "site", "examiner"]).cumcount()
     placed = placed.assign(line=placed["examiner"].str[:16] + np.where(turn > 0, " again", ""), turn=turn)
     lines = placed[["band", "examiner", "turn"]].drop_duplicates().sort_values(["band", "examiner", "turn"])
+    if study.has_key:
+        lines = lines.assign(is_student=lines["examiner"] != study.standard)
+        lines = lines.sort_values(["band", "is_student"], kind="stable").drop(columns="is_student")
     lines = lines.groupby("band").head(MOST_LINES)
     lines["y"] = np.arange(len(lines)) + 2.2 * pd.factorize(lines["band"])[0]
     return placed.merge(lines).assign(reading=lambda table: table["depth"].map("{:g}".format))
 
 
+def _shaded(study: Study) -> list[float]:
+    """The readings that get the lightest and the darkest shade."""
+    if not study.measure.in_mm:
+        return [0, study.scale.maximum]
+    return [0, 4] if study.measure == RECESSION else [study.unit, 7 * study.unit]
+
+
 def mouth_of_readings(study: Study, subject: str) -> Chart:
-    """Deeper readings are darker."""
+    """Higher readings are darker."""
     placed = _placed(study, subject)
     left, right = float(placed["x"].min()) - 0.7, float(placed["x"].max()) + 0.7
     right = max(right, left + WIDTH / 2)
@@ -58,10 +74,13 @@ def mouth_of_readings(study: Study, subject: str) -> Chart:
     x, y = alt.X("x:Q", axis=None, scale=across), alt.Y("y:Q", axis=None, scale=down)
     cells = placed[["x", "y", "tooth", "site", "line", "depth", "reading"]]
     boxes = cells.assign(x=cells["x"] - 0.47, x2=cells["x"] + 0.47, y=cells["y"] - 0.46, y2=cells["y"] + 0.46)
-    shade = alt.Scale(
-        domain=[study.unit, 7 * study.unit], range=[SHALLOW, DEEP], clamp=True, interpolate="rgb"
-    )
-    tips = [tip("line", "Examiner"), tip("tooth", "Tooth"), tip("site", "Site"), tip("reading", "Depth")]
+    shade = alt.Scale(domain=_shaded(study), range=[SHALLOW, DEEP], clamp=True, interpolate="rgb")
+    tips = [
+        tip("line", "Examiner"),
+        tip("tooth", "Tooth"),
+        tip("site", "Site"),
+        tip("reading", study.measure.label),
+    ]
     tops = placed.assign(y=placed.groupby("band")["y"].transform("min"))
     teeth = tops.drop_duplicates(["band", "tooth"]).assign(x=lambda t: t["centre"], y=lambda t: t["y"] - 0.95)
     titles = tops.drop_duplicates("band").assign(x=left - margin, y=lambda t: t["y"] - 1.75)

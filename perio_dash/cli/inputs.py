@@ -11,13 +11,15 @@ from perio_dash.cli.printing import say
 from perio_dash.errors import InputError, require
 from perio_dash.storage import answers
 from perio_dash.study.reading.files.sheets import Sheet, Source, load, sheets_of
+from perio_dash.study.reading.headers import examiner_named
 from perio_dash.study.reading.options import MOST_BYTES, ReadOptions
 from perio_dash.study.reading.parts.understanding import understand
-from perio_dash.study.reading.questions import Doubt
-from perio_dash.study.reading.studies.assembly import assemble
+from perio_dash.study.reading.questions import Doubt, quoted
+from perio_dash.study.reading.studies.assembly import ROUNDS_NOTE, assemble, fallback_notes
 from perio_dash.study.reading.summary import one_line
 from perio_dash.study.scale import Scale
-from perio_dash.study.study import Study
+from perio_dash.study.study import PLACE, Study
+from perio_dash.words import count
 
 if TYPE_CHECKING:
     from perio_dash.storage.project import Project
@@ -59,16 +61,38 @@ def _saved_project(options: Namespace, file: str) -> "Project":
     as_saved = all(value == getattr(saved.study.scale, name) for name, value in protocol.items())
     as_default = all(value == getattr(Scale(), name) for name, value in protocol.items())
     require(
-        (as_saved or as_default) and not (options.column or options.missing or options.answer),
+        (as_saved or as_default)
+        and not (options.column or options.missing or options.answer or options.recession),
         f"{file} holds a study that is already read. Leave out the options for reading, or give the "
         "original file.",
     )
     if not as_saved:
         say(f"Note: {file} keeps the rounding, step, maximum and tolerance that it was saved with.")
-    study = replace(
-        saved.study, standard=options.standard or saved.study.standard, **named(options, "numbering")
-    )
-    return saved if study.digest == saved.study.digest else Project(study, saved.choices, marks=saved.marks)
+    study = _as_asked(saved.study, options)
+    if study is saved.study:
+        return saved
+    is_refitted = study.digest not in {own.digest for own in saved.study.chart.values()}
+    return Project(study, saved.choices, marks=saved.marks) if is_refitted else replace(saved, study=study)
+
+
+def _as_asked(study: Study, options: Namespace) -> Study:
+    """A saved study with the standard, key, numbering and measures that the options name."""
+    changes = named(options, "numbering")
+    given = options.standard if is_for_mouths(options) else options.key or options.standard
+    name = examiner_named(study.examiners, given) if given else None
+    if name or (given and options.command != "rounds"):
+        changes |= {"standard": name or given, "has_key": given == options.key}
+    if any(value != getattr(study, field) for field, value in changes.items()):
+        study = replace(study, **changes)
+    if study.has_key:
+        own = study.readings[study.readings["examiner"] == study.standard].drop_duplicates([*PLACE, "depth"])
+        places = [" ".join(filter(None, place)) for place in own.loc[own.duplicated(PLACE), PLACE].to_numpy()]
+        require(
+            not places,
+            f"{study.standard!r} has different values at {quoted(places, most=4)}, and a key has one a site. "
+            "Make this examiner the standard instead (--standard NAME).",
+        )
+    return study.only(options.measure) if options.measure and not is_for_mouths(options) else study
 
 
 def _read(options: Namespace, files: Sequence[str]) -> Study:
@@ -83,6 +107,7 @@ def _read(options: Namespace, files: Sequence[str]) -> Study:
         measures=() if is_for_mouths(options) else tuple(options.measure),
         others=_others(options),
         key=None if is_for_mouths(options) else options.key,
+        several_rounds=options.command == "rounds",
         **named(options, "recession", "recession_rounding"),
     )
     sources = [
@@ -100,7 +125,9 @@ def _attempt(sheets: list[Sheet], reading: ReadOptions) -> tuple[Study, str]:
 
 def _would_ask(sheets: list[Sheet], reading: ReadOptions) -> bool:
     try:
-        _attempt(sheets, replace(reading, columns=(), answers=()))
+        _attempt(
+            sheets, replace(reading, columns=(), answers=tuple(a for a in reading.answers if a[0] == "dates"))
+        )
     except InputError as error:
         return isinstance(error, Doubt)
     return False
@@ -123,7 +150,9 @@ def _read_sheets(sheets: list[Sheet], reading: ReadOptions) -> Study:
         study = replace(study, notes=(used, *study.notes))
         answers.remember(sheets, reading)
     else:
-        if (reading.columns or reading.answers) and _would_ask(sheets, reading):
+        if (reading.columns or any(topic != "dates" for topic, _ in reading.answers)) and _would_ask(
+            sheets, reading
+        ):
             answers.remember(sheets, reading)
     say(line)
     return study
@@ -149,3 +178,42 @@ def project_from(options: Namespace) -> "Project":
     project = _saved_project(options, files[0]) if is_saved(files) else Project(_read(options, files))
     say_notes(project.study)
     return project
+
+
+def _standards(options: Namespace, rounds: list[Study]) -> list[Study]:
+    """`--standard A,B,B` names one for each round."""
+    names = options.standard.split(",")
+    require(
+        len(names) == len(rounds),
+        f"--standard names {len(names)} examiners for {count(len(rounds), 'round')}. "
+        "Give one for all, or one for each.",
+    )
+    return [
+        replace(study, standard=examiner_named(study.examiners, name) or name, has_key=False)
+        for study, name in zip(rounds, map(str.strip, names), strict=True)
+    ]
+
+
+def rounds_from(options: Namespace) -> list[Study]:
+    """The rounds, earliest first: one a file, or those of a single file's dates. Their notes are printed."""
+    dates = ("dates", "rounds" if len(options.files) == 1 else "repeats")
+    reading, rounds = Namespace(**{**vars(options), "answer": [dates, *options.answer]}), []
+    for file in options.files:
+        study = _saved_project(options, file).study if is_saved([file]) else _read(reading, [file])
+        earlier = [_as_asked(each, options) for each in study.earlier]
+        own = [*earlier, study] if len(options.files) == 1 or not is_saved([file]) else [study]
+        rounds += [replace(each, earlier=()) if each.earlier else each for each in own]
+    given = options.key or options.standard
+    if (
+        options.standard
+        and "," in given
+        and not any(examiner_named(each.examiners, given) for each in rounds)
+    ):
+        rounds = _standards(options, rounds)
+    else:
+        say(*(f"Note: {note}" for note in fallback_notes(rounds, given)))
+    notes = dict.fromkeys(
+        note for study in rounds for note in study.notes if not note.startswith(ROUNDS_NOTE)
+    )
+    say(*(f"Note: {note}" for note in notes))
+    return rounds

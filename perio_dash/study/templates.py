@@ -1,13 +1,24 @@
-"""A study written in each of the main layouts, and small simulated templates of them."""
+"""A study written in each of the main layouts, and small blank templates of them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
-from perio_dash.study.study import PLACE, Study
+from perio_dash.study.measures import DEPTH, MEASURES, Measure, in_chart_order
+from perio_dash.study.study import COLUMNS, PLACE, Study
 from perio_dash.study.teeth import SITES
 
 TEMPLATES = ("long", "paired", "examiner columns", "chart", "wide")
 FIELDS = [*PLACE, "examiner", "replicate"]
 EXAMINATION = ["subject", "tooth", "examiner", "replicate"]
+CLASS = "class"
+ROWS = {
+    "examiner columns": PLACE,
+    CLASS: PLACE,
+    "chart": ["subject", "examiner", "replicate", "tooth"],
+    "wide": ["subject", "examiner", "replicate"],
+}
 
 
 def _whole_chart(study: Study) -> pd.DataFrame:
@@ -23,37 +34,58 @@ def _whole_chart(study: Study) -> pd.DataFrame:
     return table[[*FIELDS, *study.measures]]
 
 
+def _header(table: pd.DataFrame, layout: str, measure: Measure) -> pd.Series:
+    """For each row, the column that its reading of a measure goes under."""
+    site = table["site"].mask([measure.by_tooth] * len(table), "")
+    if layout == "wide":
+        start = "pd" if measure == DEPTH else measure.name
+        return (f"{start}_" + table["tooth"] + "_" + site.str.lower()).str.removesuffix("_")
+    turn = "" if layout == CLASS else "_" + table["replicate"].astype(str)
+    own = site if layout == "chart" else table["examiner"] + turn
+    return own if measure == DEPTH else (f"{measure.name} " + own).str.strip()
+
+
 def in_layout(study: Study, layout: str) -> pd.DataFrame:
-    """The readings in a layout. The paired layout needs two readings of every site."""
-    readings = study.readings
+    """Every measure's readings in a layout. The paired layout needs two readings of every site."""
+    table = study.readings if study.measures == [DEPTH.name] else _whole_chart(study)
     if layout == "long":
-        return readings if study.measures == ["depth"] else _whole_chart(study)
+        return table
     if layout == "paired":
-        ordered = readings.sort_values("replicate", kind="stable")
+        ordered = table.sort_values("replicate", kind="stable")
         turn = ordered.groupby(PLACE).cumcount()
         first, second = (ordered[turn == k].drop(columns="replicate") for k in (0, 1))
         return first.merge(second, on=PLACE, suffixes=("1", "2"))
-    index, header = {
-        "examiner columns": (PLACE, readings["examiner"] + "_" + readings["replicate"].astype(str)),
-        "chart": (["subject", "examiner", "replicate", "tooth"], readings["site"]),
-        "wide": (
-            ["subject", "examiner", "replicate"],
-            "pd_" + readings["tooth"] + "_" + readings["site"].str.lower(),
-        ),
-    }[layout]
-    table = readings.assign(header=header).pivot(index=index, columns="header", values="depth")
-    if layout == "chart":
-        table = table.reindex(columns=list(SITES))
-    return table.rename_axis(columns=None).reset_index()
+    parts = []
+    for name, own in study.chart.items():
+        rows = table.dropna(subset=name)
+        part = rows.assign(header=_header(rows, layout, own.measure))
+        part = part.pivot(index=ROWS[layout], columns="header", values=name)
+        if layout == "chart" and not own.measure.by_tooth:
+            part = part.reindex(columns=[site if name == DEPTH.name else f"{name} {site}" for site in SITES])
+        parts.append(part)
+    return pd.concat(parts, axis=1).rename_axis(columns=None).reset_index()
 
 
-def template(layout: str) -> pd.DataFrame:
-    """Two teeth of one subject with the depths left blank, to show a layout."""
-    rows = [
-        ("P01", tooth, site, name, k, 0.0)
-        for tooth in ("16", "46")
-        for site in SITES
-        for k, name in ((1, "A"), (2, "S"))
-    ]
-    table = in_layout(Study(pd.DataFrame(rows, columns=[*PLACE, "examiner", "replicate", "depth"])), layout)
+def _blank(layout: str, measures: Sequence[str], readers: list[tuple[str, int]]) -> pd.DataFrame:
+    studies = []
+    for measure in (MEASURES[name] for name in in_chart_order(measures)):
+        rows = [
+            ("P01", tooth, site, name, replicate, 0.0)
+            for tooth in ("16", "46")
+            for site in ([""] if measure.by_tooth else SITES)
+            for name, replicate in readers
+        ]
+        studies.append(Study(pd.DataFrame(rows, columns=COLUMNS), measure=measure))
+    table = in_layout(replace(studies[0], others=tuple(studies[1:])), layout)
     return table.assign(**dict.fromkeys(table.select_dtypes("float").columns, float("nan")))
+
+
+def template(layout: str, measures: Sequence[str] = (DEPTH.name,)) -> pd.DataFrame:
+    """Two teeth of one subject with the readings left blank, to show a layout."""
+    return _blank(layout, measures, [("A", 1), ("S", 2)])
+
+
+def class_template(measures: Sequence[str] = (DEPTH.name,)) -> pd.DataFrame:
+    """Two teeth of a typodont, with a blank column for the key and for each of six students."""
+    table = _blank(CLASS, measures, [("Key", 1), *((f"Student {k}", 1) for k in range(1, 7))])
+    return table.assign(subject="Typodont")

@@ -68,7 +68,7 @@ def test_covariates_are_not_offered_as_examiners(agreement):
     [
         ("mistyped_name.csv", "'Ana.', in 3 readings, was read as 'Ana'"),
         ("absent_tooth.csv", "marked as absent left out"),
-        ("measure_rows", "24 rows of 'GM' and 'CAL' skipped"),
+        ("measure_rows", "There is also recession and attachment level, not used"),
         ("running_number.csv", "'Units' (a running number)"),
         ("italian", "'recessione' (recession); 'BOP' (bleeding)"),
         ("total_row.csv", "1 row of totals"),

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from pathlib import PurePath
 
 from perio_dash.study.reading.values import site_of, site_parts, split_place, tooth_of
 from perio_dash.study.reading.vocabulary import (
@@ -13,6 +14,7 @@ from perio_dash.study.reading.vocabulary import (
     core,
     could_be_a_name,
     fold,
+    is_a_key,
     means,
     measure_of,
     mentions,
@@ -48,6 +50,15 @@ class SiteHeader:
 def key(header: str) -> str:
     """A header for comparing with what the user typed."""
     return " ".join(fold(header).split())
+
+
+def examiner_named(examiners: list[str], given: str) -> str | None:
+    """The examiner whom the user means. A key may be named as its header or its file is."""
+    for spelling in (given, without_depth(given), PurePath(given).stem):
+        if found := [name for name in examiners if key(spelling) in (key(name), key(without_depth(name)))]:
+            return found[0]
+    plain = [name for name in examiners if is_a_key(name)]
+    return plain[0] if is_a_key(given) and len(plain) == 1 else None
 
 
 def _lookup(parts: Sequence[str]) -> tuple[str, int] | None:

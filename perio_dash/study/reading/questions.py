@@ -81,7 +81,8 @@ class Doubt(InputError):
     """The file cannot be read until a question is answered."""
 
     def __init__(self, question: Question) -> None:
-        self.question, first = question, "Likely" if question.has_likely else "If so"
+        self.question = question
+        first = "Likely" if question.has_likely else "Either" if len(question.answers) > 1 else "If so"
         lines = [
             f"  {'Or' if k else first}: {answer.label}\n      {answer.flags}"
             for k, answer in enumerate(question.answers)

@@ -5,7 +5,7 @@ from perio_dash.study.reading.columns.depth_columns import DepthColumn
 from perio_dash.study.reading.columns.layouts import LAYOUTS, TELLS_REPEATS, TELLS_SITES, Layout
 from perio_dash.study.reading.columns.roles import is_depth
 from perio_dash.study.reading.options import ROLES
-from perio_dash.study.reading.questions import quoted
+from perio_dash.study.reading.questions import MOST_QUOTED, quoted
 from perio_dash.study.reading.vocabulary import OTHER_MEASURES
 from perio_dash.study.study import Study
 from perio_dash.words import count, listed
@@ -22,8 +22,9 @@ def mark_as_read(layouts: list[Layout], measure: Measure) -> None:
     """Record on each table's columns that this measure was read from them."""
     for layout in layouts:
         what = "Readings" if layout.columns("measure") and layout.rows_of != "depth" else measure.label
-        if measure != DEPTH and layout.name != "Open Dental":
-            layout.also_read.update({depth.column: _in_words(what, depth) for depth in layout.depths})
+        for depth in layout.depths if measure != DEPTH else []:
+            is_shared = layout.name == "Open Dental" and depth.column in layout.roles
+            layout.also_read[depth.column] = _in_words("Readings" if is_shared else what, depth)
 
 
 def role_words(layout: Layout) -> list[str]:
@@ -50,9 +51,10 @@ def column_notes(layout: Layout) -> list[str]:
     table, notes = layout.table, []
     if layout.name != "long":
         named = dict.fromkeys(depth.examiner for depth in layout.depths if depth.examiner)
+        shown = [*list(named)[:MOST_QUOTED], f"{len(named) - MOST_QUOTED} more"] if len(named) > 12 else named
         notes.append(
             f"{table.sheet.name} was read as {LAYOUTS[layout.name]}"
-            + (f" (examiners {listed(named)})" if named else "")
+            + (f" (examiners {listed(shown)})" if named else "")
         )
     groups: dict[str, list[str]] = {}
     for c in range(len(table.headers)):

@@ -8,22 +8,37 @@ import streamlit as st
 
 from perio_dash.errors import InputError
 from perio_dash.spreadsheets import to_csv
+from perio_dash.study.measures import MEASURES
 from perio_dash.study.reading.columns.layouts import Layout
-from perio_dash.study.reading.options import ROLES
-from perio_dash.study.reading.questions import Answer, Doubt
+from perio_dash.study.reading.columns.other_measures import columns_by_measure, measure_in
+from perio_dash.study.reading.options import BESIDE_DEPTH, ROLES
+from perio_dash.study.reading.questions import Answer, Doubt, says
 from perio_dash.ui.data.draft import Draft
-from perio_dash.ui.data.preview import file_with_roles
+from perio_dash.ui.data.preview import ask, file_with_roles
 from perio_dash.ui.help import HELP
 from perio_dash.ui.widgets import bound, download, md, without_flags
 
 MOST_TABLES = 4
-SHARED_ROLES = ("ignore", "site", "examiner_depth", "site_depth", "tooth_depth", "present", "absent")
+SHARED_ROLES = (
+    "ignore",
+    "site",
+    "examiner_depth",
+    "site_depth",
+    "tooth_depth",
+    "present",
+    "absent",
+    *BESIDE_DEPTH,
+)
 
 
 def _set_role(draft: Draft, layout: Layout, column: int, role: str) -> None:
     """Keep the table's other depth columns as they are, since naming one stops the search for more."""
     kept = tuple(pair for pair in draft.options.columns if pair[0] != role or role in SHARED_ROLES)
     columns = [*layout.columns(role), column] if role.endswith("_depth") or role == "site" else [column]
+    if role in BESIDE_DEPTH and len(layout.depths) > 1:
+        columns = [*columns_by_measure(layout, draft.options).get(role, []), column]
+    elif role in BESIDE_DEPTH:
+        kept = tuple(pair for pair in kept if pair[0] != role)
     answer = Answer("", tuple((role, layout.table.own_name_of(c)) for c in dict.fromkeys(columns)))
     draft.read(answer.added_to(replace(draft.options, columns=kept)))
 
@@ -37,6 +52,10 @@ def _change_role(draft: Draft, layout: Layout, number: int) -> None:
         key=f"column {draft.edition} {number}",
     )
     role = layout.roles.get(column, "" if layout.questions else "ignore")  # so that "Not used" can be chosen
+    if column in layout.given:
+        role = layout.given[column]
+    elif column in layout.also_read:
+        role = measure_in(table.headers[column]) or role
     bound(
         right.selectbox,
         "It holds",
@@ -53,9 +72,8 @@ def columns_and_roles(draft: Draft) -> None:
     """Each kind of table under its columns' roles, and the means to change them."""
     if not draft.sheets:
         return
-    layouts = draft.understanding.layouts if draft.understanding else []
     distinct: dict[tuple[str, ...], Layout] = {}
-    for layout in sorted(layouts, key=lambda layout: not layout.questions):
+    for layout in sorted(draft.layouts, key=lambda layout: not layout.questions):
         distinct.setdefault(tuple(layout.table.headers), layout)
     shown = list(distinct.values())[:MOST_TABLES]
     for layout in shown:
@@ -130,3 +148,16 @@ def problem_editor(draft: Draft, error: InputError) -> None:
             "problems.csv",
             type="tertiary",
         )
+
+
+def left_out_measure(draft: Draft, measure: str) -> None:
+    """What keeps a measure out of the study, with the means to mend that or to do without it."""
+    error, noun = draft.left_out[measure], MEASURES[measure].noun
+    without = says(f"Leave {noun} out", f"measure:{measure}", "skip")
+    if isinstance(error, Doubt):
+        ask(draft, replace(error.question, answers=(*error.question.answers, without)))
+        return
+    with st.container(border=True):
+        st.warning(md(without_flags(error.summary)))
+        problem_editor(draft, error)
+        st.button(without.label, on_click=draft.answer, args=(without,))

@@ -9,19 +9,24 @@ import streamlit as st
 
 from perio_dash.spreadsheets import to_xlsx
 from perio_dash.storage.project import Project
+from perio_dash.study.measures import DEPTH, MEASURES, RECESSION, in_chart_order
+from perio_dash.study.reading.cells.ledger import UnsteadyKey
 from perio_dash.study.reading.columns.layouts import LAYOUTS
 from perio_dash.study.reading.files.sheets import Source
 from perio_dash.study.reading.questions import Doubt
+from perio_dash.study.reading.studies.chart import left_out_note
+from perio_dash.study.reading.vocabulary import is_a_key
 from perio_dash.study.scale import ROUNDINGS, Scale
-from perio_dash.study.study import Study
+from perio_dash.study.study import Study, usual_standard
 from perio_dash.study.teeth import NUMBERINGS, possible_numberings
-from perio_dash.study.templates import TEMPLATES, template
+from perio_dash.study.templates import TEMPLATES, class_template, template
 from perio_dash.ui.data import corrections, preview
 from perio_dash.ui.data.draft import Draft
 from perio_dash.ui.gates import first_page
 from perio_dash.ui.help import HELP
 from perio_dash.ui.session import open_project, session
 from perio_dash.ui.widgets import bound, download, md, without_flags
+from perio_dash.words import listed
 
 NUMBERING_NAMES = {"fdi": "FDI (11–48)", "universal": "Universal (1–32)"}
 ENCODINGS = {
@@ -35,6 +40,23 @@ ENCODINGS = {
     "gb18030": "Chinese",
     "cp949": "Korean",
 }
+
+
+def _templates() -> None:
+    st.caption(HELP["template"])
+    measures = st.multiselect(
+        "Measures to record",
+        list(MEASURES),
+        [DEPTH.name],
+        lambda name: MEASURES[name].label,
+        placeholder=DEPTH.label,
+    ) or [DEPTH.name]
+    tables = {layout: partial(template, layout, measures) for layout in TEMPLATES}
+    tables["class"] = partial(class_template, measures)
+    shapes = LAYOUTS | {"class": "one site a row, with a column for the answer key and one for each student"}
+    for name, table in tables.items():
+        make = partial(lambda make_table: to_xlsx({"Readings": make_table()}), table)
+        download(f"{name.capitalize()}: {shapes[name]}", make, f"template {name}.xlsx", type="tertiary")
 
 
 def _choose(draft: Draft) -> None:
@@ -52,12 +74,7 @@ def _choose(draft: Draft) -> None:
     with st.expander("Or paste from a spreadsheet"):
         st.text_area("Pasted cells", key="pasted", on_change=pasted, help=HELP["paste"])
     with st.expander("Or start from a template"):
-        st.caption(HELP["template"])
-        for layout in TEMPLATES:
-            make = partial(lambda name: to_xlsx({"Readings": template(name)}), layout)
-            download(
-                f"{layout.capitalize()}: {LAYOUTS[layout]}", make, f"template {layout}.xlsx", type="tertiary"
-            )
+        _templates()
 
 
 def scale_controls(scale: Scale, apply: Any, key: str) -> None:
@@ -89,6 +106,16 @@ def scale_controls(scale: Scale, apply: Any, key: str) -> None:
 def _protocol(draft: Draft) -> None:
     options = draft.options
     scale_controls(options.scale, lambda scale: draft.read(replace(draft.options, scale=scale)), "file")
+    if draft.study is not None and RECESSION.name in draft.study.measures:
+        bound(
+            st.columns(4)[0].selectbox,
+            "Recession was rounded",
+            options.recession_rounding,
+            lambda v: draft.read(replace(draft.options, recession_rounding=v)),
+            "file recession rounding",
+            options=ROUNDINGS,
+            help="What the examiners did with a margin between two marks of the probe.",
+        )
     with st.expander("Missing-value codes, in-between depths, encoding"):
         bound(
             st.text_input,
@@ -128,25 +155,60 @@ def _numbering(draft: Draft, place: Any, numbering: str | None) -> None:
     )
 
 
+def _could_have_a_key(study: Study) -> bool:
+    """A key has one value for every site, and serves a class or a typodont or two."""
+    own = study.readings["examiner"] == study.standard
+    is_complete = own.sum() == len(study.sites) and usual_standard(study.examiners) is None
+    is_a_class = study.is_large or (len(study.examiners) > 2 and (is_complete or len(study.subjects) == 1))
+    return study.standard is not None and (study.has_key or is_a_class or is_a_key(study.standard))
+
+
+def _standard(draft: Draft, place: Any, study: Study) -> None:
+    def choose(name: str | None, is_key: bool = False) -> None:
+        draft.read(replace(draft.options, standard=None if is_key else name, key=name if is_key else None))
+
+    bound(
+        place.selectbox,
+        "Standard examiner",
+        study.standard,
+        choose,
+        options=study.examiners,
+        index=None,
+        help=HELP["standard"],
+    )
+    if _could_have_a_key(study):
+        bound(
+            place.checkbox,
+            "The standard is an answer key",
+            study.has_key,
+            partial(choose, study.standard),
+            help="Its values are known to be true, as on a typodont, so all error is the students'.",
+        )
+
+
+def _what_was_read(study: Study) -> str:
+    text = f"Read {study.describe()}."
+    if study.measures != [DEPTH.name]:
+        nouns = listed(each.measure.noun for each in study.chart.values())
+        text += f" The measures are {nouns}." if study.others else f" The measure is {nouns}."
+    return text + (f" That is the latest of {len(study.earlier) + 1} rounds." if study.earlier else "")
+
+
 def _confirm(draft: Draft, study: Study) -> None:
     st.subheader("3. Analyse", anchor=False)
-    st.success(md(f"Read {study.describe()}."))
+    st.success(md(_what_was_read(study)))
     assumed = {assumption.as_note() for assumption in draft.assumptions}
+    assumed |= {left_out_note(measure, error) for measure, error in draft.left_out.items()}
+    if draft.left_out:
+        nouns = listed(MEASURES[measure].noun for measure in draft.left_out)
+        st.warning(f"The study is without {nouns} until that is settled in step 2.")
     if notes := [note for note in study.notes if note not in assumed]:
         st.info("\n".join(f"- {md(without_flags(note))}" for note in notes))
     preview.assumptions(draft)
     preview.one_mouth(draft, study)
     left, right = st.columns(2)
     if study.has_repeats:
-        bound(
-            left.selectbox,
-            "Standard examiner",
-            study.standard,
-            lambda v: draft.read(replace(draft.options, standard=v)),
-            options=study.examiners,
-            index=None,
-            help=HELP["standard"],
-        )
+        _standard(draft, left, study)
     if possible_numberings(set(study.sites["tooth"])):
         _numbering(draft, right, study.numbering)
     if not study.has_repeats:
@@ -180,8 +242,16 @@ def load_files() -> None:
         kept = f" {work.study.name} stays open meanwhile." if (work := session().work) else ""
         st.error(md(without_flags(draft.error.summary) + kept))
         corrections.problem_editor(draft, draft.error)
+        if isinstance(draft.error, UnsteadyKey):
+            st.button(
+                "The standard is not an answer key",
+                on_click=draft.read,
+                args=(replace(draft.options, key=None, standard=draft.error.key),),
+            )
         if "--numbering" in str(draft.error):
             _numbering(draft, st, draft.options.numbering)
+    elif draft.left_out:
+        corrections.left_out_measure(draft, in_chart_order(draft.left_out)[0])
     corrections.columns_and_roles(draft)
     _protocol(draft)
     if draft.study is not None:

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from perio_dash.charts.readings import mouth_of_readings
+from perio_dash.study.measures import MEASURES
 from perio_dash.study.reading.columns.layouts import LAYOUTS, Layout
 from perio_dash.study.reading.questions import Question
 from perio_dash.study.reading.summary import role_words
@@ -72,11 +73,25 @@ def assumptions(draft: Draft) -> None:
 
 def one_mouth(draft: Draft, study: Study) -> None:
     """One subject's readings, where they lie in the mouth."""
-    subject = st.selectbox(
-        "Check one mouth against its paper chart",
-        study.subjects[:MOST_SUBJECTS],
-        key=f"mouth {draft.edition}",
-        help=HELP["one_mouth"],
-        width=320,
-    )
-    chart(lambda: mouth_of_readings(study, subject))
+    shown = study
+    with st.container(horizontal=True):
+        subject = st.selectbox(
+            "Check one mouth against its paper chart",
+            study.subjects[:MOST_SUBJECTS],
+            key=f"mouth {draft.edition}",
+            help=HELP["one_mouth"],
+            width=320,
+        )
+        if study.others:
+            name = st.selectbox(
+                "Measure",
+                study.measures,
+                format_func=lambda name: MEASURES[name].label,
+                key=f"mouth's measure {draft.edition}",
+                width=220,
+            )
+            shown = study.of(name)
+    if subject in shown.subjects:
+        chart(lambda: mouth_of_readings(shown, subject))
+    else:
+        st.caption(f"This mouth has no readings of {shown.measure.noun}.")

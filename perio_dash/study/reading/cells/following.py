@@ -105,7 +105,7 @@ def codes_on_the_scale(lead: Ledger | None, options: ReadOptions) -> list[float]
 
 def settle_negatives(ledger: Ledger, lead: Ledger | None, options: ReadOptions) -> None:
     """Such a code is no reading where depth has none either. Elsewhere only the user knows."""
-    if options.scale.minimum == 0:
+    if options.scale.minimum == 0 or ledger.layouts[0].name == "Open Dental":
         return
     codes, said = codes_on_the_scale(lead, options), options.answer("negatives")
     values = ledger.convert("depth", number_of).astype(float)

@@ -1,29 +1,18 @@
 """An answer key: whose readings it is, which mouths it is for, and that it has one value a site."""
 
-from pathlib import PurePath
-
 import numpy as np
 import pandas as pd
 
 from perio_dash.errors import require
 from perio_dash.study.reading.cells.entries import ALL_ONE_SUBJECT, NO_COLUMN, ONE_MOUTH
 from perio_dash.study.reading.cells.ledger import Ledger
-from perio_dash.study.reading.headers import key
+from perio_dash.study.reading.headers import examiner_named, key
 from perio_dash.study.reading.options import MOST_ENTRIES, TOO_MANY, ReadOptions
 from perio_dash.study.reading.parts.titles import PATIENT
 from perio_dash.study.reading.questions import Answer, Question, quoted
-from perio_dash.study.reading.vocabulary import is_a_key, without_depth
+from perio_dash.study.reading.vocabulary import is_a_key
 from perio_dash.study.study import PLACE, usual_standard
 from perio_dash.words import count
-
-
-def _named(examiners: list[str], given: str) -> str | None:
-    """The key may be named as its header or its file is."""
-    for spelling in (given, without_depth(given), PurePath(given).stem):
-        if found := [name for name in examiners if key(spelling) in (key(name), key(without_depth(name)))]:
-            return found[0]
-    plain = [name for name in examiners if is_a_key(name)]
-    return plain[0] if is_a_key(given) and len(plain) == 1 else None
 
 
 def find_key(ledger: Ledger, options: ReadOptions, lead: Ledger | None) -> None:
@@ -33,8 +22,8 @@ def find_key(ledger: Ledger, options: ReadOptions, lead: Ledger | None) -> None:
     in_column = list(entries.loc[entries["in_key_column"], "examiner"].unique())
     plain = [name for name in examiners if is_a_key(name)]
     if lead:
-        ledger.key = _named(examiners, lead.key) if lead.key else None
-    elif options.key and (named := _named(examiners, options.key)):
+        ledger.key = examiner_named(examiners, lead.key) if lead.key else None
+    elif options.key and (named := examiner_named(examiners, options.key)):
         ledger.key = named
     elif in_column:
         ledger.key = in_column[0]
@@ -105,6 +94,7 @@ def settle_key(ledger: Ledger) -> None:
         f"differs from the key's {text!r} for the same site, in row {row}"
         for text, row in usual.loc[differs, ["depth", "row"]].itertuples(index=False)
     ]
+    ledger.key_differs = bool(differs.any())
     remedy = "A key has one value a site. Correct it, or make this examiner the standard (--standard NAME)."
     ledger.refuse(entries.index.isin(usual.index[differs]), "depth", faults, remedy)
     ledger.keep(~entries.index.isin(own.index[own.duplicated(PLACE)]))

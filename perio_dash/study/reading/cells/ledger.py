@@ -1,6 +1,6 @@
 """The entries of all sheets, with the problems and notes found in them so far."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,14 @@ from perio_dash.study.study import PLACE
 from perio_dash.words import count
 
 READER = [*PLACE, "examiner"]
+
+
+class UnsteadyKey(InputError):
+    """Bad cells, among them some where the `key` differs from itself."""
+
+    def __init__(self, message: str, problems: Sequence[Problem] = (), key: str | None = None) -> None:
+        super().__init__(message, problems)
+        self.key = key
 
 
 class Ledger:
@@ -34,6 +42,7 @@ class Ledger:
         self.numbered = entries
         self.codes: list[str] = []
         self.blanks = 0
+        self.key_differs = False
         self.problems = [problem for layout in layouts for problem in layout.table.problems]
         self.assumptions: list[Question] = []
         self.entries["bad"] = False
@@ -62,10 +71,9 @@ class Ledger:
         if self.problems:
             once = {(p.sheet, p.row, p.column): p for p in reversed(self.problems)}
             what = "the study" if self.measure == DEPTH else self.measure.noun
-            raise InputError(
-                f"{count(len(once), 'cell')} must be corrected or excluded before {what} can be read.",
-                [once[place] for place in sorted(once)],
-            )
+            text = f"{count(len(once), 'cell')} must be corrected or excluded before {what} can be read."
+            problems = [once[place] for place in sorted(once)]
+            raise UnsteadyKey(text, problems, self.key) if self.key_differs else InputError(text, problems)
 
     def keep(self, where: Bools | pd.Series) -> None:
         """Drop the other entries."""

@@ -19,9 +19,10 @@ from perio_dash.study.reading.headers import (
 from perio_dash.study.reading.questions import Answer, quoted, says
 from perio_dash.study.reading.tables import open_dental
 from perio_dash.study.reading.values import is_a_side, site_parts
-from perio_dash.study.reading.vocabulary import fold, means
+from perio_dash.study.reading.vocabulary import fold, means, without_depth
 
 ONE_SITE_A_ROW = ("paired", "examiner columns")
+MOST_REPEATS = 4  # of one student
 
 
 @dataclass(frozen=True)
@@ -159,6 +160,19 @@ def _doubt_turns(roles: Roles, columns: list[int]) -> None:
         )
 
 
+def _examiner_depths(roles: Roles, columns: list[int]) -> list[DepthColumn]:
+    """Beside an answer key, S_01 to S_30 are a class and not one examiner's repeats."""
+    headers, keys = [roles.table.name_of(c) for c in columns], roles.keys_among(columns)
+    named = examiner_headers(headers)
+    sizes, depths = Counter(name for name, _ in named), []
+    for c, header, (name, replicate) in zip(columns, headers, named, strict=True):
+        if (keys or roles.beside_key) and replicate and sizes[name] > MOST_REPEATS:
+            name, replicate = without_depth(header), None
+        is_half_a_name = c in keys and means(name, "yes")  # the "True" of "True depth"
+        depths.append(DepthColumn(c, header if is_half_a_name else name, None, replicate))
+    return _numbered(depths)
+
+
 def depth_columns(roles: Roles) -> tuple[str, list[DepthColumn]]:
     """The layout's name, and its depth columns."""
     headers = roles.table.headers
@@ -168,10 +182,7 @@ def depth_columns(roles: Roles) -> tuple[str, list[DepthColumn]]:
         teeth = [DepthColumn(c, tooth=tooth_header(headers[c]) or roles.table.name_of(c)) for c in columns]
         return "teeth", _settle_twins(roles, teeth)
     if columns := roles.columns("examiner_depth"):
-        named = examiner_headers([roles.table.name_of(c) for c in columns])
-        return "examiner columns", _numbered(
-            [DepthColumn(c, name, None, k) for c, (name, k) in zip(columns, named, strict=True)]
-        )
+        return "examiner columns", _examiner_depths(roles, columns)
     turns = [(k, c, roles.columns(f"examiner{k}")) for k in range(10) for c in roles.columns(f"depth{k}")]
     if len(turns) == 1 == len(roles.columns("depth")) and turns[0][0] == 2:  # "depth" beside "depth2"
         turns.insert(0, (1, roles.columns("depth")[0], roles.columns("examiner")))

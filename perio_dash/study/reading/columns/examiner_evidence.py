@@ -24,6 +24,7 @@ from perio_dash.study.reading.vocabulary import (
 
 MOST_COMPARED = 400
 NEIGHBOURS = 20  # the other columns that one is held against
+FEWEST_STUDENTS = 5
 ODD_ROWS = 24  # from which a column that never varies is odd
 BEYOND_CHANCE = 2.4  # standard errors of a correlation
 
@@ -72,6 +73,13 @@ class Evidence:
         named = examiner_headers(list(self.text.values()))
         self.name = {c: name for c, (name, _) in zip(columns, named, strict=True)}
         self.header = {c: judge_header(self.text[c], self.name[c]) for c in columns}
+        self.keys = roles.keys_among(columns)
+        self.is_a_class = bool(self.keys) or roles.beside_key
+        if self.is_a_class:  # which is listed by names or by students' numbers
+            students = [c for c in columns if self._could_be_a_student(c)]
+            self.header |= dict.fromkeys(
+                [*self.keys, *(students if len(students) >= FEWEST_STUDENTS else [])], Header.SURE
+            )
         self.values = pd.DataFrame({c: self.contents.numbers(c) for c in columns[:MOST_COMPARED]})
         related = self.values.corr(min_periods=FEWEST).fillna(0.0).to_numpy(copy=True)
         np.fill_diagonal(related, 0.0)
@@ -87,6 +95,12 @@ class Evidence:
         }
         self.is_flat = {c: self._is_flat(c) for c in columns[:MOST_COMPARED]}
         self.all_numbered = all(replicate for _, replicate in named)  # as in "Ana_1, Ana_2, Ben_1"
+
+    def _could_be_a_student(self, c: int) -> bool:
+        if self.header[c] == Header.NUMBER:
+            return len(self.text[c]) > 2 or "1" in self.text.values()
+        is_listed = not self.text[c].islower() or self.text[c][-1:].isdigit()
+        return self.header[c] >= Header.NAME and is_listed and not other_measure(self.text[c])
 
     def oddities(self) -> dict[int, Oddity]:
         """The columns that are in doubt, and why."""
@@ -124,6 +138,12 @@ class Evidence:
         contents, others = self.contents, [other for other in self.columns if other != c][:NEIGHBOURS]
         if self.has_teeth[c] and not all(self.has_teeth.values()):
             return Oddity.TEETH
+        if (
+            c in self.keys
+            and not contents.counts_rows(c)
+            and self.values[c].max() <= self.roles.options.scale.maximum
+        ):
+            return None  # it may lie between the steps
         if self.header[c] == Header.SURE and self.values[c].count() < ODD_ROWS:
             return None
         if self.off_scale[c] > 0.3 and sum(self.off_scale[other] < 0.1 for other in others) > 1:
@@ -131,6 +151,8 @@ class Evidence:
         counts_up = contents.counts_rows(c) or contents.cycles(c)
         if counts_up and not any(contents.likeness(c, other).surely for other in others):
             return Oddity.COUNTS_UP
+        if self.is_a_class and self.header[c] == Header.SURE:
+            return None  # a student may be far from the rest, which is what a class is marked on
         is_unusual = other_measure(self.text[c]) or all(self._stands_apart(c, other) for other in others)
         if is_unusual and any(self._is_never_less(c, other) for other in others):
             return Oddity.MEASURE

@@ -48,6 +48,7 @@ class Layout:
     assumptions: list[Question]
     by_columns: list[int]
     given: dict[int, str]
+    beside_key: bool
     rows_of: str = "depth"
     in_round: Bools | None = None
     also_read: dict[int, str] = field(default_factory=dict)
@@ -67,9 +68,11 @@ def _find_depths(roles: Roles) -> None:
         find_examiner_columns(roles)
 
 
-def layout_of(table: Table, options: ReadOptions, several: bool, titled: bool = False) -> Layout:
-    """Understand one table; see `Roles` for `several` and `titled`."""
-    roles = Roles(table, options, several, titled)
+def layout_of(
+    table: Table, options: ReadOptions, several: bool, titled: bool = False, beside_key: bool = False
+) -> Layout:
+    """Understand one table; see `Roles` for `several`, `titled` and `beside_key`."""
+    roles = Roles(table, options, several, titled, beside_key)
     _find_depths(roles)
     find_key_column(roles)
     doubt_vague_depth(roles)
@@ -84,4 +87,4 @@ def layout_of(table: Table, options: ReadOptions, several: bool, titled: bool = 
     ask_for_keys(roles, name, depths)
     unused = {c: what for c, what in roles.unused.items() if c not in roles.role}
     doubts = roles.questions, roles.assumptions
-    return Layout(table, name, roles.role, unused, depths, *doubts, roles.by_columns, roles.given)
+    return Layout(table, name, roles.role, unused, depths, *doubts, roles.by_columns, roles.given, beside_key)

@@ -24,6 +24,7 @@ from perio_dash.study.reading.values import site_parts, split_place
 from perio_dash.study.reading.vocabulary import (
     SECOND_RANK,
     core,
+    is_a_key,
     means,
     mentions,
     without_depth,
@@ -60,11 +61,15 @@ class Roles:
     """The roles of one table's columns so far, what the others hold, and the questions left open.
 
     `several` says whether there are other tables beside this one, and `titled` that its title is known to
-    name its examiner. `by_columns` are those that were weighed as examiners'.
+    name its examiner. `beside_key` says that one of the tables is an answer key. `by_columns` are those that
+    were weighed as examiners'.
     """
 
-    def __init__(self, table: Table, options: ReadOptions, several: bool, titled: bool) -> None:
+    def __init__(
+        self, table: Table, options: ReadOptions, several: bool, titled: bool, beside_key: bool
+    ) -> None:
         self.table, self.options, self.several, self.titled = table, options, several, titled
+        self.beside_key = beside_key
         self.by_columns: list[int] = []
         self.contents = Contents(table.body, options)
         self.questions, self.assumptions = list(table.questions), list(table.assumptions)
@@ -97,6 +102,10 @@ class Roles:
         """Whether the user gave a column's header as the answer key's name."""
         header = self.table.headers[column]
         return bool(header) and key(self.options.key or "") in (key(header), key(without_depth(header)))
+
+    def keys_among(self, columns: list[int]) -> list[int]:
+        """Those of these columns that are named as an answer key, by the user or by their headers."""
+        return [c for c in columns if self.is_named_as_key(c) or is_a_key(self.table.headers[c])]
 
     def open(self) -> list[int]:
         """Columns of which nothing is known yet."""

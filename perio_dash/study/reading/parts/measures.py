@@ -25,7 +25,8 @@ def _within(layout: Layout, options: ReadOptions) -> dict[str, Layout]:
     for measure, table in layout.table.others.items():
         whole = [c for c, header in enumerate(table.headers) if key(header) == "toothvalue"]
         depths = [DepthColumn(c) for c in whole] if measure == "mobility" else layout.depths
-        found[measure] = replace(layout, table=table, depths=depths)
+        if depths:
+            found[measure] = replace(layout, table=table, depths=depths)
     said = fold(options.answer("rows") or "")
     for measure in filter(None, (measure_in(text) for text in row_labels(layout) if fold(text) != said)):
         found[measure] = replace(layout, rows_of=measure)

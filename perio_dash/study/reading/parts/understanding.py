@@ -8,6 +8,7 @@ from perio_dash.study.reading.columns.layouts import Layout, layout_of
 from perio_dash.study.reading.columns.other_measures import columns_by_measure, measure_in
 from perio_dash.study.reading.columns.roles import PLACE_ROLES, columns_named
 from perio_dash.study.reading.files.sheets import Sheet
+from perio_dash.study.reading.headers import examiner_named
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.parts.examiner_files import settle_examiner_files
 from perio_dash.study.reading.parts.other_sheets import (
@@ -22,12 +23,12 @@ from perio_dash.study.reading.questions import Question, quoted, says
 from perio_dash.study.reading.tables.cross_tables import settle_cross_table
 from perio_dash.study.reading.tables.open_dental import join_open_dental
 from perio_dash.study.reading.tables.table import Table, table_of
-from perio_dash.study.reading.vocabulary import fold
+from perio_dash.study.reading.vocabulary import fold, is_a_key
 
 
 @dataclass(frozen=True, eq=False)
 class Understanding:
-    """The layout of each sheet that holds the first `measure`, the sheets of others, and notes on the rest."""
+    """The layouts that hold the first `measure`, the sheets of other measures, and notes on the rest."""
 
     layouts: list[Layout]
     notes: list[str]
@@ -96,7 +97,9 @@ def understand(sheets: list[Sheet], options: ReadOptions) -> Understanding:
     tables = join_open_dental(tables, options)
     require(tables, "Every sheet is hidden. Unhide the sheet with the readings.")
     _require_columns(tables, options)
-    layouts = [layout_of(table, options, len(tables) > 1) for table in tables]
+    titles = [table.sheet.title for table in tables] if len(tables) > 1 else []
+    beside_key = any(map(is_a_key, titles)) or bool(options.key and examiner_named(titles, options.key))
+    layouts = [layout_of(table, options, len(tables) > 1, beside_key=beside_key) for table in tables]
     if held := measures_without_depth(layouts, options):
         found = _led_by_another(layouts, held, options)
         return replace(found, notes=[*notes, *found.notes])

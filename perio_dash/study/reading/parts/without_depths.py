@@ -13,7 +13,7 @@ from perio_dash.study.reading.headers import NHANES, usual_role
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.tables.table import Table
 from perio_dash.study.reading.values import is_no_reading, score_of
-from perio_dash.study.reading.vocabulary import fold, measure_of, mentions
+from perio_dash.study.reading.vocabulary import fold, is_a_key, measure_of, mentions
 
 MOST_SCORES = 12  # different texts in a column of scores
 
@@ -37,16 +37,14 @@ def first_of_rows(layout: Layout, options: ReadOptions) -> str | None:
 
 
 def _as_for_depth(header: str) -> str:
-    """ "depth Ana" for "Calculus Ana"."""
+    """The header that a column would have if it held depths: "PD Ana" for "Calculus Ana"."""
     if found := NHANES.fullmatch(fold(header)):
         return f"OHX{found[1]}PC{found[3]}"
     rest = besides_measure(header)
-    spelled = re.search(r"[\W_]*".join(map(re.escape, rest)), header, re.IGNORECASE)
-    if rest and (
-        whole := re.search(rf"(?i)(?<![^\W\d_]){spelled[0] if spelled else '$^'}(?![^\W\d_])", header)
-    ):
-        return f"depth {whole[0]}"
-    return " ".join(["depth", *rest])
+    as_written = r"[\W_]*".join(map(re.escape, rest))
+    spelled = re.search(rf"(?i)(?<![^\W\d_]){as_written}(?![^\W\d_])", header) if rest else None
+    own = spelled[0] if spelled else " ".join(rest)
+    return own if is_a_key(own) else f"PD {own}".strip()
 
 
 def _in_numbers(table: Table) -> Table:
@@ -80,11 +78,11 @@ def layout_for(layout: Layout, measure: str, options: ReadOptions, several: bool
         if "%" not in header and not mentions(header, *NO_READINGS)
     ]
     headers = [_as_for_depth(header) if c in own else header for c, header in enumerate(table.headers)]
-    if len(own) == 1:
-        headers[own[0]] = "depth"
+    if len(readers := [c for c in own if not is_a_key(headers[c])]) == 1:
+        headers[readers[0]] = "PD"
     posing = replace(table if MEASURES[measure].in_mm else _in_numbers(table), headers=headers)
     columns = tuple(
         pair for pair in options.columns if pair[0] != measure and not (own and is_depth(pair[0]))
     )
-    found = layout_of(posing, replace(options, columns=columns), several)
+    found = layout_of(posing, replace(options, columns=columns), several, beside_key=layout.beside_key)
     return replace(found, table=table)

@@ -9,6 +9,7 @@ from perio_dash.errors import InputError
 from perio_dash.study.measures import ATTACHMENT, DEPTH, MEASURES, RECESSION, Measure, in_chart_order
 from perio_dash.study.reading.cells.ledger import READER, Ledger
 from perio_dash.study.reading.cells.settling import NoReadings, settle
+from perio_dash.study.reading.columns.layouts import Layout
 from perio_dash.study.reading.headers import key
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.parts.titles import Part
@@ -23,11 +24,12 @@ DEPTH_ALONE = "To go on without it, choose depth alone (--measure depth)."
 
 
 class Assembled(NamedTuple):
-    """A study, the assumptions that its notes state, and why any measure was left out."""
+    """A study, the assumptions that its notes state, why any measure was left out, and the tables read."""
 
     study: Study
     assumptions: list[Question]
     left_out: dict[str, InputError]
+    layouts: list[Layout]
 
 
 def left_out_note(measure: str, error: InputError) -> str:
@@ -155,7 +157,7 @@ def _notes(chart: Chart, lead: Ledger, read: list[str]) -> list[str]:
             notes += [
                 note if note.startswith("Attachment") else f"{ledger.measure.label}: {note}" for note in own
             ]
-    left_out = [name for name in chart.errors if name in chart.wanted]
+    left_out = [name for name in chart.errors if name in (*chart.wanted, DEPTH.name)]
     notes += [left_out_note(name, chart.errors[name]) for name in in_chart_order(left_out)]
     if unread := [name for name in chart.parts if name not in (*read, *left_out, *chart.blank)]:
         nouns = listed(MEASURES[name].noun for name in unread)
@@ -190,6 +192,7 @@ def chart_of(parts: dict[str, list[Part]], options: ReadOptions, name: str) -> A
         notes=tuple(_notes(chart, lead, read)),
     )
     assumptions = list(dict.fromkeys(each for ledger in ledgers for each in ledger.assumptions))
+    left_out = {each: error for each, error in chart.errors.items() if each in chart.wanted}
     return Assembled(
-        study, assumptions, {each: chart.errors[each] for each in chart.errors if each in chart.wanted}
+        study, assumptions, left_out, [layout for ledger in ledgers for layout in ledger.layouts]
     )

@@ -10,10 +10,17 @@ from perio_dash.errors import Problem, require
 from perio_dash.study.reading.headers import key
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.questions import Question, says
+from perio_dash.study.reading.tables.open_dental_codes import decoded, flagged
 from perio_dash.study.reading.tables.table import Table
 from perio_dash.words import count
 
-PROBING = ("4", "4.0", "probing")
+SEQUENCES = {
+    "depth": ("4", "probing"),
+    "recession": ("2", "gingmargin"),
+    "flags": ("6", "bleedsupplaqcalc", "bleeding"),
+    "furcation": ("1", "furcation"),
+    "mobility": ("0", "mobility"),
+}
 SKIPPED = ("5", "5.0", "skiptooth")
 MISSING = "-1"
 
@@ -43,7 +50,7 @@ def _exams(tables: list[Table]) -> tuple[pd.DataFrame, list[str]]:
         "Open Dental's periomeasure table does not say who the patient and the examiner are. Load the "
         "perioexam table with it, or add its PatNum and ProvNum columns.",
     )
-    exams = pd.concat(found).drop_duplicates(names)
+    exams = pd.concat(found).fillna("").drop_duplicates(names)
     twice = exams["perioexamnum"][exams["perioexamnum"].duplicated()].tolist()
     require(
         not twice, f"PerioExamNum {twice[:1]} has two patients or providers. Correct the perioexam table."
@@ -98,18 +105,29 @@ def _doubt_providers(table: Table, options: ReadOptions) -> Table:
     return replace(table, questions=(*table.questions, question))
 
 
-def _join(table: Table, exams: pd.DataFrame, notes: list[str]) -> Table:
-    probing = _column(table, "sequencetype").str.casefold().isin(PROBING).to_numpy()
-    if others := int((~probing).sum()):
-        notes = [
-            *notes,
-            f"{table.sheet.name}: {count(others, 'row')} of other measures than probing depth skipped",
-        ]
-    if (skipped := probing & _on_skipped_teeth(table)).any():
-        teeth = count(int(skipped.sum()), "skipped tooth", "skipped teeth")
-        notes = [*notes, f"{table.sheet.name}: depths on {teeth} left out"]
-        probing = probing & ~skipped
-    table = replace(table, body=table.body[probing], rows=table.rows[probing], notes=(*table.notes, *notes))
+def _by_measure(table: Table) -> dict[str, Table]:
+    """The rows of each measure, starting with depth."""
+    kinds = _column(table, "sequencetype").str.casefold().str.removesuffix(".0")
+    on_skipped, notes = _on_skipped_teeth(table), list(table.notes)
+    rows = {measure: kinds.isin(names).to_numpy() for measure, names in SEQUENCES.items()}
+    if others := int((~np.any(list(rows.values()), axis=0) & ~kinds.isin(SKIPPED)).sum()):
+        notes.append(f"{table.sheet.name}: {count(others, 'row')} of other measures skipped")
+    if skipped := int((rows["depth"] & on_skipped).sum()):
+        notes.append(
+            f"{table.sheet.name}: readings on {count(skipped, 'skipped tooth', 'skipped teeth')} left out"
+        )
+    found = {
+        measure: replace(
+            table, body=table.body[own & ~on_skipped], rows=table.rows[own & ~on_skipped], notes=()
+        )
+        for measure, own in rows.items()
+    }
+    depth, flags = replace(found.pop("depth"), notes=tuple(notes)), found.pop("flags")
+    coded = {measure: decoded(own) for measure, own in found.items() if len(own.body)}
+    return {"depth": depth, **coded, **(flagged(flags, depth) if len(flags.body) else {})}
+
+
+def _join(table: Table, exams: pd.DataFrame) -> Table:
     if not _has(table, "perioexamnum"):
         return table
     number, column = _column(table, "perioexamnum"), list(map(key, table.headers)).index("perioexamnum")
@@ -126,8 +144,8 @@ def _join(table: Table, exams: pd.DataFrame, notes: list[str]) -> Table:
         )
         for row, text in zip(table.rows[~known], number[~known], strict=True)
     ]
-    added = {"PatNum": "patnum", "ProvNum": "provnum", "replicate": "replicate"}
-    added = {header: name for header, name in added.items() if not _has(table, name)}
+    added = {"PatNum": "patnum", "ProvNum": "provnum", "replicate": "replicate", "ExamDate": "examdate"}
+    added = {header: name for header, name in added.items() if name in exams and not _has(table, name)}
     body = np.hstack(
         [table.body[known], exams.loc[number[known], list(added.values())].to_numpy(dtype=object)]
     )
@@ -140,6 +158,12 @@ def _join(table: Table, exams: pd.DataFrame, notes: list[str]) -> Table:
     )
 
 
+def _as_a_chart(table: Table, exams: pd.DataFrame, notes: list[str], options: ReadOptions) -> Table:
+    tables = {name: _doubt_providers(_join(own, exams), options) for name, own in _by_measure(table).items()}
+    depth = tables.pop("depth")
+    return replace(depth, notes=(*depth.notes, *notes), others=tables)
+
+
 def join_open_dental(tables: list[Table], options: ReadOptions) -> list[Table]:
     """Replace Open Dental's two tables by one. Other tables pass through."""
     measures = [table for table in tables if is_measures(table)]
@@ -147,8 +171,9 @@ def join_open_dental(tables: list[Table], options: ReadOptions) -> list[Table]:
         return tables
     joined = all(_has(table, "patnum") and not _has(table, "perioexamnum") for table in measures)
     exams, notes = (pd.DataFrame(), []) if joined else _exams(tables)
+    notes = [] if options.answer("dates") == "rounds" else notes
     return [
-        _doubt_providers(_join(table, exams, notes), options) if is_measures(table) else table
+        _as_a_chart(table, exams, notes, options) if is_measures(table) else table
         for table in tables
         if is_measures(table) or not _has(table, "perioexamnum", "patnum")
     ]

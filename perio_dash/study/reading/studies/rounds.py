@@ -1,0 +1,267 @@
+"""Whether a file's dates or visits are repeats or rounds, and which rows each round has."""
+
+import datetime
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from perio_dash.errors import InputError, Problem, require
+from perio_dash.study.measures import MEASURES
+from perio_dash.study.reading.cells.key import find_key
+from perio_dash.study.reading.cells.ledger import READER
+from perio_dash.study.reading.cells.replicates import label_of
+from perio_dash.study.reading.cells.rows import unmerged
+from perio_dash.study.reading.cells.settling import gather
+from perio_dash.study.reading.columns.date_column import date_column, is_plainly_when
+from perio_dash.study.reading.columns.layouts import Layout
+from perio_dash.study.reading.dates import (
+    FORTNIGHT,
+    ORDERS,
+    calendars,
+    date_of,
+    grouped,
+    month_in,
+    without_time,
+)
+from perio_dash.study.reading.files.sheets import Texts
+from perio_dash.study.reading.options import ReadOptions
+from perio_dash.study.reading.parts.titles import Part
+from perio_dash.study.reading.questions import Doubt, Question, quoted, says
+from perio_dash.study.reading.values import is_no_reading
+from perio_dash.study.reading.vocabulary import fold, mentions
+from perio_dash.study.study import PLACE, natural_order
+from perio_dash.words import count, listed
+
+MOST_ROUNDS = 100
+Parts = dict[str, list[Part]]
+
+
+class Round(NamedTuple):
+    """The tables of each measure, with the rows of one round. `label` is empty where there is only one."""
+
+    parts: Parts
+    label: str = ""
+    date: datetime.date | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class When:
+    """A table's column of dates or visits, and each row's text there."""
+
+    column: int
+    texts: Texts
+
+
+def _when(layout: Layout, options: ReadOptions) -> When | None:
+    if (c := date_column(layout, options)) is None:
+        return None
+    codes, texts = pd.factorize(unmerged(replace(layout, roles={c: "date"}), [])[:, c])
+    spelled: dict[str, str] = {}
+    bare = ["" if is_no_reading(text) else without_time(text) for text in texts]
+    return When(c, np.array([spelled.setdefault(label_of(text), text) for text in bare], dtype=object)[codes])
+
+
+class Timeline:
+    """The dates or visits of a file's readings. An answer key that has at most one holds for all."""
+
+    def __init__(self, parts: Parts, options: ReadOptions) -> None:
+        self.parts, self.options = parts, options
+        self.measure, self.leading = next(iter(parts.items()))
+        self.whens = [_when(part.layout, options) for part in self.leading]
+        self.texts = list(
+            dict.fromkeys(text for when in self.whens if when for text in pd.unique(when.texts) if text)
+        )
+        self.assumptions: list[Question] = []
+        self.notes: list[str] = []
+        self.timeless: str | None = None
+
+    def _entries(self) -> pd.DataFrame:
+        ledger = gather(self.leading, MEASURES[self.measure], self.options)
+        find_key(ledger, replace(self.options, several_rounds=True), None)
+        entries = ledger.entries.assign(when="", is_key=ledger.entries["examiner"] == ledger.key)
+        for part, when in enumerate(self.whens):
+            own = entries["part"] == part
+            entries.loc[own, "when"] = when.texts[entries.loc[own, "line"]] if when else ""
+        if entries.loc[entries["is_key"] & (entries["when"] != ""), "when"].nunique() < 2:
+            self.timeless = ledger.key
+            entries.loc[entries["is_key"], "when"] = ""
+        self.texts = [text for text in entries["when"].unique() if text]
+        return entries
+
+    def _header(self) -> tuple[str, str]:
+        """The first table that has such a column, and its header."""
+        table, when = next(
+            (part.layout.table, when) for part, when in zip(self.leading, self.whens, strict=True) if when
+        )
+        return table.sheet.name, table.name_of(when.column)
+
+    def _look_like_rounds(self, entries: pd.DataFrame) -> bool:
+        """Whether some examiner took part in two calibrations, each with sites that were read twice."""
+        header, ways = self._header()[1], calendars(self.texts, self.options.answer("calendar"))
+        groupings = [
+            {
+                text: k
+                for k, group in enumerate(grouped(list(way.values()), FORTNIGHT))
+                for text in way
+                if way[text] in group
+            }
+            for way in ways
+        ]
+        if not ways and not (
+            mentions(header, "date") and max(map(len, self.texts)) < 4
+        ):  # as days 1 to 3 are
+            groupings = [{text: k for k, text in enumerate(self.texts)}]
+        for grouping in groupings:
+            own = entries[entries["when"] != ""].assign(round=lambda table: table["when"].map(grouping))  # noqa: B023
+            own = own[own.duplicated(["round", *PLACE], keep=False)]
+            has_patients = is_plainly_when(header) or own.groupby("round")["subject"].nunique().median() > 1
+            if has_patients and (own[~own["is_key"]].groupby("examiner")["round"].nunique() > 1).any():
+                return True
+        return False
+
+    def _ask(self, entries: pd.DataFrame) -> None:
+        dated = entries[(entries["when"] != "") & ~entries["is_key"]]
+        recur = len(dated.drop_duplicates([*READER, "when"])) > len(dated.drop_duplicates(READER))
+        if not recur and not self._look_like_rounds(entries):
+            return
+        answers = (
+            says(
+                "Repeats: it is one calibration, even if it was spread over several days", "dates", "repeats"
+            ),
+            says("Rounds: separate calibrations, to follow the examiners over time", "dates", "rounds"),
+        )
+        sheet, header = self._header()
+        text = f"{header!r} has {quoted(natural_order(self.texts), most=4)}. Are those repeats or rounds?"
+        raise Doubt(Question(text, answers, has_likely=False).about(sheet))
+
+    def _as_one(self, entries: pd.DataFrame | None = None) -> Round:
+        """All rows. The dates tell repeats apart where the replicates start again with each."""
+        ways = calendars(self.texts, self.options.answer("calendar")) if self.texts else []
+        date = min(ways[0].values()) if len(ways) == 1 else None
+        if len(ways) > 1 and self.options.several_rounds:
+            self.notes.append(
+                f"{self.texts[0]!r} is not used, since day and month could be swapped "
+                "(--answer calendar=dmy or mdy)"
+            )
+        if entries is None or (entries["replicate"] == "").all():
+            return Round(self.parts, date=date)
+        reading = [*READER, "replicate", "turn"]
+        if len(entries.drop_duplicates([*reading, "when"])) == len(entries.drop_duplicates(reading)):
+            return Round(self.parts, date=date)
+
+        def numbered(layout: Layout) -> Layout:
+            c = date_column(layout, self.options)
+            if c is None:
+                return layout
+            layout.also_read[c] = "Replicate"
+            return replace(layout, roles=layout.roles | {c: "replicate"})
+
+        parts = {
+            name: [Part(numbered(layout), title) for layout, title in own] for name, own in self.parts.items()
+        }
+        return Round(parts, date=date)
+
+    def _dates(self) -> dict[str, datetime.date] | None:
+        ways = calendars(self.texts, self.options.answer("calendar"))
+        sheet, header = self._header()
+        if len(ways) > 1:
+            text = next(text for text in self.texts if ways[0][text] != ways[1][text])
+            answers = tuple(
+                says(f"{way[text].day} {way[text]:%B %Y}", "calendar", order)
+                for way, order in zip(ways, ORDERS, strict=True)
+            )
+            raise Doubt(Question(f"Which date is {text!r}?", answers, has_likely=False).about(sheet))
+        said = self.options.answer("calendar")
+        odd = min(
+            (
+                [text for text in self.texts if not date_of(text, order)]
+                for order in ([said] if said else ORDERS)
+            ),
+            key=len,
+        )
+        require(
+            ways or len(odd) == len(self.texts),
+            f"{sheet}: {quoted(odd, most=3)} under {header!r} cannot be read as the other dates are. Write "
+            "dates like 2025-03-31.",
+        )
+        return ways[0] if ways else None
+
+    def _groups(self) -> list[tuple[list[str], str, datetime.date | None]]:
+        """Each round's texts, label and date, earliest first."""
+        if (dates := self._dates()) is None:
+            header, texts = self._header()[1], {label_of(text): text for text in self.texts}
+            ordered = [texts[label] for label in natural_order(texts)]
+            if not all(any(map(str.isdigit, label)) for label in texts) or any(map(month_in, self.texts)):
+                ordered = self.texts
+                self.notes.append(f"The rounds were taken in the file's order: {quoted(ordered)}")
+            return [([text], f"{header} {text}" if text.isdigit() else text, None) for text in ordered]
+        said = self.options.answer("days")
+        require(
+            said is None or (said.isdecimal() and len(said) < 6),
+            f"Answer days with a whole number, not {said!r}.",
+        )
+        groups = grouped(list(dates.values()), int(said) if said else None)
+        if len(groups) == 1 and said is None:
+            groups = grouped(list(dates.values()), 0)
+        if spread := [f"{group[0]} to {group[-1]}" for group in groups if len(group) > 1]:
+            text = f"Dates close together were taken for one round: {listed(spread)}"
+            self.assumptions.append(Question(text, (says("Each date is a round", "days", "0"),)))
+        return [
+            ([text for text in dates if dates[text] in group], str(group[0]), group[0]) for group in groups
+        ]
+
+    def _rows(self, part: Part, groups: list[list[str]]) -> list[Part | None]:
+        """A table as each round has it."""
+        layout, table = part.layout, part.layout.table
+        examiners = [unmerged(layout, [])[:, c] for c in layout.columns("examiner")]
+        names = examiners[0] if examiners else [part.title.examiner if part.title else ""] * len(table.body)
+        is_key = np.array([fold(name) == fold(self.timeless or "\n") for name in names], dtype=bool)
+        is_key |= all(depth.is_key for depth in layout.depths)
+        if (when := _when(layout, self.options)) is None:
+            text = "No column says which round its readings belong to. Add one (--column date=HEADER)."
+            return [
+                part if is_key.all() else Part(replace(layout, questions=[Question(text)]), part.title)
+            ] * len(groups)
+        filled = (table.body[:, [depth.column for depth in layout.depths]] != "").any(axis=1)
+        lost = filled & ~is_key & ~np.isin(when.texts, [text for group in groups for text in group])
+        problems = tuple(
+            Problem(
+                table.sheet.name, int(table.rows[k]), when.column, table.name_of(when.column), when.texts[k],
+                "names none of the rounds", "Fill in the date or visit, or exclude the row.",
+            )
+            for k in np.flatnonzero(lost)
+        )  # fmt: skip
+        layout.also_read[when.column] = "Round"
+        layout = replace(
+            layout,
+            table=replace(table, problems=(*table.problems, *problems)),
+            roles=layout.roles | {when.column: "ignore"},
+        )
+        masks = [is_key | np.isin(when.texts, group) for group in groups]
+        return [Part(replace(layout, in_round=mask), part.title) if mask.any() else None for mask in masks]
+
+    def rounds(self) -> list[Round]:
+        """The rounds, earliest first; or a `Doubt`."""
+        said = self.options.answer("dates")
+        entries = self._entries() if len(self.texts) > 1 else None
+        if entries is None or len(self.texts) < 2:
+            return [self._as_one()]
+        if said is None:
+            self._ask(entries)
+        if said != "rounds":
+            return [self._as_one(entries)]
+        groups = self._groups()
+        if len(groups) > MOST_ROUNDS:
+            raise InputError(
+                f"{self._header()[1]!r} makes {count(len(groups), 'round')}; the limit is {MOST_ROUNDS}. "
+                "Check the column of dates (--column date=HEADER)."
+            )
+        texts = [own for own, _, _ in groups]
+        split = {name: [self._rows(part, texts) for part in own] for name, own in self.parts.items()}
+        rounds = []
+        for k, (_, label, date) in enumerate(groups):
+            parts = {name: [part for each in own if (part := each[k])] for name, own in split.items()}
+            rounds.append(Round({name: own for name, own in parts.items() if own}, label, date))
+        return rounds
