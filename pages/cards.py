@@ -13,6 +13,6 @@ with tab:
     if view == "marks":
         marks.pass_marks(work)
     elif view == "rounds":
-        rounds.two_rounds(work, project.current())
+        rounds.team_over_time(work)
     else:
         report_cards.report_cards(work, project)

@@ -12,6 +12,7 @@ from perio_dash.version import __version__
 if TYPE_CHECKING:
     from perio_dash.agreement.observed import observed_agreement
     from perio_dash.analysis.fitting import compare, fit, pymc_model
+    from perio_dash.analysis.rounds import rounds
     from perio_dash.analysis.verdicts import cards
     from perio_dash.errors import InputError
     from perio_dash.models.lognormal.priors import Priors
@@ -40,6 +41,7 @@ __all__ = [
     "observed_agreement",
     "pymc_model",
     "read_study",
+    "rounds",
     "simulate",
     "true_agreement",
 ]
@@ -48,6 +50,7 @@ _HOMES = {
     "simulation.exact": ("true_agreement",),
     "agreement.observed": ("observed_agreement",),
     "analysis.fitting": ("compare", "fit", "pymc_model"),
+    "analysis.rounds": ("rounds",),
     "analysis.verdicts": ("cards",),
     "models.millimetre.priors": ("MillimetrePriors",),
     "errors": ("InputError",),

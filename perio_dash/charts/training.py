@@ -1,4 +1,4 @@
-"""Verdicts, rounds, planning and teaching."""
+"""Planning and teaching."""
 
 import altair as alt
 import pandas as pd
@@ -10,24 +10,10 @@ from perio_dash.charts.style import (
     Chart,
     Colours,
     by,
-    interval_tips,
     legend,
     rule,
     tip,
 )
-
-
-def change_chart(table: pd.DataFrame, title: str, colours: Colours) -> Chart:
-    """Each examiner's change between two rounds, with its 95% interval."""
-    base = alt.Chart(table).encode(
-        y=alt.Y("examiner:N", title=None),
-        color=by("examiner", colours, shown=False),
-        tooltip=interval_tips("+.2f"),
-    )
-    limits = base.mark_rule(strokeWidth=3).encode(alt.X("lower:Q", title=title), x2="upper:Q")
-    return alt.layer(
-        rule(x=0), limits, base.mark_point(filled=True, size=100, opacity=1).encode(x="estimate:Q")
-    ).properties(height=70 + 34 * len(table))
 
 
 def exact_bars(table: pd.DataFrame, title: str, top: float, colours: Colours) -> Chart:

@@ -88,7 +88,7 @@ HELP = {
     "cards_model": "The cards come from Model 5, which holds on real mouths. Other models have blind spots.",
     "certainty": "How sure the model must be before it says ready or not yet.",
     "report": "One examiner's report shows no other trainee's results.",
-    "round": "A study that you analysed before, with the same names for the examiners.",
+    "round": "Saved studies with the same names for the examiners. A copy of each joins this study.",
     # A class
     "class_mark": "The share of sites that a student must get right. The long-run verdict uses it too.",
     "feedback": "A ZIP with a PDF for each student, all of them in one for printing, and the grade list.",

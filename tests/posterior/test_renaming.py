@@ -18,10 +18,9 @@ from perio_dash.posterior.bias.by_depth import bias_by_depth
 from perio_dash.posterior.bias.mouths import site_table
 from perio_dash.storage.perio_file import from_bytes, to_bytes
 from perio_dash.storage.project import Project
-from perio_dash.training import rounds
 from perio_dash.training.cards import cards
 from perio_dash.training.last_fit import scenario_from_fit
-from perio_dash.training.rounds import compare_rounds
+from perio_dash.training.rounds.team import Rounds
 from tests.by_hand import ANDRADE
 
 WEAK = SiteKind("distal")
@@ -35,7 +34,6 @@ NAMES = st.lists(
 @pytest.fixture(autouse=True)
 def short_chains_will_do(monkeypatch):
     monkeypatch.setattr(predictive, "DATA_SETS", 200)
-    monkeypatch.setattr(rounds, "DRAWS", 60)
     monkeypatch.setattr(fit_module, "LEAST_ESS", 0)
     monkeypatch.setattr(fit_module, "MOST_RHAT", np.inf)
 
@@ -87,9 +85,11 @@ def results(names, model):
         "verdicts": pd.DataFrame([(card.verdict, card.reason, len(card.cautions)) for card in all_cards]),
         "marks": pd.concat([card.marks for card in all_cards]),
         "findings": pd.DataFrame([(f.sentence, f.evidence) for card in all_cards for f in card.findings]),
-        "rounds": by_examiner(compare_rounds(fitted_as(names, model, 2), made)),
     }
     if not made.spec.model.errs_in_proportion:
+        fits = [fitted_as(names, model, 2), made]
+        rounds = Rounds([each.study for each in fits], fits, ANDRADE)
+        found["rounds"] = by_examiner(rounds.figures.drop(columns="standard"))
         team = pd.DataFrame(map(asdict, scenario_from_fit(made).examiners))
         found["last fit"] = by_examiner(team.rename(columns={"name": "examiner"}))
     if made.biased:

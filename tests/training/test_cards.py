@@ -1,15 +1,13 @@
-import math
 from dataclasses import replace
 
 import pytest
 
-from perio_dash import Examiner, InputError, Scenario, SiteKind, compare, fit, simulate
+from perio_dash import Examiner, Scenario, SiteKind, compare, fit, simulate
 from perio_dash.posterior.diagnostics.checks import misfit_for
 from perio_dash.study.teeth import DISTOLINGUAL_LOWER_MOLAR
 from perio_dash.training.cards import NO_VERDICT, NOT_YET, READY, TOO_LITTLE, cards, headline
 from perio_dash.training.findings import findings
 from perio_dash.training.marks import PRESETS, PassMarks
-from perio_dash.training.rounds import compare_rounds, round_sentences
 from tests.by_hand import ANDRADE
 from tests.helpers import small_study
 
@@ -84,27 +82,6 @@ def test_a_broad_site_fault_is_named_and_not_called_constant():
     team = (Examiner("A", 0.12, site_bias=0.3, site_kind=SiteKind("lingual")), Examiner("S", 0.08))
     (finding,) = [f for f in findings(fit(simulate(Scenario(5, team)), 3, cache=False)) if f.kind != "noise"]
     assert (finding.site_kind, finding.size) == (SiteKind("lingual"), pytest.approx(0.3, abs=0.06))
-
-
-def test_rounds_credit_skill_and_not_easier_patients():
-    first = Scenario(
-        8, (Examiner("A", 0.12), Examiner("B", 0.15, bias=0.3), Examiner("S", 0.08)), mu=math.log(4.5)
-    )
-    second = replace(
-        first, examiners=(first.examiners[0], Examiner("B", 0.12), first.examiners[2]), mu=math.log(2.2)
-    )
-    before, after = (
-        fit(simulate(scenario, seed=seed), 2, cache=False) for seed, scenario in enumerate((first, second))
-    )
-    changes = compare_rounds(before, after)
-    exact = changes.query("against == 'standard' and index == 'exact'").set_index("examiner")
-    assert exact["lower"]["A"] < 0 < exact["upper"]["A"] and exact["lower"]["B"] > 15
-    assert [sentence.split(":")[0] for sentence in round_sentences(changes, 0.99)] == [
-        "A shows no clear change",
-        "B improved",
-    ]
-    with pytest.raises(InputError, match="same readings"):
-        compare_rounds(after, after)
 
 
 def test_a_fault_by_site_is_not_also_called_a_fault_in_deep_pockets():

@@ -1,5 +1,7 @@
-"""Two rounds whose long-run agreement is stated by hand."""
+"""Rounds whose noise and bias are stated by hand, so that every answer follows from the stated draws."""
 
+import datetime
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -7,75 +9,228 @@ import pytest
 
 from perio_dash import InputError, Scale
 from perio_dash.agreement.expected import DepthDistribution
-from perio_dash.training.rounds import compare_rounds, round_sentences
-from tests.by_hand import PAIR, POCKETS, TRIO, StatedPosterior, between, fit_of, mostly, study_of, twice
+from perio_dash.analysis.rounds import checked_rounds
+from perio_dash.report.round_tables import changes_shown, figures_shown, readiness_shown
+from perio_dash.study.measures import MEASURES, RECESSION
+from perio_dash.training.marks import OUR_MARKS
+from perio_dash.training.rounds.series import in_date_order
+from perio_dash.training.rounds.team import Rounds
+from tests.by_hand import NORMAL, POCKETS, StatedPosterior, fit_of, mostly, study_of, twice
 
-KAPPA = ("A", "S", "kappa_w")
+MARCH, MAY = datetime.date(2026, 3, 2), datetime.date(2026, 5, 4)
 
 
-def changes(before, after):
-    return compare_rounds(fit_of(TRIO, agreement=before), fit_of(PAIR, agreement=after))
+def day(names="ABS", depths=None, **options):
+    return study_of(dict.fromkeys(names, depths or twice(POCKETS)), **options)
 
 
-def test_a_change_is_the_later_round_less_the_earlier():
-    table = changes(
-        {KAPPA: 0.5, ("A", "A", "exact"): 70}, {KAPPA: between(0.6, 0.8), ("A", "A", "exact"): 65}
-    )
-    rows = table.set_index(["examiner", "against", "index"])
-    assert len(rows) == 6
-    assert rows.loc["A", "standard", "kappa_w"].tolist() == pytest.approx([0.5, 0.7, 0.2, 0.1, 0.3, 1])
-    assert rows.loc["A", "own", "exact"].tolist() == [70, 65, -5, -5, -5, 0]
-    assert rows.loc["A", "own", "within_1"].tolist() == [99, 99, 0, 0, 0, 0]
-    assert round_sentences(table, 0.95) == [
-        "A improved: kappa with the standard went from 0.50 to 0.70 (change +0.20, 95% interval +0.10 to "
-        "+0.30; chance of a real gain over 99%)."
+def fitted(study=None, bias=(), **stated):
+    """A bias is one for all depths, or a list: under 4 mm, and from there."""
+    bands = {name: own if isinstance(own, list) else [own, own] for name, own in dict(bias).items()}
+    return fit_of(study or day(), 5, bias=bands, steps=[4.0], **stated)
+
+
+def team_of(*fits, mix=None):
+    """Each round is given patients of its own."""
+    studies = [
+        replace(
+            fit.study, readings=fit.study.readings.assign(subject=fit.study.readings["subject"] + f"-{k}")
+        )
+        for k, fit in enumerate(fits)
+    ]
+    return Rounds(studies, fits, OUR_MARKS, mix)
+
+
+def step(before, after, name="A", **options):
+    changes = team_of(before, after, **options).changes.set_index("examiner")
+    return changes.loc[name, "change"], changes.loc[name, "sentence"]
+
+
+def test_a_steadier_standard_is_the_standards_change_alone():
+    team = team_of(fitted(noise={"S": 0.6}, bias={"B": 0.9}), fitted(noise={"S": 0.3}))
+    assert team.headline == "Improved: B and S. No clear change: A."
+    assert team.changes["sentence"].tolist() == [
+        "A shows no clear change from round 1 to round 2.",
+        "B improved from round 1 to round 2: their bias fell from 0.9 mm too deep to about none.",
+        "S improved from round 1 to round 2: their noise fell from 0.60 to 0.30 mm.",
     ]
 
 
 @pytest.mark.parametrize(
-    ("gains", "outcome"),
-    [(950, "improved"), (949, "shows no clear change"), (51, "shows no clear change"), (50, "got worse")],
+    ("before", "after", "change", "words"),
+    [
+        ({"noise": {"A": 0.4}}, {"noise": {"A": 0.47}}, "worse", "noise grew from 0.40 to 0.47 mm"),
+        ({"noise": {"A": 0.4}}, {"noise": {"A": 0.45}}, "unclear", "no clear change"),
+        ({"bias": {"A": -0.9}}, {"bias": {"A": -0.8}}, "unclear", "no clear change"),
+        ({}, {"bias": {"A": -0.6}}, "worse", "bias grew from about none to 0.6 mm too shallow"),
+        ({"bias": {"A": [0.3, -1.0]}}, {"bias": {"A": [-0.7, 0.0]}}, "better", "in pockets of 4 mm or more"),
+        ({"bias": {"A": 0.7}}, {"bias": {"A": -0.7}}, "unclear", "swung from 0.7 mm too deep to 0.7 mm too"),
+        ({"bias": {"A": 1.2}}, {"bias": {"A": -0.4}}, "better", "swung"),
+        ({"bias": {"A": 0.9}}, {"noise": {"A": 0.5}}, "unclear", "changed both ways"),
+        ({"bias": {"A": mostly(0.9, 950, 0)}}, {}, "better", "bias fell"),
+        ({"bias": {"A": mostly(0.9, 949, 0)}}, {}, "unclear", "no clear change"),
+    ],
 )
-def test_a_change_is_claimed_only_with_the_trainers_certainty(gains, outcome):
-    (sentence,) = round_sentences(changes({KAPPA: 0.5}, {KAPPA: mostly(0.6, gains, 0.4)}), 0.95)
-    assert sentence.startswith(f"A {outcome}:")
+def test_what_counts_as_a_change(before, after, change, words):
+    found, sentence = step(fitted(**before), fitted(**after))
+    assert found == change and words in sentence
 
 
-def test_the_two_rounds_draws_are_independent():
-    """The difference of two uniform draws of width w has 95% limits of ±(1 − √0.05) w."""
-    kappa = {KAPPA: np.linspace(0.4, 0.8, 1000)}
-    row = changes(kappa, kappa).iloc[0]
-    assert [row["lower"], row["upper"], row["probability"]] == pytest.approx([-0.31, 0.31, 0.5], abs=0.03)
+def test_the_rounds_draws_are_independent():
+    """Two normals of sd 0.1 differ by under 1.96 × 0.1 × √2 = 0.277, 95% of the time."""
+    own = {"A": 1 + 0.1 * NORMAL}
+    _, bias, _ = team_of(fitted(bias=own), fitted(bias=own)).to_dict()["changes"][0]["aspects"]
+    assert [bias["size"]["lower"], bias["size"]["upper"]] == pytest.approx([-0.277, 0.277], abs=0.03)
 
 
-def test_both_rounds_are_judged_on_the_later_patients():
-    class EasyWhenShallow(StatedPosterior):
-        def agreement_on(self, patients, draws, progress):
-            return self.agreement[draws] / (patients.masses @ patients.depths)[:, None, None]
+class Proportional(StatedPosterior):
+    def scatter(self, examiner, depths, leans=True):
+        return np.outer(self.noise(examiner), depths)
 
-    before, after = fit_of(TRIO, kind=EasyWhenShallow), fit_of(PAIR, kind=EasyWhenShallow)
-    after.posterior.patients = DepthDistribution(np.array([2.0]), np.ones(1))
-    assert compare_rounds(before, after).loc[0, ["before", "after"]].tolist() == [0.45, 0.45]
+
+def on_patients(masses, **stated):
+    fit = fitted(kind=Proportional, **stated)
+    fit.posterior.patients = DepthDistribution(np.array([2.0, 4.0, 6.0]), np.array(masses))
+    return fit
+
+
+@pytest.mark.parametrize(("mix", "shares"), [(None, [0.5, 0.5, 0]), ("day", [0.5, 0.3, 0.2])])
+def test_all_rounds_are_judged_on_one_mix(mix, shares):
+    fault = {"A": [0.0, -1.0]}
+    team = team_of(on_patients([0.8, 0.2, 0], bias=fault), on_patients([0.2, 0.4, 0.4], bias=fault), mix=mix)
+    noise = 0.1 * np.sqrt(np.dot(shares, [4, 16, 36]))
+    assert team.figures.query("examiner == 'A'")["estimate"].tolist() == pytest.approx([noise, -0.5, -1] * 2)
+    assert set(team.changes["change"]) == {"unclear"}
+
+
+def test_a_change_at_depths_that_one_round_never_saw_is_not_claimed():
+    rounds = on_patients([1.0, 0, 0]), on_patients([0.4, 0.3, 0.3], bias={"A": [0.0, -2.0]})
+    assert step(*rounds, mix="periodontitis")[0] == "unclear"
+    assert "differ too much in depth" in step(rounds[0], on_patients([0.1, 0.5, 0.4]))[1]
+
+
+class Leaning(StatedPosterior):
+    def scatter(self, examiner, depths, leans=True):
+        return super().scatter(examiner if leans else "", depths)
 
 
 @pytest.mark.parametrize(
-    ("study", "converged", "reason"),
+    ("study", "kind", "change"),
     [
-        (TRIO, False, "converged fit"),
-        (replace(TRIO, scale=Scale("nearest")), True, "recording rules"),
-        (PAIR, True, "same readings"),
-        (replace(TRIO, standard="B"), True, "different standards"),
-        (study_of({"B": POCKETS, "S": POCKETS}), True, "No trainee"),
-        (study_of({"A": [None] * 40 + twice(POCKETS), "S": POCKETS}), True, "No trainee"),
+        (day("AS", POCKETS), StatedPosterior, "unclear"),
+        (day("ABS", POCKETS), StatedPosterior, "worse"),
+        (day("AS"), StatedPosterior, "worse"),
+        (day("AS"), Leaning, "unclear"),
+        (day("ABS"), Leaning, "worse"),
+        (study_of({"A": POCKETS, "B": [None] * 40 + POCKETS, "S": POCKETS * 2}), StatedPosterior, "unclear"),
     ],
 )
-def test_rounds_that_cannot_be_compared_are_refused_in_either_order(study, converged, reason):
-    one, other = fit_of(study, converged=converged), fit_of(PAIR)
-    for rounds in ((one, other), (other, one)):
-        with pytest.raises(InputError, match=reason):
-            compare_rounds(*rounds)
+def test_noise_is_told_from_a_partners_only_by_repeats_or_a_third_examiner(study, kind, change):
+    assert step(fitted(study, kind=kind), fitted(study, kind=kind, noise={"A": 0.5}))[0] == change
 
 
-def test_an_undefined_kappa_is_not_called_a_loss():
-    sentences = round_sentences(changes({KAPPA: 0.5}, {KAPPA: np.nan}), 0.95)
-    assert not any("got worse" in sentence for sentence in sentences)
+@pytest.mark.parametrize(
+    ("doubtful", "reason"),
+    [
+        ({"converged": False}, "has not converged"),
+        ({"study": study_of({"A": [None] * 40 + twice(POCKETS), "S": twice(POCKETS)})}, "shared no site"),
+        ({"study": day(subjects=2)}, "only 2 patients"),
+        ({"study": day(depths=twice(POCKETS[:20]))}, "only 20 shared sites"),
+        ({"study": day(depths=POCKETS, has_key=True)}, "answer key and the other was not"),
+    ],
+)
+def test_a_round_that_cannot_say_gives_the_reason_in_either_order(doubtful, reason):
+    rounds = [fitted(bias={"A": 0.9}, **doubtful), fitted()]
+    for change, sentence in (step(*rounds), step(*rounds[::-1])):
+        assert change == "unclear" and reason in sentence
+
+
+def test_bias_in_deep_pockets_needs_deep_pockets():
+    change, sentence = step(fitted(day(depths=twice([1, 2] * 20))), fitted(bias={"A": [-1.0, 1.0]}))
+    assert change == "unclear" and "4 mm or more is not compared: it rests on only 0 such sites" in sentence
+
+
+def test_a_new_standard_who_never_met_the_old_changes_nobodys_bias():
+    team = team_of(fitted(), fitted(day("ABT", standard="T"), bias={"A": -0.8, "B": -0.8}, noise={"B": 0.5}))
+    assert team.headline == "Drifted: B. No clear change: A."
+    assert "looks like a change in everyone. No round links the two" in team.notes[0]
+    assert "only one round, and so not compared: S and T" in team.notes[1]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ({"study": day("ABST"), "bias": {"T": 0.8}}, {"study": day("ABT", standard="T"), "bias": {}}),
+        ({"study": day("ABS")}, {"study": day("ABST", standard="T"), "bias": {"S": -0.8}}),
+    ],
+)
+def test_a_round_with_both_standards_puts_biases_on_one_footing(first, second):
+    """T reads 0.8 mm deeper than S. A stays as they were, and B learns to read like T."""
+    team = team_of(fitted(**first), fitted(second["study"], {**second["bias"], "A": -0.8}))
+    assert team.changes["change"].tolist() == ["unclear", "better", "unclear"]
+    assert team.changes["sentence"][1].endswith(
+        "0.8 mm too shallow to about none. Both biases are against T."
+    )
+
+
+def test_slow_drift_skipped_rounds_and_when_each_was_last_ready():
+    team = team_of(
+        fitted(day(date=MARCH), {"A": 0.31}),
+        fitted(day("aS", date=MAY), {"a": 0.43}),
+        fitted(day([" A", "B", "S"]), {" A": 0.55}),
+    )
+    found = json.loads(json.dumps(team.to_dict(), allow_nan=False))
+    assert [(each["examiner"], each["from"], each["to"], each["change"]) for each in found["changes"]] == [
+        (" A", 1, 2, "unclear"),
+        (" A", 2, 3, "unclear"),
+        ("B", 1, 3, "unclear"),
+        ("S", 1, 2, "unclear"),
+        ("S", 2, 3, "unclear"),
+    ]
+    assert [each["change"] for each in found["first_to_last"]] == ["worse", "unclear"]
+    assert team.headline.startswith("Drifted:  A.") and "one person: 'A', 'a' and ' A'" in team.notes[0]
+    assert found["examiners"][0]["last_ready"] == {"round": 2, "date": "2026-05-04"}
+    assert readiness_shown(team).text.iloc[0].tolist() == [" A", "Round 3", "Not yet", "Round 2 (4 May 2026)"]
+    assert figures_shown(team).text["Bias (mm)"][:3].str[:5].tolist() == ["+0.31", "+0.43", "+0.55"]
+    assert changes_shown(team).text.iloc[-2].tolist()[1:3] == ["1 to 3", "Worse"]
+
+
+def test_recession_has_its_own_words_and_no_deep_sites():
+    study = day(measure=RECESSION, scale=RECESSION.scale(Scale()))
+    team = team_of(fitted(study), fitted(study, {"A": -0.6}))
+    assert team.changes["sentence"][0].endswith("grew from about none to 0.6 mm too high.")
+    assert set(team.figures["aspect"]) == {"noise", "bias"} and "depth" not in team.method
+
+
+OTHER = day(depths=POCKETS)
+PLAQUE = day(depths=[0, 1] * 20, measure=MEASURES["plaque"])
+
+
+@pytest.mark.parametrize(
+    ("studies", "dates", "message"),
+    [
+        ([day()], None, "two rounds or more"),
+        ([day(), OTHER, day(standard="A")], None, "the same readings"),
+        ([day(), replace(OTHER, scale=Scale(step=0.5))], None, "steps of 1 mm.*steps of 0.5 mm"),
+        ([day(), replace(OTHER, standard=None)], None, r"Round 2 \(Study\): No examiner is called S"),
+        ([day(), day("XY", standard="X")], None, "Nobody took part in two"),
+        ([day(), day(["A B", "AB", "S"])], None, "differ only in case or spacing"),
+        ([day(), OTHER], ["2026-05-04"], "2 rounds and 1 date"),
+        ([day(), OTHER], ["2026-05-04", "4/5/26"], "'4/5/26' is not a date"),
+        ([day(), OTHER], [MAY, MARCH], "out of order"),
+        ([PLAQUE, PLAQUE], None, "cards FILE --measure plaque"),
+    ],
+)
+def test_rounds_that_cannot_be_compared_are_refused_before_any_fit(studies, dates, message):
+    with pytest.raises(InputError, match=message):
+        checked_rounds(studies, dates, None, None)
+
+
+def test_rounds_fitted_by_different_models_are_refused():
+    with pytest.raises(InputError, match="different ways"):
+        team_of(fitted(), fit_of(day(), 4))
+
+
+def test_dates_order_the_rounds_that_have_them():
+    studies = [day(date=MAY), day(), day(date=MARCH)]
+    assert [study.date for study in in_date_order(studies)] == [MARCH, None, MAY]

@@ -1,0 +1,64 @@
+"""`perio-dash rounds`: who has changed."""
+
+from argparse import Namespace
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from perio_dash.cli import inputs
+from perio_dash.cli.commands import _check, _run
+from perio_dash.cli.options import choices_from, marks_from
+from perio_dash.cli.printing import print_json, print_table, say
+from perio_dash.errors import require
+from perio_dash.models.catalogue import FOR_CARDS
+from perio_dash.study.mixes import DAY
+
+if TYPE_CHECKING:
+    from perio_dash.storage.project import Project
+    from perio_dash.study.study import Study
+    from perio_dash.training.rounds.team import Rounds
+
+
+def _project(options: Namespace, latest: "Study") -> "Project":
+    """Saved files lend their fits, and the last of them its choices and marks."""
+    from perio_dash.storage.perio_file import open_project
+    from perio_dash.storage.project import Project
+
+    saved = [open_project(file) for file in options.files if inputs.is_saved([file])]
+    last = saved[-1] if saved else Project(latest)
+    return Project(
+        latest,
+        replace(choices_from(options, last.choices), model=FOR_CARDS),
+        () if options.no_cache else tuple(fit for project in saved for fit in project.fits),
+        marks=marks_from(options, last.marks, latest.measure.name),
+    )
+
+
+def _print(team: "Rounds") -> None:
+    from perio_dash.report.round_tables import figures_shown, readiness_shown
+
+    for own in team.each:
+        print(f"R{own.words[1:]}: {own.study.name}: {own.study.describe()}")
+    print("", team.headline, *map(team.sentence, [*team.steps, *team.spans]), sep="\n")
+    print_table(f"{team.measure.label}, round by round", figures_shown(team))
+    print_table("When each was last found ready", readiness_shown(team))
+    print("", *team.notes, team.method, sep="\n")
+
+
+def rounds(options: Namespace) -> None:
+    """Fit each round, and print who has changed."""
+    from perio_dash.analysis.rounds import checked_rounds, fitted_rounds, unfitted_rounds
+
+    require(len(options.measure) <= 1, "rounds takes one measure at a time. Run it for each.")
+    measure = next(iter(options.measure), None)
+    days = checked_rounds(inputs.rounds_from(options), options.dates, measure, options.mix)
+    project = _project(options, days[-1])
+    _check(project, options)
+    if tasks := unfitted_rounds(project, days):
+        project = _run(project, tasks, not options.no_cache)
+    saved_mix = project.marks.of(days[-1].measure).mix
+    team = fitted_rounds(project, days, options.mix or (None if saved_mix == DAY else saved_mix))
+    say(*(f"Warning: {text}" for text in team.warnings))
+    if options.json:
+        print_json(team.to_dict())
+    else:
+        _print(team)

@@ -1,0 +1,1 @@
+"""A team over time: each examiner's own noise and bias, round by round."""

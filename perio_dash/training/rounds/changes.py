@@ -1,0 +1,149 @@
+"""Whether an examiner changed between two rounds.
+
+A change must be large enough to matter, with the trainer's certainty. The margins also absorb what a model
+gets wrong on other patients, and that three figures are each looked at in two directions.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from perio_dash.agreement.expected import DepthDistribution
+from perio_dash.arrays import Floats
+from perio_dash.posterior.intervals import estimate
+from perio_dash.training.cards import is_certain
+from perio_dash.training.rounds.standing import BIAS, DEEP_BIAS, NOISE, REPEAT_NOISE, Round, aspects_of
+
+BETTER, WORSE, UNCLEAR = "better", "worse", "unclear"
+NOISE_TIMES = 1.15
+LEAST_MM = {BIAS: 0.15, DEEP_BIAS: 0.25}
+OTHER_KIND = "One round was against an answer key and the other was not, so their figures are not alike."
+
+
+class Shift(NamedTuple):
+    """What became of one aspect. `size` is the later figure less the earlier, with its limits.
+
+    A bias has `flipped` when it surely lay on one side of the standard and now lies on the other.
+    """
+
+    aspect: str
+    change: str
+    before: float
+    after: float
+    size: dict[str, float]
+    chance_better: float
+    chance_worse: float
+    flipped: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """One person between two rounds. `left_out` says why an aspect has no shift, and `obstacle` why none
+    has. The `link` is the round that put two standards on one footing."""
+
+    who: str
+    before: Round
+    after: Round
+    shifts: list[Shift]
+    left_out: dict[str, str]
+    obstacle: str = ""
+    link: Round | None = None
+
+    @property
+    def moved(self) -> list[Shift]:
+        """The shifts that are clear."""
+        return [shift for shift in self.shifts if shift.change != UNCLEAR or shift.flipped]
+
+    @property
+    def change(self) -> str:
+        """Unclear too when one thing improved and another worsened, or a bias only changed sides."""
+        ways = {shift.change for shift in self.moved}
+        if ways == {BETTER}:
+            return BETTER
+        return WORSE if WORSE in ways and BETTER not in ways else UNCLEAR
+
+
+class Terms(NamedTuple):
+    """Figures are on the first of `mixes`, and a change must show on them all."""
+
+    mixes: Sequence[DepthDistribution]
+    certainty: float
+
+
+def link_between(rounds: Sequence[Round], before: Round, after: Round) -> Round | None:
+    """The round nearest to these two that measured the bias of one's standard against the other's."""
+
+    def has(own: Round, who: str | None) -> bool:
+        return who is not None and who in own.names and not (own.obstacle(who) or own.lack(who, BIAS))
+
+    def distance(own: Round) -> tuple[int, int]:
+        return abs(own.number - before.number) + abs(own.number - after.number), -own.number
+
+    links = [own for own in rounds if has(own, before.standard) and has(own, after.standard)]
+    return min(links, key=distance, default=None)
+
+
+def _lack(who: str, aspect: str, before: Round, after: Round, link: Round | None) -> str:
+    if aspect != NOISE and before.standard != after.standard:
+        if link is None:
+            return "the standard changed, and no round links the two standards"
+        if lack := link.lack(str(before.standard), aspect) or link.lack(str(after.standard), aspect):
+            return f"the standard changed, and as for the gap between the two, {lack}"
+    return before.lack(who, aspect) or after.lack(who, aspect)
+
+
+def _both(
+    who: str, aspect: str, before: Round, after: Round, link: Round | None, mix: DepthDistribution
+) -> tuple[Floats, Floats]:
+    """Draws from the two rounds, with any bias against the later round's standard."""
+    was = before.draws(who, aspect, mix)
+    if link is not None and aspect in LEAST_MM:
+        old, new = (link.draws(str(own.standard), aspect, mix) for own in (before, after))
+        was = was + old - new
+    return was, after.draws(who, aspect, mix)
+
+
+def _chances(aspect: str, was: Floats, now: Floats, unit: float) -> list[float]:
+    """That it is better by the margin, that it is worse by it, and that it flipped."""
+    if aspect not in LEAST_MM:
+        return [float(np.mean(NOISE_TIMES * now < was)), float(np.mean(now > NOISE_TIMES * was)), 0.0]
+    least, growth = LEAST_MM[aspect] * unit, abs(now) - abs(was)
+    flipped = (was * now < 0) & (np.minimum(abs(was), abs(now)) > least)
+    return [float(np.mean(growth < -least)), float(np.mean(growth > least)), float(flipped.mean())]
+
+
+def _shift(who: str, aspect: str, before: Round, after: Round, link: Round | None, terms: Terms) -> Shift:
+    shown_by = [aspect]
+    if aspect == NOISE and not (before.footing(who).leans_apart and after.footing(who).leans_apart):
+        shown_by.append(REPEAT_NOISE)  # or a partner's lean could pass for theirs
+    views = [_both(who, each, before, after, link, mix) for each in shown_by for mix in terms.mixes]
+    better, worse, flipped = np.min([_chances(aspect, *view, after.study.unit) for view in views], axis=0)
+    change = UNCLEAR
+    if is_certain(max(better, worse), terms.certainty):
+        change = BETTER if better > worse else WORSE
+    was, now = views[0]
+    return Shift(
+        aspect=aspect,
+        change=change,
+        before=float(np.median(was)),
+        after=float(np.median(now)),
+        size=estimate(now - was),
+        chance_better=float(better),
+        chance_worse=float(worse),
+        flipped=is_certain(float(flipped), terms.certainty),
+    )
+
+
+def change_of(who: str, before: Round, after: Round, rounds: Sequence[Round], terms: Terms) -> Change:
+    """Whoever was the standard in either round has only their noise compared."""
+    obstacle = before.obstacle(who) or after.obstacle(who)
+    if obstacle or before.study.has_key != after.study.has_key:
+        return Change(who, before, after, [], {}, obstacle or OTHER_KIND)
+    aspects = [NOISE] if who in (before.standard, after.standard) else aspects_of(after.study)
+    link = link_between(rounds, before, after) if before.standard != after.standard else None
+    left_out = {aspect: lack for aspect in aspects if (lack := _lack(who, aspect, before, after, link))}
+    shifts = [_shift(who, aspect, before, after, link, terms) for aspect in aspects if aspect not in left_out]
+    return Change(who, before, after, [s for s in shifts if math.isfinite(s.after)], left_out, link=link)

@@ -1,0 +1,105 @@
+"""Changes in words."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from perio_dash.study.measures import Measure
+from perio_dash.training.marks import DEEP
+from perio_dash.training.rounds.changes import BETTER, UNCLEAR, WORSE, Change, Shift, link_between
+from perio_dash.training.rounds.standing import BIAS, DEEP_BIAS, NOISE, Round
+from perio_dash.words import listed
+
+DRIFTED, IMPROVED, MIXED, STEADY, UNKNOWN = OUTCOMES = (
+    "drifted",
+    "improved",
+    "changed both ways",
+    "no clear change",
+    "not compared",
+)
+MOST_NAMED = 10
+NO_BIAS = 0.05  # mm
+
+
+def aspect_words(measure: Measure, aspect: str) -> str:
+    """For a sentence."""
+    return f"bias in {measure.sites} of {DEEP:g} mm or more" if aspect == DEEP_BIAS else aspect
+
+
+def some_of(names: Sequence[str]) -> str:
+    """A long list is cut short."""
+    if len(names) <= MOST_NAMED:
+        return listed(names)
+    return listed([*names[: MOST_NAMED // 2], f"{len(names) - MOST_NAMED // 2} others"])
+
+
+def outcome(change: Change) -> str:
+    """One of OUTCOMES."""
+    if change.change != UNCLEAR:
+        return IMPROVED if change.change == BETTER else DRIFTED
+    if change.moved:
+        return MIXED
+    return STEADY if change.shifts else UNKNOWN
+
+
+def _bias_words(measure: Measure, bias: float) -> str:
+    return "about none" if abs(bias) < NO_BIAS else f"{abs(bias):.1f} mm {measure.way(bias)}"
+
+
+def _clause(measure: Measure, shift: Shift) -> str:
+    what = f"their {aspect_words(measure, shift.aspect)}"
+    verb = {BETTER: "fell", WORSE: "grew"}.get(shift.change, "swung")
+    if shift.aspect == NOISE:
+        return f"{what} {verb} from {shift.before:.2f} to {shift.after:.2f} mm"
+    was, now = (_bias_words(measure, bias) for bias in (shift.before, shift.after))
+    return f"{what} {'swung' if shift.flipped else verb} from {was} to {now}"
+
+
+def _remarks(change: Change) -> list[str]:
+    measure, remarks = change.after.study.measure, [change.obstacle]
+    for aspect, why in change.left_out.items():
+        if not (aspect == DEEP_BIAS and BIAS in change.left_out):
+            remarks.append(f"{aspect_words(measure, aspect).capitalize()} is not compared: {why}.")
+    if change.link and any(shift.aspect == BIAS for shift in change.shifts):
+        remarks.append(f"Both biases are against {change.after.study.standard}.")
+    return remarks
+
+
+def _what_moved(change: Change) -> str:
+    """A bias that changed everywhere changed in deep sites too, which goes without saying."""
+    overall = [(shift.change, shift.flipped) for shift in change.moved if shift.aspect == BIAS]
+    told = [s for s in change.moved if s.aspect != DEEP_BIAS or (s.change, s.flipped) not in overall]
+    return listed(_clause(change.after.study.measure, shift) for shift in told)
+
+
+def change_details(change: Change) -> str:
+    """What changed and what could not be compared, for a table that says who and when."""
+    moved = _what_moved(change)
+    return " ".join(filter(None, [moved and f"{moved[0].upper()}{moved[1:]}.", *_remarks(change)]))
+
+
+def change_sentence(name: str, change: Change, remarks: bool = True) -> str:
+    """What changed; and with `remarks`, what could not be compared."""
+    when, found = f"from {change.before.words} to {change.after.words}", outcome(change)
+    if change.moved:
+        lead = f"{name} {found} {when}: {_what_moved(change)}."
+    else:
+        lead = f"{name} {'shows no clear change' if found == STEADY else 'cannot be compared'} {when}."
+    return " ".join(filter(None, [lead, *_remarks(change)])) if remarks else lead
+
+
+def standard_notes(rounds: Sequence[Round]) -> list[str]:
+    """What each change of standard does to bias."""
+    notes = []
+    for before, after in pairwise(own for own in rounds if own.standard):
+        if before.standard != after.standard:
+            old, new = before.study.standard, after.study.standard
+            if link := link_between(rounds, before, after):
+                so = f"Round {link.number} had both, so changes in bias put both rounds against {new}."
+            else:
+                so = "No round links the two, so no such change in bias is called better or worse."
+            notes.append(
+                f"The standard changed from {old} to {new} in {after.words}. Bias is measured against each "
+                f"round's standard, so a difference between {old} and {new} looks like a change in everyone. "
+                + so
+            )
+    return notes

@@ -1,0 +1,53 @@
+"""`perio-dash rounds`, on typodonts, whose fits take no sampling."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+from perio_dash import Examiner, Scenario, rounds, simulate
+from perio_dash.storage.perio_file import to_bytes
+from perio_dash.storage.project import Project
+
+DATES = ["2026-03-02", "2026-09-07"]
+
+
+def typodont(seed, a=0.0, b=0.0):
+    team = [
+        Examiner(name, 0, noise_mm=0.3, bias_mm=bias) for name, bias in zip("ABC", (a, b, 0), strict=True)
+    ]
+    scenario = Scenario(1, (*team, Examiner("Key")), "Key", design="class", measures=("recession", "plaque"))
+    return simulate(scenario, seed=seed)
+
+
+@pytest.fixture(scope="module")
+def days():
+    """A is cured of a bias, and B takes one on."""
+    return [typodont(1, a=1.0), typodont(2, b=-1.0)]
+
+
+def changes(found):
+    return [(each["examiner"], each["from"], each["to"], each["change"]) for each in found["changes"]]
+
+
+def test_a_file_for_each_round_gives_what_python_does(run, days, tmp_path):
+    for k, day in enumerate(days):
+        day.readings.to_csv(tmp_path / f"{k}.csv", index=False)
+    arguments = ["rounds", "0.csv", "1.csv", "--key", "Key", "--dates", *DATES]
+    found = json.loads(run(*arguments, "--json").out)
+    assert changes(found) == [("A", 1, 2, "better"), ("B", 1, 2, "worse"), ("C", 1, 2, "unclear")]
+    assert [(own["name"], own["date"]) for own in found["rounds"]] == [
+        ("0.csv", DATES[0]),
+        ("1.csv", DATES[1]),
+    ]
+    assert found["examiners"] == rounds(days, dates=DATES, cache=False).to_dict()["examiners"]
+    assert "Drifted: B. Improved: A. No clear change: C." in run(*arguments).out
+    assert "two rounds or more" in run("rounds", "0.csv", "--key", "Key", code=2).err
+
+
+def test_a_saved_study_brings_its_rounds_and_measures(run, days, tmp_path):
+    (tmp_path / "team.perio").write_bytes(to_bytes(Project(replace(days[1], earlier=(days[0],)))))
+    found = json.loads(run("rounds", "team.perio", "--measure", "recession", "--json").out)
+    assert found["measure"] == "recession" and {change for *_, change in changes(found)} == {"unclear"}
+    assert "cards FILE --measure plaque" in run("rounds", "team.perio", "--measure", "plaque", code=2).err
+    assert "--mix day" in run("rounds", "team.perio", "--measure", "recession", "--mix", "survey", code=2).err
