@@ -14,16 +14,17 @@ import pyreadstat
 from benchmarks.common import use_one_core
 from perio_dash import InputError, read_study, simulate
 from perio_dash.spreadsheets import to_csv, to_xlsx
+from perio_dash.study.teeth import SITES
 from perio_dash.study.templates import in_layout
 from validation.common import show
 
 STATISTICAL = {"xpt": pyreadstat.write_xport, "sav": pyreadstat.write_sav, "dta": pyreadstat.write_dta}
 
 
-def seconds_for(path):
+def seconds_for(path, measure="depth"):
     began = time.perf_counter()
     with contextlib.suppress(InputError) if "over" in path.stem else contextlib.nullcontext():
-        read_study(path)
+        read_study(path, measure=measure)
     return time.perf_counter() - began
 
 
@@ -31,7 +32,7 @@ def measure(path):
     """Seconds, and this process's peak allocation in MB. A binary file's parser is another process."""
     seconds = seconds_for(path)
     tracemalloc.start()
-    readings = len(read_study(path).readings)
+    readings = len(read_study(path, measure="depth").readings)
     peak = tracemalloc.get_traced_memory()[1] / 2**20
     tracemalloc.stop()
     return readings, seconds, peak
@@ -60,8 +61,24 @@ def survey(people):
         for measure in ("CJ", "PC", "LA")
         for site in "DMSPLA"
     ]
+
+    def names_of(measure):
+        return [name for name in names if name[5:7] == measure]
+
     table = pd.DataFrame(rng.poisson(2, (people, len(names))), columns=names, dtype=float)
+    table[names_of("LA")] = table[names_of("PC")].to_numpy() - table[names_of("CJ")].to_numpy()
     return table.mask(rng.random(table.shape) < 0.1).assign(SEQN=np.arange(people) + 50_000.0).copy()
+
+
+def a_class(students):
+    """A simulated class on 48 sites, one column a student."""
+    rng, table = (
+        np.random.default_rng(1),
+        pd.MultiIndex.from_product([range(41, 49), SITES], names=["tooth", "site"]),
+    )
+    key = rng.integers(2, 9, len(table))
+    columns = {f"Student {k + 1}": key + rng.integers(-1, 2, len(key)) for k in range(students)}
+    return pd.DataFrame({"Key": key, **columns}, table).reset_index()
 
 
 def main():
@@ -78,6 +95,10 @@ def main():
                 rows.append(
                     (f"NHANES {form}", *measure(write(survey(people), Path(folder, f"survey.{form}"))))
                 )
+        for students in (10, 40, 100):
+            rows.append(("class csv", *measure(write(a_class(students), Path(folder, "class.csv")))))
+        chart = Path(folder, "survey.csv")
+        whole_chart = seconds_for(chart, None) / seconds_for(chart)
         over = Path(folder, "over.sav")
         pyreadstat.write_sav(pd.DataFrame(1.0, range(41_000), list(survey(1))), str(over), compress=True)
         refusal = seconds_for(over)
@@ -85,6 +106,7 @@ def main():
     for column in ("readings", "seconds", "MB"):
         table[f"{column} ×"] = table[column] / table.groupby("file")[column].transform("first")
     show("Reading, with ratios to the smallest file of each kind", table)
+    print(f"NHANES's three measures take {whole_chart:.1f} times as long as its depths alone.")
     largest = table.query("file == 'NHANES sav'")["seconds"].max()
     print(
         f"An SPSS file over the limit on cells is refused in {refusal / largest:.2f} of the largest's time."

@@ -36,10 +36,11 @@ def _whole_chart(study: Study) -> pd.DataFrame:
 
 def _header(table: pd.DataFrame, layout: str, measure: Measure) -> pd.Series:
     """For each row, the column that its reading of a measure goes under."""
-    site = table["site"].mask([measure.by_tooth] * len(table), "")
+    site: pd.Series = pd.Series("", table.index) if measure.by_tooth else table["site"]
     if layout == "wide":
         start = "pd" if measure == DEPTH else measure.name
-        return (f"{start}_" + table["tooth"] + "_" + site.str.lower()).str.removesuffix("_")
+        header: pd.Series = f"{start}_" + table["tooth"] + "_" + site.str.lower()
+        return header.str.removesuffix("_")
     turn = "" if layout == CLASS else "_" + table["replicate"].astype(str)
     own = site if layout == "chart" else table["examiner"] + turn
     return own if measure == DEPTH else (f"{measure.name} " + own).str.strip()

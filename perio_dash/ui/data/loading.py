@@ -7,25 +7,22 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from perio_dash.spreadsheets import to_xlsx
 from perio_dash.storage.project import Project
 from perio_dash.study.measures import DEPTH, MEASURES, RECESSION, in_chart_order
 from perio_dash.study.reading.cells.ledger import UnsteadyKey
-from perio_dash.study.reading.columns.layouts import LAYOUTS
-from perio_dash.study.reading.files.sheets import Source
 from perio_dash.study.reading.questions import Doubt
 from perio_dash.study.reading.studies.chart import left_out_note
 from perio_dash.study.reading.vocabulary import is_a_key
 from perio_dash.study.scale import ROUNDINGS, Scale
 from perio_dash.study.study import Study, usual_standard
 from perio_dash.study.teeth import NUMBERINGS, possible_numberings
-from perio_dash.study.templates import TEMPLATES, class_template, template
 from perio_dash.ui.data import corrections, preview
+from perio_dash.ui.data.choosing import choose_files
 from perio_dash.ui.data.draft import Draft
 from perio_dash.ui.gates import first_page
 from perio_dash.ui.help import HELP
 from perio_dash.ui.session import open_project, session
-from perio_dash.ui.widgets import bound, download, md, without_flags
+from perio_dash.ui.widgets import bound, md, without_flags
 from perio_dash.words import listed
 
 NUMBERING_NAMES = {"fdi": "FDI (11–48)", "universal": "Universal (1–32)"}
@@ -40,41 +37,6 @@ ENCODINGS = {
     "gb18030": "Chinese",
     "cp949": "Korean",
 }
-
-
-def _templates() -> None:
-    st.caption(HELP["template"])
-    measures = st.multiselect(
-        "Measures to record",
-        list(MEASURES),
-        [DEPTH.name],
-        lambda name: MEASURES[name].label,
-        placeholder=DEPTH.label,
-    ) or [DEPTH.name]
-    tables = {layout: partial(template, layout, measures) for layout in TEMPLATES}
-    tables["class"] = partial(class_template, measures)
-    shapes = LAYOUTS | {"class": "one site a row, with a column for the answer key and one for each student"}
-    for name, table in tables.items():
-        make = partial(lambda make_table: to_xlsx({"Readings": make_table()}), table)
-        download(f"{name.capitalize()}: {shapes[name]}", make, f"template {name}.xlsx", type="tertiary")
-
-
-def _choose(draft: Draft) -> None:
-    st.subheader("1. Choose the readings", anchor=False)
-
-    def uploaded() -> None:
-        draft.load([Source(file.name, file.getvalue()) for file in st.session_state["files"]])
-
-    def pasted() -> None:
-        text = st.session_state["pasted"]
-        draft.load([Source("Pasted readings", text.encode("utf-8", "replace"))] if text.strip() else [])
-
-    kinds = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "sav", "zsav", "dta", "xpt"]
-    st.file_uploader("One or more files", kinds, True, "files", HELP["files"], uploaded, max_upload_size=50)
-    with st.expander("Or paste from a spreadsheet"):
-        st.text_area("Pasted cells", key="pasted", on_change=pasted, help=HELP["paste"])
-    with st.expander("Or start from a template"):
-        _templates()
 
 
 def scale_controls(scale: Scale, apply: Any, key: str) -> None:
@@ -232,7 +194,7 @@ def _confirm(draft: Draft, study: Study) -> None:
 def load_files() -> None:
     """The three steps. The open study stays open until the last."""
     draft = session().draft
-    _choose(draft)
+    choose_files(draft)
     if not draft.sources:
         return
     st.subheader("2. Check how they were understood", anchor=False)

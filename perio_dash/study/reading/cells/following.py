@@ -75,7 +75,7 @@ def take_replicates(ledger: Ledger, lead: Ledger) -> None:
         has_own |= (entries["label"] == "") & (entries["turn"] > 0)
         number = number.fillna(entries["number"].where(has_own))
         taken = _looked_up(entries, known.sort_values("number", ascending=False), reader)
-        taken = np.fmax(taken, number.groupby(slots).transform("max")).fillna(0)
+        taken = taken.fillna(0).clip(lower=number.groupby(slots).transform("max"))
         number = number.fillna(taken + number.isna().groupby(slots).cumsum())
     ledger.entries["number"] = number.astype("int64")
 

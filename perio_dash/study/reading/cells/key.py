@@ -21,6 +21,8 @@ def find_key(ledger: Ledger, options: ReadOptions, lead: Ledger | None) -> None:
     examiners = list({key(name): name for name in entries["examiner"].unique()[::-1]}.values())[::-1]
     in_column = list(entries.loc[entries["in_key_column"], "examiner"].unique())
     plain = [name for name in examiners if is_a_key(name)]
+    if lead and not lead.key and options.measures and lead.measure.name not in options.measures:
+        lead = None  # only this measure may have a key
     if lead:
         ledger.key = examiner_named(examiners, lead.key) if lead.key else None
     elif options.key and (named := examiner_named(examiners, options.key)):

@@ -54,7 +54,8 @@ class Ledger:
 
     def refuse(self, where: Bools | pd.Series, field: str, fault: Any, remedy: Any) -> None:
         """Record a problem with this field of these entries. A fault or remedy may be one for each."""
-        where = np.asarray(where, dtype=bool)
+        if not (where := np.asarray(where, dtype=bool)).any():
+            return
         found = self.entries.loc[where, ["part", "row", f"{field}_column", field]].assign(
             fault=fault, remedy=remedy
         )

@@ -1,5 +1,6 @@
 """What is special to the cells of other measures: words for scores, blanks, and scores of whole teeth."""
 
+from perio_dash.study.measures import ATTACHMENT, DEPTH
 from perio_dash.study.reading.cells.ledger import Ledger
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.questions import Doubt, Question, says
@@ -47,10 +48,13 @@ def meanings_of(ledger: Ledger, options: ReadOptions) -> dict[str, str]:
     return {text: str(score) for text, score in found.items()} | _coded_one_and_two(ledger, numbers, options)
 
 
-def lacks_zeros(ledger: Ledger, meanings: dict[str, str]) -> bool:
+def could_blanks_be_zeros(ledger: Ledger, meanings: dict[str, str], options: ReadOptions) -> bool:
     """Whether only findings were written down, so that a blank may mean that there was none."""
-    texts = ledger.entries["depth"].unique()
-    return len(texts) > 0 and not any(number_of(meanings.get(text, text)) == 0 for text in texts)
+    measure = ledger.measure
+    if not ledger.blanks or measure in (DEPTH, ATTACHMENT) or ledger.layouts[0].name == "Open Dental":
+        return False
+    numbers = {number_of(meanings.get(text, text)) for text in ledger.entries["depth"].unique()}
+    return bool(numbers) and (0 not in numbers or options.answer(f"blank:{measure.name}") == "zero")
 
 
 def settle_blanks(ledger: Ledger, options: ReadOptions) -> None:

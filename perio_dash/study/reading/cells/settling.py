@@ -49,8 +49,7 @@ def _with_values(parts: list[Part], measure: Measure, options: ReadOptions, lead
     """The entries that have a reading, with its level."""
     ledger = gather(parts, measure, options)
     meanings = scores.meanings_of(ledger, options)
-    could_be_zeros = scores.lacks_zeros(ledger, meanings) or options.answer(f"blank:{measure.name}") == "zero"
-    if ledger.blanks and could_be_zeros and measure.name not in ("depth", "attachment"):
+    if scores.could_blanks_be_zeros(ledger, meanings, options):
         ledger = gather(parts, measure, options, with_blanks=True)
         ledger.entries.loc[ledger.entries["blank"], "depth"] = "0"
     if lead:

@@ -5,10 +5,37 @@ import pandas as pd
 from perio_dash.study.reading.columns.depth_columns import DepthColumn
 from perio_dash.study.reading.columns.roles import Roles
 from perio_dash.study.reading.headers import key, other_measure
-from perio_dash.study.reading.vocabulary import is_a_key
+from perio_dash.study.reading.vocabulary import is_a_key, means
+from perio_dash.study.scenario import MOST_EXAMINERS
 from perio_dash.study.study import usual_standard
 
+FIRST_COLUMNS = 3
 STEADY = 0.7  # the share of sites at which a column must have one value, to be taken for a key unasked
+
+
+def _has_key(roles: Roles, names: list[str]) -> bool:
+    given = key(roles.options.key or "")
+    return any(key(name) == given or (is_a_key(name) and not means(name, "yes")) for name in names)
+
+
+def is_a_class(roles: Roles) -> bool:
+    """Whether the table has an answer key, or one lies beside it."""
+    examiners = [name for c in roles.columns("examiner") for name in roles.contents.distinct(c)]
+    in_columns = roles.columns("key") or roles.keys_among(roles.columns("examiner_depth"))
+    return bool(roles.beside_key or in_columns or _has_key(roles, examiners))
+
+
+def find_class_list(roles: Roles) -> None:
+    """A column such as "Name" that lists the key names the examiners. An "ID" beside it is theirs too."""
+    headers = roles.table.headers
+    if roles.has_examiners or roles.columns("examiner1"):
+        return
+    ids = [c for c in roles.columns("subject") if key(headers[c]) == "id" and c not in roles.given]
+    for c in sorted([*ids, *roles.open()])[:FIRST_COLUMNS]:
+        names = roles.contents.distinct(c)
+        if 2 < len(names) <= MOST_EXAMINERS and _has_key(roles, names):
+            roles.role |= {**dict.fromkeys(ids, "ignore"), c: "examiner"}
+            return
 
 
 def _holds_a_key(roles: Roles, column: int) -> bool:

@@ -4,6 +4,7 @@ import pandas as pd
 
 from perio_dash.study.reading.columns.contents import are_teeth
 from perio_dash.study.reading.columns.depth_columns import ONE_SITE_A_ROW, DepthColumn
+from perio_dash.study.reading.columns.key_column import is_a_class
 from perio_dash.study.reading.columns.roles import PLACE_ROLES, Roles
 from perio_dash.study.reading.columns.site_columns import tooth_columns
 from perio_dash.study.reading.headers import other_measure
@@ -91,7 +92,7 @@ def _ask_for_subject(roles: Roles, by_rows: bool) -> None:
     choices = sorted(roles.free(), key=lambda c: (contents.is_numeric(c), -len(set(contents.sample(c)))))
     could_be_one_mouth = has_places and not _places_recur(roles)
     needs_one = not (by_rows or roles.several or could_be_one_mouth)
-    if not (choices or needs_one):
+    if not (choices or needs_one) or (could_be_one_mouth and is_a_class(roles)):
         return
     answers = roles.each_as("subject", [*choices, *unheaded])
     if by_rows and not has_places:

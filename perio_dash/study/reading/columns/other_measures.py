@@ -23,7 +23,6 @@ from perio_dash.study.reading.vocabulary import (
     words,
 )
 
-NO_READINGS = ("total", "share", "difference", "date", "remark", "stage")
 Words = tuple[str, ...]
 
 
@@ -97,27 +96,27 @@ def _on_its_own(layout: Layout, column: int, is_alone: bool) -> DepthColumn | No
     return depth if is_alone or not left else None
 
 
-def _could_hold_readings(contents: Contents, column: int, header: str) -> bool:
-    if "%" in header or mentions(header, *NO_READINGS) or not (contents.body[:, column] != "").any():
+def is_a_summary(header: str) -> bool:
+    """Whether a header is like "mean CAL", "BOP %" or "CAL baseline", and so heads no readings of the day."""
+    return "%" in header or mentions(header, "total", "share", "difference", "date", "remark", "stage")
+
+
+def _holds_something_else(contents: Contents, column: int, header: str) -> bool:
+    """Whether a header such as "PI" stands over words that are no scores."""
+    if not could_be_a_name(header) or not contents.sample(column):
         return False
-    is_a_value = contents.is_numeric(column) or contents.mostly(column, score_of)
-    return is_a_value or not could_be_a_name(header) or not contents.sample(column)
+    return not (contents.is_numeric(column) or contents.mostly(column, score_of))
 
 
 def columns_by_measure(layout: Layout, options: ReadOptions) -> dict[str, list[int]]:
     """The columns that the user named for each measure, or else those whose headers name it."""
-    headers, contents = layout.table.headers, Contents(layout.table.body, options)
+    body, contents = layout.table.body, Contents(layout.table.body, options)
     found: dict[str, list[int]] = {}
-    for c, header in enumerate(headers):
-        if c not in layout.roles and (measure := measure_in(header)):
+    for c, header in enumerate(layout.table.headers):
+        measure = None if c in layout.roles else measure_in(header)
+        if measure and not is_a_summary(header) and not _holds_something_else(contents, c, header):
             found.setdefault(measure, []).append(c)
-    for measure, own in list(found.items()):
-        if any(_could_hold_readings(contents, c, headers[c]) for c in own):
-            found[measure] = [
-                c for c in own if "%" not in headers[c] and not mentions(headers[c], *NO_READINGS)
-            ]
-        else:
-            del found[measure]
+    found = {measure: own for measure, own in found.items() if any((body[:, c] != "").any() for c in own)}
     for measure in set(layout.given.values()) & set(BESIDE_DEPTH):
         found[measure] = sorted(c for c, role in layout.given.items() if role == measure)
     return found

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from perio_dash.errors import require
-from perio_dash.study.measures import MEASURES, in_chart_order
+from perio_dash.study.measures import in_chart_order
 from perio_dash.study.reading.columns.layouts import Layout, layout_of
 from perio_dash.study.reading.columns.other_measures import columns_by_measure, measure_in
 from perio_dash.study.reading.columns.roles import PLACE_ROLES, columns_named
@@ -84,7 +84,6 @@ def _led_by_another(layouts: list[Layout], held: dict[Layout, str], options: Rea
     notes = [
         f"{each.table.sheet.name} has no readings and was not read" for each in layouts if each not in held
     ]
-    notes.append(f"There are no probing depths; the readings are of {MEASURES[first].noun}")
     kept = [layout_for(layout, first, options, len(leading) > 1) for layout in leading]
     aside = {layout: measure for layout, measure in held.items() if measure != first}
     return Understanding(_without_shared_prefix(kept), notes, [], aside, first)

@@ -7,13 +7,13 @@ import numpy as np
 
 from perio_dash.study.measures import MEASURES, in_chart_order
 from perio_dash.study.reading.columns.layouts import Layout, layout_of
-from perio_dash.study.reading.columns.other_measures import NO_READINGS, besides_measure, measure_in
+from perio_dash.study.reading.columns.other_measures import besides_measure, is_a_summary, measure_in
 from perio_dash.study.reading.columns.roles import is_depth
 from perio_dash.study.reading.headers import NHANES, usual_role
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.tables.table import Table
 from perio_dash.study.reading.values import is_no_reading, score_of
-from perio_dash.study.reading.vocabulary import fold, is_a_key, measure_of, mentions
+from perio_dash.study.reading.vocabulary import fold, is_a_key, measure_of
 
 MOST_SCORES = 12  # different texts in a column of scores
 
@@ -74,8 +74,7 @@ def layout_for(layout: Layout, measure: str, options: ReadOptions, several: bool
     own = [c for c, role in layout.given.items() if role == measure] or [
         c
         for c, header in enumerate(table.headers)
-        if measure_in(header) == measure and c not in layout.given
-        if "%" not in header and not mentions(header, *NO_READINGS)
+        if measure_in(header) == measure and c not in layout.given and not is_a_summary(header)
     ]
     headers = [_as_for_depth(header) if c in own else header for c, header in enumerate(table.headers)]
     if len(readers := [c for c in own if not is_a_key(headers[c])]) == 1:

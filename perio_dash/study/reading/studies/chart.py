@@ -98,18 +98,18 @@ class Chart:
             return None
         self.ledgers.pop(ATTACHMENT.name, None)
         self.errors.pop(ATTACHMENT.name, None)
-        if self.options.measures and RECESSION.name in self.parts:
-            for name in {DEPTH.name, RECESSION.name} & set(self.errors):
-                raise self.errors[name]
+        error = self.errors.get(DEPTH.name) or self.errors.get(RECESSION.name)
+        if error and self.options.measures and RECESSION.name in self.parts:
+            raise error
         both = margins.added(depth, recession) if depth and recession else None
         return both if both is not None and len(both) else None
 
 
-def _read_all(chart: Chart) -> pd.DataFrame | None:
-    """Read what is wanted, and raise the first error that must stop it. Returns any attachment worked out."""
+def _read_all(chart: Chart) -> tuple[Ledger, pd.DataFrame | None]:
+    """The lead, and any attachment that was worked out; or the first error that must stop the study."""
     options, computed = chart.options, None
     for name in chart.parts:
-        if chart.lead is None and not options.measures:
+        if chart.lead is None and not options.measures:  # the first that has readings must be sound
             chart.read(name)
             if name in chart.errors:
                 raise chart.errors[name]
@@ -126,7 +126,7 @@ def _read_all(chart: Chart) -> pd.DataFrame | None:
         chart.read(next(iter(chart.parts)))
     if chart.lead is None:
         raise [*chart.errors.values(), *chart.blank.values()][0]
-    return computed
+    return chart.lead, computed
 
 
 def _standard(lead: Ledger, options: ReadOptions) -> tuple[str | None, bool]:
@@ -147,40 +147,44 @@ def _study(entries: pd.DataFrame, measure: Measure, options: ReadOptions) -> Stu
     return Study(readings, scale, measure=measure)
 
 
+def _used(chart: Chart, read: list[str]) -> list[str]:
+    """The measures whose cells went into these."""
+    sources = [] if set(read) <= set(chart.ledgers) else [DEPTH.name, RECESSION.name]
+    return [name for name in chart.ledgers if name in (*read, *sources)]
+
+
 def _notes(chart: Chart, lead: Ledger, read: list[str]) -> list[str]:
     notes = list(lead.notes)
-    for name in read:
-        if (ledger := chart.ledgers.get(name)) is None:
-            notes.append("Attachment level was worked out as depth plus recession, within each examination")
-        elif ledger is not lead:
+    for ledger in (chart.ledgers[name] for name in _used(chart, read)):
+        if ledger is not lead:
             own = [note for note in ledger.notes if note not in lead.notes or "skipped" in note]
             notes += [
                 note if note.startswith("Attachment") else f"{ledger.measure.label}: {note}" for note in own
             ]
+    if not set(read) <= set(chart.ledgers):
+        notes.append("Attachment level was worked out as depth plus recession, within each examination")
     left_out = [name for name in chart.errors if name in (*chart.wanted, DEPTH.name)]
     notes += [left_out_note(name, chart.errors[name]) for name in in_chart_order(left_out)]
-    if unread := [name for name in chart.parts if name not in (*read, *left_out, *chart.blank)]:
+    if unread := [name for name in chart.parts if name not in (*_used(chart, read), *left_out, *chart.blank)]:
         nouns = listed(MEASURES[name].noun for name in unread)
         notes.append(f"There is also {nouns}, not used here (--measure NAME)")
-    if DEPTH.name in chart.blank:
-        notes.append(f"There are no probing depths; the readings are of {lead.measure.noun}")
+    if DEPTH.name in chart.blank or DEPTH.name not in chart.parts:
+        notes.insert(0, f"There are no probing depths, so {MEASURES[read[0]].noun} is the first measure")
     return notes
 
 
 def chart_of(parts: dict[str, list[Part]], options: ReadOptions, name: str) -> Assembled:
     """The study of these tables. It has the first measure that can be read, and any that is wanted."""
     chart = Chart(parts, options)
-    computed = _read_all(chart)
-    assert chart.lead is not None
-    lead = chart.lead
+    lead, computed = _read_all(chart)
     entries = {each: ledger.entries for each, ledger in chart.ledgers.items() if each in chart.wanted}
     if computed is not None:
         entries[ATTACHMENT.name] = computed
     read = list(in_chart_order(entries)) or [lead.measure.name]
-    ledgers = [lead, *(chart.ledgers[each] for each in read if each in chart.ledgers)]
+    ledgers = [lead, *(chart.ledgers[each] for each in _used(chart, read))]
     for ledger in ledgers:
         mark_as_read(ledger.layouts, ledger.measure)
-    standard, has_key = _standard(lead, options)
+    standard, has_key = _standard(chart.ledgers.get(read[0], lead), options)
     first, *others = (_study(entries.get(each, lead.entries), MEASURES[each], options) for each in read)
     study = replace(
         first,

@@ -1,18 +1,16 @@
-"""Whether a file's dates or visits are repeats or rounds, and which rows each round has."""
+"""Whether a file's dates or visits are repeats or rounds, and which of them make up each round."""
 
 import datetime
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from perio_dash.errors import InputError, Problem, require
+from perio_dash.errors import InputError, require
 from perio_dash.study.measures import MEASURES
 from perio_dash.study.reading.cells.key import find_key
 from perio_dash.study.reading.cells.ledger import READER
 from perio_dash.study.reading.cells.replicates import label_of
-from perio_dash.study.reading.cells.rows import unmerged
 from perio_dash.study.reading.cells.settling import gather
 from perio_dash.study.reading.columns.date_column import date_column, is_plainly_when
 from perio_dash.study.reading.columns.layouts import Layout
@@ -23,14 +21,12 @@ from perio_dash.study.reading.dates import (
     date_of,
     grouped,
     month_in,
-    without_time,
 )
-from perio_dash.study.reading.files.sheets import Texts
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.parts.titles import Part
 from perio_dash.study.reading.questions import Doubt, Question, quoted, says
-from perio_dash.study.reading.values import is_no_reading
-from perio_dash.study.reading.vocabulary import fold, mentions
+from perio_dash.study.reading.studies.round_rows import in_rounds, when_of
+from perio_dash.study.reading.vocabulary import mentions
 from perio_dash.study.study import PLACE, natural_order
 from perio_dash.words import count, listed
 
@@ -46,30 +42,13 @@ class Round(NamedTuple):
     date: datetime.date | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class When:
-    """A table's column of dates or visits, and each row's text there."""
-
-    column: int
-    texts: Texts
-
-
-def _when(layout: Layout, options: ReadOptions) -> When | None:
-    if (c := date_column(layout, options)) is None:
-        return None
-    codes, texts = pd.factorize(unmerged(replace(layout, roles={c: "date"}), [])[:, c])
-    spelled: dict[str, str] = {}
-    bare = ["" if is_no_reading(text) else without_time(text) for text in texts]
-    return When(c, np.array([spelled.setdefault(label_of(text), text) for text in bare], dtype=object)[codes])
-
-
 class Timeline:
     """The dates or visits of a file's readings. An answer key that has at most one holds for all."""
 
     def __init__(self, parts: Parts, options: ReadOptions) -> None:
         self.parts, self.options = parts, options
         self.measure, self.leading = next(iter(parts.items()))
-        self.whens = [_when(part.layout, options) for part in self.leading]
+        self.whens = [when_of(part.layout, options) for part in self.leading]
         self.texts = list(
             dict.fromkeys(text for when in self.whens if when for text in pd.unique(when.texts) if text)
         )
@@ -113,8 +92,9 @@ class Timeline:
             mentions(header, "date") and max(map(len, self.texts)) < 4
         ):  # as days 1 to 3 are
             groupings = [{text: k for k, text in enumerate(self.texts)}]
+        dated = entries[entries["when"] != ""]
         for grouping in groupings:
-            own = entries[entries["when"] != ""].assign(round=lambda table: table["when"].map(grouping))  # noqa: B023
+            own = dated.assign(round=dated["when"].map(grouping))
             own = own[own.duplicated(["round", *PLACE], keep=False)]
             has_patients = is_plainly_when(header) or own.groupby("round")["subject"].nunique().median() > 1
             if has_patients and (own[~own["is_key"]].groupby("examiner")["round"].nunique() > 1).any():
@@ -145,6 +125,9 @@ class Timeline:
                 f"{self.texts[0]!r} is not used, since day and month could be swapped "
                 "(--answer calendar=dmy or mdy)"
             )
+        for part, when in zip(self.leading, self.whens, strict=True):
+            if date and when and when.column not in part.layout.roles and len(self.texts) == 1:
+                part.layout.also_read[when.column] = "Date"
         if entries is None or (entries["replicate"] == "").all():
             return Round(self.parts, date=date)
         reading = [*READER, "replicate", "turn"]
@@ -212,36 +195,6 @@ class Timeline:
             ([text for text in dates if dates[text] in group], str(group[0]), group[0]) for group in groups
         ]
 
-    def _rows(self, part: Part, groups: list[list[str]]) -> list[Part | None]:
-        """A table as each round has it."""
-        layout, table = part.layout, part.layout.table
-        examiners = [unmerged(layout, [])[:, c] for c in layout.columns("examiner")]
-        names = examiners[0] if examiners else [part.title.examiner if part.title else ""] * len(table.body)
-        is_key = np.array([fold(name) == fold(self.timeless or "\n") for name in names], dtype=bool)
-        is_key |= all(depth.is_key for depth in layout.depths)
-        if (when := _when(layout, self.options)) is None:
-            text = "No column says which round its readings belong to. Add one (--column date=HEADER)."
-            return [
-                part if is_key.all() else Part(replace(layout, questions=[Question(text)]), part.title)
-            ] * len(groups)
-        filled = (table.body[:, [depth.column for depth in layout.depths]] != "").any(axis=1)
-        lost = filled & ~is_key & ~np.isin(when.texts, [text for group in groups for text in group])
-        problems = tuple(
-            Problem(
-                table.sheet.name, int(table.rows[k]), when.column, table.name_of(when.column), when.texts[k],
-                "names none of the rounds", "Fill in the date or visit, or exclude the row.",
-            )
-            for k in np.flatnonzero(lost)
-        )  # fmt: skip
-        layout.also_read[when.column] = "Round"
-        layout = replace(
-            layout,
-            table=replace(table, problems=(*table.problems, *problems)),
-            roles=layout.roles | {when.column: "ignore"},
-        )
-        masks = [is_key | np.isin(when.texts, group) for group in groups]
-        return [Part(replace(layout, in_round=mask), part.title) if mask.any() else None for mask in masks]
-
     def rounds(self) -> list[Round]:
         """The rounds, earliest first; or a `Doubt`."""
         said = self.options.answer("dates")
@@ -259,7 +212,10 @@ class Timeline:
                 "Check the column of dates (--column date=HEADER)."
             )
         texts = [own for own, _, _ in groups]
-        split = {name: [self._rows(part, texts) for part in own] for name, own in self.parts.items()}
+        split = {
+            name: [in_rounds(part, texts, self.timeless, self.options) for part in own]
+            for name, own in self.parts.items()
+        }
         rounds = []
         for k, (_, label, date) in enumerate(groups):
             parts = {name: [part for each in own if (part := each[k])] for name, own in split.items()}

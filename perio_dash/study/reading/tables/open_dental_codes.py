@@ -13,7 +13,6 @@ from perio_dash.study.reading.values import number_of
 from perio_dash.study.teeth import SITES
 
 FLAGS = {"bleeding": 1, "suppuration": 2, "plaque": 4, "calculus": 8}
-NO_READING = "missing"
 ABOVE_THE_JUNCTION = 100  # 105 stands for −5
 
 
@@ -29,7 +28,7 @@ def _plain(text: str) -> str:
     number = number_of(text)
     if number is not None and ABOVE_THE_JUNCTION <= number < ABOVE_THE_JUNCTION + 20:
         return f"{ABOVE_THE_JUNCTION - number:g}"
-    return NO_READING if number == -1 else text
+    return "" if number == -1 else text
 
 
 def decoded(table: Table) -> Table:
@@ -66,7 +65,7 @@ def flagged(flags: Table, probing: Table) -> dict[str, Table]:
         is_set = np.where(is_a_sum, sums.clip(min=0), 0).astype(int) & flag > 0
         if is_set.any():
             cells = body.copy()
-            scores = np.where(is_set, "1", np.where(was_probed, "0", NO_READING))
+            scores = np.where(is_set, "1", np.where(was_probed, "0", ""))
             cells[:, columns] = np.where(is_a_sum, scores.astype(object), body[:, columns])
             note = "Open Dental stores only what was found, so any other probed site counted as no"
             found[measure] = replace(flags, body=cells[order], rows=rows[order], notes=(note,))

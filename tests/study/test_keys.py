@@ -1,0 +1,68 @@
+"""Reading a class with an answer key."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from perio_dash import InputError
+from perio_dash.spreadsheets import to_csv
+from perio_dash.study.teeth import SITES
+from tests.helpers import read
+
+KEY = "tooth,site,depth\n46,MB,3\n46,DB,6"
+CLASS = "student,tooth,site,depth\nAna,46,MB,4\nAna,46,DB,6\nBo,46,MB,3\nBo,46,DB,5"
+BESIDE = "student,tooth,site,depth,{}\nAna,46,MB,4,3\nAna,46,DB,6,6\nBo,46,MB,3,3\nBo,46,DB,5,6"
+
+
+@pytest.mark.parametrize(
+    ("files", "given", "name"),
+    [
+        (BESIDE.format("True depth"), None, "True depth"),
+        (BESIDE.format("Kilgore"), "kilgore", "Kilgore"),
+        ("tooth,site,Ana,Bo,Answer key\n46,MB,4,3,3.5\n46,DB,6,5,6", None, "Answer key"),
+        ("Name,46MB,46DB\nAna,4,6\nTruth,3,6\nBo,3,5", None, "Truth"),
+        ({"class.csv": CLASS, "answers.csv": KEY}, None, "answers"),
+        ({"class.csv": CLASS, "frasaco.csv": KEY}, "frasaco.csv", "frasaco"),
+    ],
+    ids=["column", "named column", "examiner column", "row", "file", "named file"],
+)
+def test_a_key_wherever_it_is(files, given, name):
+    study = read(files, key=given)
+    assert (study.standard, study.has_key, len(study.subjects)) == (name, True, 1)
+    depths = study.readings.groupby("examiner")["depth"].agg(list).to_dict()
+    assert depths == {"Ana": [6, 4], "Bo": [5, 3], name: [6, 3]}
+    assert ("taken for an answer key" in " ".join(study.notes)) == (given is None)
+
+
+def test_a_key_is_not_assumed_beside_a_standard():
+    assert not read({"class.csv": CLASS, "key.csv": KEY}, standard="key").has_key
+    assert read(BESIDE.format("key").replace("Bo", "S"), answers=(("subject", "one"),)).examiners == [
+        "Ana",
+        "S",
+    ]
+    with pytest.raises(InputError, match="no examiner, column, sheet or file 'Zed'"):
+        read(CLASS, key="Zed")
+
+
+def test_a_key_that_differs_from_itself():
+    with pytest.raises(InputError, match="row 4, column 'key': '2' differs from the key's '3'.*row 2"):
+        read(BESIDE.format("key").replace("MB,3,3", "MB,3,2"), key="key")
+
+
+def test_one_key_for_several_typodonts_with_a_site_lacking():
+    students = "typodont,student,tooth,site,calculus\n" + "".join(
+        f"{model},Ana,46,{site},yes\n" for model in "XY" for site in ("MB", "DB")
+    )
+    study = read({"class.csv": students, "key.csv": "tooth,site,calculus\n46,MB,no"})
+    assert study.readings.query("examiner == 'key'")["subject"].tolist() == ["X", "Y"]
+    assert study.measures == ["calculus"] and "The key lacks 2 sites ('46 DB')" in " ".join(study.notes)
+
+
+@pytest.mark.parametrize("form", ["S_{:02}", "2023{:04}"])
+def test_a_hundred_students_are_not_asked_about_though_one_guesses(form):
+    rng = np.random.default_rng(1)
+    key = rng.integers(2, 9, 24)
+    columns = {form.format(k): key + rng.integers(-1, 2, 24) for k in range(1, 100)}
+    columns[form.format(100)] = rng.integers(1, 12, 24)
+    table = pd.DataFrame({"tooth": np.repeat([16, 26, 36, 46], 6), "site": SITES * 4, "Key": key, **columns})
+    assert read(to_csv(table)).trainees == sorted(columns)
