@@ -27,7 +27,7 @@ from perio_dash.posterior.bias.classes import ExaminerClasses, Merge
 from perio_dash.posterior.diagnostics.cautions import study_cautions
 from perio_dash.posterior.diagnostics.checks import misfit_sentences, predictive_checks
 from perio_dash.posterior.diagnostics.parameters import parameter_table
-from perio_dash.posterior.intervals import agreement_table, estimate, shortest
+from perio_dash.posterior.intervals import agreement_table, estimate, long_run_limits
 from perio_dash.progress import Progress, part, silent
 from perio_dash.study.mixes import DAY
 from perio_dash.study.study import Study
@@ -158,7 +158,11 @@ class Fit:
     @cached_property
     def long_run(self) -> pd.DataFrame:
         """Agreement over endlessly many sites. `second` is empty for true depth."""
-        return agreement_table(pairs_of(self.study), long_run_draws(self.posterior, self.mix), shortest)
+        return agreement_table(
+            pairs_of(self.study),
+            long_run_draws(self.posterior, self.mix),
+            long_run_limits(self.study.measure),
+        )
 
     @property
     def long_run_sites(self) -> str | None:

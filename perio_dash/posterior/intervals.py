@@ -8,8 +8,10 @@ import pandas as pd
 from perio_dash.agreement.indices import INDICES
 from perio_dash.arrays import Floats
 from perio_dash.numerics.statistics import shortest_interval
+from perio_dash.study.measures import RECESSION, Measure
 
 QUANTILES = (0.5, 0.025, 0.975)
+NEARLY_PERFECT = 99.5
 ESTIMATE = ["estimate", "lower", "upper"]
 UNDEFINED = "Kappa is undefined: the model mostly expects every reading to be the same."
 
@@ -35,6 +37,22 @@ def shortest(draws: Floats) -> Floats:
             own = draws[:, *place]
             found[place][1:] = shortest_interval(own[~np.isnan(own)], 0.95)
     return found
+
+
+def shortest_or_perfect(draws: Floats) -> Floats:
+    """Like `shortest`, but a percentage's upper limit within half a point of 100 is 100.
+
+    Margins seldom differ by 2 mm. No day's readings can tell so rare a thing from none at all, and the last
+    tenths of a point would rest on the priors alone.
+    """
+    found = shortest(draws)
+    found[..., 2] = np.where(found[..., 2] > NEARLY_PERFECT, 100.0, found[..., 2])
+    return found
+
+
+def long_run_limits(measure: Measure) -> Callable[[Floats], Floats]:
+    """How a measure's long-run agreement is summarised."""
+    return shortest_or_perfect if measure == RECESSION else shortest
 
 
 def estimate(draws: Floats) -> dict[str, float]:

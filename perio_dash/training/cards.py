@@ -16,7 +16,7 @@ from perio_dash.posterior.bias.by_depth import mean_bias
 from perio_dash.posterior.bias.slips import likely_slips
 from perio_dash.posterior.diagnostics.cautions import FEW_SITES
 from perio_dash.posterior.fit import Fit
-from perio_dash.posterior.intervals import estimate, quantiles, shortest
+from perio_dash.posterior.intervals import estimate, long_run_limits, quantiles
 from perio_dash.study.measures import DEPTH, Measure
 from perio_dash.training.card_cautions import card_cautions
 from perio_dash.training.evidence import Evidence, evidence_of, is_lacking, lack_sentence, open_sentence
@@ -101,7 +101,7 @@ def against_marks(
     The standard is held to the marks for their own repeat only, and a class to those only if it made
     repeats. A model without bias judges none.
     """
-    study = posterior.study
+    study, limits = posterior.study, long_run_limits(posterior.study.measure)
     standard = str(study.standard)
     partners = {"own": name} if name == standard else {"standard": standard, "own": name}
     if study.has_key and seen.repeated < FEW_SITES:
@@ -115,7 +115,7 @@ def against_marks(
             column = INDICES.index(index)
             met.append(agreement[:, column] >= mark)
             best = estimate(standards_own[:, column])["estimate"]
-            rows.append((against, index, mark, *shortest(agreement[:, column]), met[-1].mean(), best))
+            rows.append((against, index, mark, *limits(agreement[:, column]), met[-1].mean(), best))
     for where, mark in marks.bias.items() if name in posterior.biased else ():
         bias = mean_bias(posterior, name, low=DEEP if where == "deep" else -math.inf, mix=marks.mix).mm
         bias = bias[evenly(len(bias), len(standards_own))]

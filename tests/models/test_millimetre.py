@@ -30,9 +30,10 @@ PRIORS = MillimetrePriors(noise_median=0.5, slips=0.01, patient_lean=0.15, site_
 SCALES = {"down": Scale(), "halves": Scale("nearest", 0.5, 8), "up": Scale("up", 1, 12, 2)}
 
 
-def structure_on(scale):
+def structure_on(scale, measure="depth"):
     """Every third site is read a third and a fourth time."""
-    study = simulate(Scenario(3, EXAMINERS, "G", missing_teeth=0.7, scale=scale), seed=4)
+    scenario = Scenario(3, EXAMINERS, "G", missing_teeth=0.7, scale=scale, measures=[measure])
+    study = simulate(scenario, seed=4).of(measure)
     again = study.readings[study.codes.site % 3 == 0].assign(replicate=lambda table: table["replicate"] + 2)
     study = replace(study, readings=pd.concat([study.readings, again]))
     return Structure(study, WEAK, study.examiners_by_readings)
@@ -58,9 +59,11 @@ def posterior_of(structure, points=2):
     return spec.model.posterior(structure.study, spec, Draws(named(structure, np.array([values]))), results)
 
 
-@pytest.fixture(scope="module", params=SCALES)
+@pytest.fixture(scope="module", params=[*SCALES, "recession", "attachment"])
 def structure(request):
-    return structure_on(SCALES[request.param])
+    if request.param in SCALES:
+        return structure_on(SCALES[request.param])
+    return structure_on(Scale(), request.param)
 
 
 def test_the_gradient_against_central_differences(structure):
@@ -169,13 +172,14 @@ def test_full_skew_and_power_come_near_the_papers_log_normal():
     assert found == pytest.approx(expected, abs=0.012)
 
 
-def test_the_pymc_statement_has_the_same_density():
+@pytest.mark.parametrize("measure", ["depth", "recession", "attachment"])
+def test_the_pymc_statement_has_the_same_density(measure):
     """At two points, up to one constant and the Jacobian between the two engines' scores."""
     import pytensor
 
     from perio_dash.models.millimetre.pymc.statement import build
 
-    structure = structure_on(Scale())
+    structure = structure_on(Scale(), measure)
     chain, model = chain_of(structure), build(structure, PRIORS)
     prior, gaps = chain.target.prior, []
     with pytensor.config.change_flags(cxx=""):

@@ -1,0 +1,34 @@
+import io
+
+import pytest
+from pypdf import PdfReader
+
+from perio_dash.spreadsheets import to_csv
+from perio_dash.study.templates import in_layout
+from tests.whole_chart import small_chart
+
+pytestmark = pytest.mark.browser
+
+
+def test_a_full_chart_from_upload_to_pdf(server, open_tab):
+    """The file gives the margin with NHANES's sign under a header that does not say so, and no attachment."""
+    table = in_layout(small_chart(), "long")
+    table = table.assign(GM=-table["recession"]).drop(columns=["recession", "attachment"])
+    tab = open_tab(server, "/data")
+    tab.upload("chart.csv", to_csv(table))
+    tab.click("negative")
+    tab.click("Analyse this study")
+    tab.finish_work()
+    tab.sees(
+        "Not yet: Cy.", "Recession: Places the margin about 0.9 mm too high", "Probing provokes bleeding"
+    )
+    pages = PdfReader(io.BytesIO(tab.download("Save the PDF"))).pages
+    text = " ".join(" ".join(page.extract_text() for page in pages).split())
+    assert "Places the margin about 0.9 mm too high" in text and "Bleeding: Agreement" in text
+
+    tab.main.get_by_text("Recession", exact=True).first.click()
+    tab.settle()
+    tab.go("Bias")
+    tab.sees("Cy places the margin", "True recession (mm)")
+    tab.go("Agreement")
+    tab.sees("Agreement on recession")
