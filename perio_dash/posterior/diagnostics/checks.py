@@ -139,10 +139,10 @@ def check_table(study: Study, sets: Ints) -> pd.DataFrame:
 
 def predictive_checks(posterior: Posterior) -> pd.DataFrame:
     """The `check_table` of a fit."""
+    if posterior.study.has_key:  # errors are counted as they are, so there is no shape to misfit
+        return pd.DataFrame(columns=COLUMNS).assign(misfit=np.zeros(0, dtype=bool))
 
     def work_out() -> pd.DataFrame:
-        if posterior.study.has_key:  # errors are counted as they are, so there is no shape to misfit
-            return pd.DataFrame(columns=COLUMNS).assign(misfit=np.zeros(0, dtype=bool))
         readings = len(posterior.study.readings)
         draws = evenly(len(posterior.kept), min(SETS, max(MOST_LEVELS_HELD // readings, LEAST_SETS)))
         rng = posterior.results.rng("checks")
