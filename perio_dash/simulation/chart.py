@@ -42,8 +42,9 @@ def _true_chart(
     depths: pd.DataFrame, scenario: Scenario, streams: dict[str, np.random.Generator]
 ) -> pd.DataFrame:
     truth = depths.copy()
+    mouths_differ = scenario.design != CLASS  # a typodont is made to be typical
     if {RECESSION.name, ATTACHMENT.name} & set(scenario.measures):
-        recession = draw_recession(depths, streams[RECESSION.name])
+        recession = draw_recession(depths, mouths_differ, streams[RECESSION.name])
         if scenario.design == CLASS:
             step = scenario.scale.step
             recession = np.maximum(
@@ -53,7 +54,9 @@ def _true_chart(
         truth["true_attachment"] = truth["true_depth"] + truth["true_recession"]
     for name in scenario.measures:
         if not MEASURES[name].in_mm:
-            truth[f"true_{name}"] = draw_scores(locate(depths, "fdi"), MEASURES[name], streams[name])
+            truth[f"true_{name}"] = draw_scores(
+                locate(depths, "fdi"), MEASURES[name], mouths_differ, streams[name]
+            )
     return truth
 
 
@@ -93,6 +96,8 @@ def true_joint_tables(
     assert study.truth is not None
     scenario, own, rng = study.truth.scenario, study.of(measure), np.random.default_rng(seed)
     sites = scored(locate(study.truth.depths, "fdi"), own.measure)
+    if own.measure == ATTACHMENT:  # a saved study keeps the truth only of the measures that it has
+        sites = sites.assign(true_recession=sites["true_attachment"] - sites["true_depth"])
     copies = -(-pairs // len(sites))
     # Numbers and categories are far quicker to group than text.
     subject = pd.factorize(sites["subject"])[0] * copies + np.arange(copies)[:, None]

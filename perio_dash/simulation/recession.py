@@ -21,11 +21,12 @@ MM_A_SCORE = 2.2
 MARGIN_SHARE = 0.5  # of an examiner's leans and slips in depth
 
 
-def draw_recession(sites: pd.DataFrame, rng: np.random.Generator) -> Floats:
+def draw_recession(sites: pd.DataFrame, mouths_differ: bool, rng: np.random.Generator) -> Floats:
     """In millimetres, for sites with a `true_depth`. No margin lies further above than its pocket is deep."""
     score = sites["site"].map(BY_SITE).fillna(0.0).to_numpy(dtype=float)
-    score = score + SUBJECT_SD * shared_normals(sites, ["subject"], rng)
-    score += TOOTH_SD * shared_normals(sites, ["subject", "tooth"], rng)
+    if mouths_differ:
+        score = score + SUBJECT_SD * shared_normals(sites, ["subject"], rng)
+    score = score + TOOTH_SD * shared_normals(sites, ["subject", "tooth"], rng)
     score += SITE_SD * rng.standard_normal(len(sites))
     recession = MM_A_SCORE * (score - np.clip(score, OVERGROWN_BELOW, RECEDED_ABOVE))
     return np.asarray(np.maximum(recession, -sites["true_depth"].to_numpy()))

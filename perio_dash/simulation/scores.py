@@ -45,13 +45,17 @@ def scored(located: pd.DataFrame, measure: Measure) -> pd.DataFrame:
     return teeth.drop_duplicates(once).assign(site="")
 
 
-def draw_scores(located: pd.DataFrame, measure: Measure, rng: np.random.Generator) -> Floats:
+def draw_scores(
+    located: pd.DataFrame, measure: Measure, mouths_differ: bool, rng: np.random.Generator
+) -> Floats:
     """True grades for sites with a `true_depth`. A tooth's follows its deepest site, and is on all six."""
     slope, thresholds = PREVALENCE[measure.name]
     tooth, depth = ["subject", "tooth"], located["true_depth"]
     if measure.by_tooth:
         depth = located.groupby(tooth)["true_depth"].transform("max")
-    score = slope * (depth.to_numpy() - 3) + SUBJECT_SD * shared_normals(located, ["subject"], rng)
+    score = slope * (depth.to_numpy() - 3)
+    if mouths_differ:
+        score += SUBJECT_SD * shared_normals(located, ["subject"], rng)
     score += TOOTH_SD * shared_normals(located, tooth, rng)
     score += SITE_SD * shared_normals(located, tooth if measure.by_tooth else [*tooth, "site"], rng)
     grades = np.searchsorted(thresholds, score).astype(float)

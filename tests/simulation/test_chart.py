@@ -11,6 +11,8 @@ from perio_dash import Examiner, InputError, Scale, Scenario, simulate, true_agr
 from perio_dash.simulation.chart import true_chart_agreement, true_joint_tables
 from perio_dash.simulation.exact import study_truth
 from perio_dash.simulation.teams import CHART_EXAMINERS, class_scenario
+from perio_dash.storage.perio_file import open_project, to_bytes
+from perio_dash.storage.project import Project
 from perio_dash.study.measures import MEASURES
 from perio_dash.study.schedule import everyone_turns
 from perio_dash.study.study import PLACE
@@ -90,6 +92,14 @@ def test_true_agreement_on_recession_and_scores_matches_closed_forms(chart):
     assert true_joint_tables(chart, "plaque", 100_000)["A", "S"] == pytest.approx(expected, abs=0.01)
 
 
+def test_attachment_errs_by_the_sum_of_both_biases_even_once_saved(tmp_path):
+    team = (Examiner("A", noise=0, noise_mm=0.5, bias_mm=0.9, margin_noise=0.5, margin_bias=-0.6), TEAM[1])
+    file = tmp_path / "class.perio"
+    file.write_bytes(to_bytes(Project(simulate(Scenario(1, team, measures=("attachment",), design="class")))))
+    found = by_pair(true_chart_agreement(open_project(file).study, "attachment", 20_000))
+    assert found["A", "S", "difference"] == pytest.approx(0.9 - 0.6, abs=0.02)
+
+
 def test_counted_agreement_on_depth_matches_the_quadrature_with_leans_and_a_key():
     student = Examiner("A", noise_mm=0.3, site_bias_mm=1, patient_lean=0.4, site_lean=0.3, slips=0.02)
     study = simulate(Scenario(1, (student, Examiner("Key")), "Key", design="class"))
@@ -123,6 +133,11 @@ def test_a_key_is_the_truth_at_the_middle_of_its_interval(scale):
     for name in ("recession", "calculus"):
         key = beside_truth(study, name, "Key")
         assert study.of(name).has_key and key["depth"].equals(key["true"])
+
+
+def test_no_typodont_is_as_extreme_as_a_patient_can_be():
+    truth = simulate(class_scenario(1, ["recession"]), subjects=30).truth.depths
+    assert (truth["true_recession"] == 0).groupby(truth["subject"]).mean().between(0.35, 0.95).all()
 
 
 def test_the_truth_of_a_class_is_against_the_key_and_some_students_fail():

@@ -20,19 +20,19 @@
 #let teeth-across(part) = block(breakable: false, {
   let teeth = part.teeth.len()
   let side(sites) = (
-    ([], ..(sites * teeth).map(site => text(size: 8pt, site))).map(table.cell.with(fill: luma(240))),
+    ([], ..(sites * teeth).map(site => text(size: 8pt, site))).map(grid.cell.with(fill: luma(240))),
     data.by_site.map(measure => (measure,) + ([],) * (3 * teeth)),
   )
   let sides = if data.by_site.len() > 0 { data.sites.chunks(3) } else { () }
-  let score(tooth, k) = table.cell(colspan: 3, if tooth.scored.at(k) [] else [–])
+  let score(tooth, k) = grid.cell(colspan: 3, if tooth.scored.at(k) [] else [–])
   let rows = (auto,) + ((auto,) + (0.7cm,) * data.by_site.len()) * sides.len() + (0.7cm,) * data.by_tooth.len()
   block(below: 5pt)[*#part.subject*#part.where #h(1fr) #part.turn]
   set text(size: 9pt)
-  table(
+  grid(
     columns: (2.6cm,) + (1fr,) * (3 * teeth), rows: rows, inset: (x: 2pt, y: 4pt),
     align: (x, _) => horizon + if x == 0 { left } else { center },
     stroke: (x, _) => (rest: 0.4pt, left: if calc.rem(x, 3) == 1 { 1.1pt } else { 0.4pt }),
-    strong[Tooth], ..part.teeth.map(tooth => table.cell(colspan: 3, strong(tooth.label))),
+    strong[Tooth], ..part.teeth.map(tooth => grid.cell(colspan: 3, strong(tooth.label))),
     ..sides.map(side).flatten(),
     ..data.by_tooth.enumerate().map(((k, measure)) => (measure, part.teeth.map(tooth => score(tooth, k)))).flatten(),
   )

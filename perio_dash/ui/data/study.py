@@ -110,8 +110,8 @@ def _settings(work: Workspace) -> None:
     )
     if study.has_key or work.memo("could be a key", lambda: _could_be_a_key(study)):
         bound(
-            left.checkbox,
-            "These values are known to be true (an answer key)",
+            st.checkbox,
+            "These values are an answer key",
             study.has_key,
             lambda v: change_study(work, has_key=v),
             "open key",
@@ -135,9 +135,9 @@ def _settings(work: Workspace) -> None:
 
 
 def _histogram(work: Workspace, study: Study) -> Chart:
-    """The trainees of a large study make one line."""
+    """A class, or the trainees of a large study, make one line."""
     shares, colours = depth_shares(study), work.colours
-    if study.is_large:
+    if study.is_large or (study.has_key and len(study.trainees) > 1):
         everyone = f"Average of {len(study.trainees)} {'students' if study.has_key else 'examiners'}"
         shares["examiner"] = shares["examiner"].where(shares["examiner"] == study.standard, everyone)
         shares = shares.groupby(["examiner", "depth"])["share"].mean().reset_index()
@@ -178,4 +178,4 @@ def open_study(work: Workspace) -> None:
         )
     widgets.chart(lambda: _histogram(work, study.of(drawn)), ("depths", drawn))
     widgets.table(lambda: _readings(study), "readings", "readings")
-    widgets.link("cards", "See who is ready")
+    widgets.link("class" if study.has_key else "cards", "See who is ready")

@@ -24,8 +24,7 @@ def planned_design() -> tuple[str, list[str]]:
     state = st.session_state
     is_usual = state.get("plan design", PAIRS) == PAIRS and state.get("plan measures") in (None, [DEPTH.name])
     with st.expander(TITLE, not is_usual, key="plan design open"):
-        left, right = st.columns(2)
-        design = left.radio(
+        design = st.radio(
             "Design",
             list(DESIGNS),
             format_func=DESIGNS.__getitem__,
@@ -33,7 +32,7 @@ def planned_design() -> tuple[str, list[str]]:
             persist_state="session",
             help=HELP["design"],
         )
-        measures = right.multiselect(
+        measures = st.multiselect(
             "Measures",
             list(MEASURES),
             [DEPTH.name],
@@ -72,9 +71,8 @@ def simulated_design(key: str) -> None:
 
     is_usual = scenario.design == PAIRS and len(scenario.measures) == 1
     with st.expander(TITLE, not is_usual, key=f"{key} design open"):
-        left, right = st.columns(2)
         bound(
-            left.radio,
+            st.radio,
             "Design",
             scenario.design,
             choose_design,
@@ -84,7 +82,7 @@ def simulated_design(key: str) -> None:
             help=HELP["design"],
         )
         bound(
-            right.multiselect,
+            st.multiselect,
             "Measures beside depth",
             list(scenario.measures[1:]),
             choose_measures,
