@@ -12,6 +12,9 @@ HELP = {
     "saved": "A .perio file holds a study with its settings, fits and merges.",
     "template": "Any of these layouts is read as it is. The long layout is the simplest.",
     "rounding": "What the examiners did with a depth between two marks of the probe. The paper rounds down.",
+    "recession_rounding": "What the examiners did with a margin between two marks of the probe.",
+    "is_key": "Its values are known to be true, as on a typodont, so all error is the students'.",
+    "template_measures": "Each gets its own columns. Attachment is worked out from depth and recession.",
     "step": "The distance between possible readings: 1 for whole millimetres.",
     "maximum": "The deepest reading that can be recorded. Deeper pockets are recorded as this.",
     "tolerance": "Two readings this close count as agreeing within tolerance.",
@@ -21,7 +24,7 @@ HELP = {
     "round_values": "Otherwise a depth between two steps, such as 3.5, is an error.",
     "encoding": "Change this only if names look garbled.",
     "header_row": "The row that holds the column names, if it was not found.",
-    "one_mouth": "A line of depths for each examiner, with the patient's right on the left.",
+    "one_mouth": "A line of readings for each examiner, with the patient's right on the left.",
     "role": "What this column holds.",
     "standard": (
         "The experienced examiner whom the others should match. The models take this examiner to be unbiased."

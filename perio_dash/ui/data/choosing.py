@@ -21,6 +21,7 @@ def _templates() -> None:
         list(MEASURES),
         [DEPTH.name],
         lambda name: MEASURES[name].label,
+        help=HELP["template_measures"],
         placeholder=DEPTH.label,
     ) or [DEPTH.name]
     tables = {layout: partial(template, layout, measures) for layout in TEMPLATES}

@@ -67,7 +67,8 @@ def scale_controls(scale: Scale, apply: Any, key: str) -> None:
 
 def _protocol(draft: Draft) -> None:
     options = draft.options
-    scale_controls(options.scale, lambda scale: draft.read(replace(draft.options, scale=scale)), "file")
+    if draft.study is None or any(each.measure.in_mm for each in draft.study.chart.values()):
+        scale_controls(options.scale, lambda scale: draft.read(replace(draft.options, scale=scale)), "file")
     if draft.study is not None and RECESSION.name in draft.study.measures:
         bound(
             st.columns(4)[0].selectbox,
@@ -76,7 +77,7 @@ def _protocol(draft: Draft) -> None:
             lambda v: draft.read(replace(draft.options, recession_rounding=v)),
             "file recession rounding",
             options=ROUNDINGS,
-            help="What the examiners did with a margin between two marks of the probe.",
+            help=HELP["recession_rounding"],
         )
     with st.expander("Missing-value codes, in-between depths, encoding"):
         bound(
@@ -144,7 +145,7 @@ def _standard(draft: Draft, place: Any, study: Study) -> None:
             "The standard is an answer key",
             study.has_key,
             partial(choose, study.standard),
-            help="Its values are known to be true, as on a typodont, so all error is the students'.",
+            help=HELP["is_key"],
         )
 
 

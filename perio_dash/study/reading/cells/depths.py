@@ -58,8 +58,10 @@ def depth_of(text: str, options: ReadOptions, measure: Measure = DEPTH) -> Depth
         remedy = "Open the workbook in a spreadsheet program, recalculate it and save it."
         return Depth(BAD, fault="is a formula that was never calculated", remedy=remedy)
     if value is None or not math.isfinite(value):
-        fault = "is not a number" if measure.in_mm else "is not yes, no or a grade"
-        return Depth(BAD, fault=fault, remedy=f"Type the {measure.noun}, leave the cell blank, or {AS_CODE}.")
+        fault, what = (
+            ("is not a number", measure.noun) if measure.in_mm else ("is not yes, no or a grade", "score")
+        )
+        return Depth(BAD, fault=fault, remedy=f"Type the {what}, leave the cell blank, or {AS_CODE}.")
     if scale.maximum >= 1000 and re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text):
         return Depth(
             BAD, fault="could have a decimal comma or a thousands comma", remedy="Write it without the comma."

@@ -18,7 +18,7 @@ from perio_dash.study.reading.tables.table import Table
 
 LAYOUTS = {
     "long": "one reading a row",
-    "paired": "one site a row, with two examiners and their depths",
+    "paired": "one site a row, with two examiners and their readings",
     "examiner columns": "one site a row, one column an examiner",
     "chart": "one tooth a row, one column a site",
     "wide": "one examination a row, a column for each tooth and site",
