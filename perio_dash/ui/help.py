@@ -13,7 +13,6 @@ HELP = {
     "template": "Any of these layouts is read as it is. The long layout is the simplest.",
     "rounding": "What the examiners did with a depth between two marks of the probe. The paper rounds down.",
     "recession_rounding": "What the examiners did with a margin between two marks of the probe.",
-    "is_key": "Its values are known to be true, as on a typodont, so all error is the students'.",
     "template_measures": "Each gets its own columns. Attachment is worked out from depth and recession.",
     "step": "The distance between possible readings: 1 for whole millimetres.",
     "maximum": "The deepest reading that can be recorded. Deeper pockets are recorded as this.",

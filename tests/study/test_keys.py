@@ -53,7 +53,7 @@ def test_one_key_for_several_typodonts_with_a_site_lacking():
     students = "typodont,student,tooth,site,calculus\n" + "".join(
         f"{model},Ana,46,{site},yes\n" for model in "XY" for site in ("MB", "DB")
     )
-    study = read({"class.csv": students, "key.csv": "tooth,site,calculus\n46,MB,no"})
+    study = read({"class.csv": students, "key.csv": "tooth,site,value\n46,MB,no"})
     assert study.readings.query("examiner == 'key'")["subject"].tolist() == ["X", "Y"]
     assert study.measures == ["calculus"] and "The key lacks 2 sites ('46 DB')" in " ".join(study.notes)
 

@@ -73,6 +73,16 @@ def find_key_column(roles: Roles) -> None:
         roles.role[found[0]] = "key"
 
 
+def set_aside_student_numbers(roles: Roles) -> None:
+    """In a class, an "ID" that goes with the student's name is no subject."""
+    headers, examiners = roles.table.headers, roles.columns("examiner")
+    for c in roles.columns("subject"):
+        if key(headers[c]) == "id" and c not in roles.given and examiners and is_a_class(roles):
+            pairs = pd.DataFrame(roles.table.body[:, [c, examiners[0]]]).drop_duplicates()
+            if len(pairs) > 2 and (pairs.nunique() == len(pairs)).all():
+                roles.role[c] = "ignore"
+
+
 def key_columns(roles: Roles) -> list[DepthColumn]:
     """The key's readings, under its header's name."""
     return [DepthColumn(c, roles.table.name_of(c), is_key=True) for c in roles.columns("key")]

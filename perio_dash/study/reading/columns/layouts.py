@@ -7,7 +7,12 @@ from perio_dash.arrays import Bools
 from perio_dash.study.reading.columns.depth_columns import DepthColumn, depth_columns
 from perio_dash.study.reading.columns.examiner_columns import find_examiner_columns
 from perio_dash.study.reading.columns.extras import find_count, find_tooth_marks
-from perio_dash.study.reading.columns.key_column import find_class_list, find_key_column, key_columns
+from perio_dash.study.reading.columns.key_column import (
+    find_class_list,
+    find_key_column,
+    key_columns,
+    set_aside_student_numbers,
+)
 from perio_dash.study.reading.columns.lacking import ask_for_depths, ask_for_keys, doubt_vague_depth
 from perio_dash.study.reading.columns.roles import Roles, is_depth
 from perio_dash.study.reading.columns.site_columns import find_site_columns, find_tooth_columns
@@ -76,6 +81,7 @@ def layout_of(
     find_class_list(roles)
     _find_depths(roles)
     find_key_column(roles)
+    set_aside_student_numbers(roles)
     doubt_vague_depth(roles)
     find_tooth_marks(roles)
     name, depths = depth_columns(roles)

@@ -4,12 +4,12 @@ from perio_dash.study.measures import MEASURES, in_chart_order
 from perio_dash.study.reading.columns.layouts import Layout
 from perio_dash.study.reading.columns.other_measures import columns_by_measure, measure_in
 from perio_dash.study.reading.columns.roles import is_depth
-from perio_dash.study.reading.headers import is_initials, other_measure
+from perio_dash.study.reading.headers import examiner_named, is_initials, other_measure
 from perio_dash.study.reading.options import BESIDE_DEPTH, ReadOptions
 from perio_dash.study.reading.parts.pairing import compare
 from perio_dash.study.reading.parts.without_depths import first_of_rows
 from perio_dash.study.reading.values import MISSING_NUMBERS, value_of
-from perio_dash.study.reading.vocabulary import could_be_a_name, fold, means, measure_of, words
+from perio_dash.study.reading.vocabulary import could_be_a_name, fold, is_a_key, means, measure_of, words
 
 KEYS = ("subject", "tooth", "tooth_site", "examiner")
 
@@ -75,43 +75,48 @@ def measures_by_title(layouts: list[Layout], options: ReadOptions) -> dict[Layou
     return found
 
 
-def measures_without_depth(layouts: list[Layout], options: ReadOptions) -> dict[Layout, str]:
-    """The first measure of each sheet that has one, if no sheet holds depths."""
+def _first_measure(layout: Layout, options: ReadOptions, titles_differ: bool) -> str | None:
+    """What a sheet holds in place of depth: by the user's word, its rows, its headers or its title."""
     wanted = [] if "depth" in options.measures else list(options.measures)
-    titled = {each: measure_in(sure_measure(each.table.sheet.title) or "") for each in layouts}
-    found = {}
+    title, said = layout.table.sheet.title, options.answer(f"sheet:{layout.table.sheet.title}")
+    if said:
+        return said if said in BESIDE_DEPTH else None
+    if by_rows := first_of_rows(layout, options):
+        return by_rows
+    if headed := in_chart_order(columns_by_measure(layout, options)):
+        is_sure = wanted or measure_by_columns(layout) or set(headed) & set(layout.given.values())
+        return headed[0] if is_sure and not layout.depths else None
+    if says_depth(layout) or layout.columns("measure"):
+        return None
+    titled = measure_in(sure_measure(title) or "")
+    if titled and (titled in wanted or not layout.depths or titles_differ):
+        return titled
+    return wanted[0] if len(wanted) == 1 and _holds_scores(layout, wanted[0]) else None
+
+
+def measures_without_depth(layouts: list[Layout], options: ReadOptions) -> dict[Layout, str]:
+    """The first measure of each sheet that has one, if no sheet holds depths.
+
+    An answer key whose headers name no measure holds that of the class.
+    """
+    titled = {sure_measure(layout.table.sheet.title) for layout in layouts}
+    titles_differ = None not in titled and len(titled) > 1
+    found, keys = {}, []
     for layout in layouts:
-        said = options.answer(f"sheet:{layout.table.sheet.title}")
-        headed = in_chart_order(columns_by_measure(layout, options))
-        could_be_any = not says_depth(layout) and not layout.columns("measure") and not headed
-        if said in BESIDE_DEPTH:
-            found[layout] = said
-        elif said == "other":
-            continue
-        elif by_rows := first_of_rows(layout, options):
-            found[layout] = by_rows
-        elif (
-            headed
-            and not layout.depths
-            and (wanted or measure_by_columns(layout) or set(headed) & set(layout.given.values()))
-        ):
-            found[layout] = headed[0]
-        elif (
-            could_be_any
-            and not said
-            and (measure := titled[layout])
-            and (
-                measure in wanted
-                or not layout.depths
-                or (all(titled.values()) and len(set(titled.values())) > 1)
-            )
-        ):
+        title = layout.table.sheet.title
+        said = options.answer(f"sheet:{title}")
+        if measure := _first_measure(layout, options, titles_differ):
             found[layout] = measure
-        elif could_be_any and not said and len(wanted) == 1 and _holds_scores(layout, wanted[0]):
-            found[layout] = wanted[0]
-        elif layout.depths:
+        elif is_key_title(title, options) and not (said or says_depth(layout)):
+            keys.append(layout)
+        elif layout.depths and said != "other":
             return {}
-    return found
+    return found | dict.fromkeys(keys, in_chart_order(found.values())[0]) if found else {}
+
+
+def is_key_title(title: str, options: ReadOptions) -> bool:
+    """Whether a sheet or file is called a key, or was named as the key."""
+    return is_a_key(title) or bool(options.key and examiner_named([title], options.key))
 
 
 def _holds_scores(layout: Layout, measure: str) -> bool:

@@ -8,10 +8,10 @@ from perio_dash.study.reading.columns.layouts import Layout, layout_of
 from perio_dash.study.reading.columns.other_measures import columns_by_measure, measure_in
 from perio_dash.study.reading.columns.roles import PLACE_ROLES, columns_named
 from perio_dash.study.reading.files.sheets import Sheet
-from perio_dash.study.reading.headers import examiner_named
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.parts.examiner_files import settle_examiner_files
 from perio_dash.study.reading.parts.other_sheets import (
+    is_key_title,
     measure_by_columns,
     measures_by_title,
     measures_without_depth,
@@ -23,7 +23,7 @@ from perio_dash.study.reading.questions import Question, quoted, says
 from perio_dash.study.reading.tables.cross_tables import settle_cross_table
 from perio_dash.study.reading.tables.open_dental import join_open_dental
 from perio_dash.study.reading.tables.table import Table, table_of
-from perio_dash.study.reading.vocabulary import fold, is_a_key
+from perio_dash.study.reading.vocabulary import fold
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,9 @@ def _led_by_another(layouts: list[Layout], held: dict[Layout, str], options: Rea
     first = in_chart_order(held.values())[0]
     leading = [layout for layout in held if held[layout] == first]
     notes = [
-        f"{each.table.sheet.name} has no readings and was not read" for each in layouts if each not in held
+        f"{each.table.sheet.name} has no column of readings and was not read"
+        for each in layouts
+        if each not in held
     ]
     kept = [layout_for(layout, first, options, len(leading) > 1) for layout in leading]
     aside = {layout: measure for layout, measure in held.items() if measure != first}
@@ -96,8 +98,7 @@ def understand(sheets: list[Sheet], options: ReadOptions) -> Understanding:
     tables = join_open_dental(tables, options)
     require(tables, "Every sheet is hidden. Unhide the sheet with the readings.")
     _require_columns(tables, options)
-    titles = [table.sheet.title for table in tables] if len(tables) > 1 else []
-    beside_key = any(map(is_a_key, titles)) or bool(options.key and examiner_named(titles, options.key))
+    beside_key = len(tables) > 1 and any(is_key_title(table.sheet.title, options) for table in tables)
     layouts = [layout_of(table, options, len(tables) > 1, beside_key=beside_key) for table in tables]
     if held := measures_without_depth(layouts, options):
         found = _led_by_another(layouts, held, options)
