@@ -1,5 +1,7 @@
 """Sheets and files that hold another measure than probing depth."""
 
+import re
+
 from perio_dash.study.measures import MEASURES, in_chart_order
 from perio_dash.study.reading.columns.layouts import Layout
 from perio_dash.study.reading.columns.other_measures import columns_by_measure, measure_in
@@ -75,6 +77,12 @@ def measures_by_title(layouts: list[Layout], options: ReadOptions) -> dict[Layou
     return found
 
 
+def _could_be_someone(text: str) -> bool:
+    """Whether a text names a measure only by what may be a short name or initials, as "Nic" and "BI" may."""
+    named = [word for word in re.findall(r"[^\W\d_]+", text) if other_measure(word)]
+    return bool(named) and all(len(word) == 2 or (len(word) == 3 and word.istitle()) for word in named)
+
+
 def _first_measure(layout: Layout, options: ReadOptions, titles_differ: bool) -> str | None:
     """What a sheet holds in place of depth: by the user's word, its rows, its headers or its title."""
     wanted = [] if "depth" in options.measures else list(options.measures)
@@ -83,8 +91,12 @@ def _first_measure(layout: Layout, options: ReadOptions, titles_differ: bool) ->
         return said if said in BESIDE_DEPTH else None
     if by_rows := first_of_rows(layout, options):
         return by_rows
-    if headed := in_chart_order(columns_by_measure(layout, options)):
-        is_sure = wanted or measure_by_columns(layout) or set(headed) & set(layout.given.values())
+    columns = columns_by_measure(layout, options)
+    if headed := in_chart_order(columns):
+        headers = [layout.table.headers[c] for own in columns.values() for c in own]
+        are_people = not layout.columns("examiner") and all(map(_could_be_someone, headers))
+        is_plain = measure_by_columns(layout) and not are_people
+        is_sure = wanted or is_plain or set(headed) & set(layout.given.values())
         return headed[0] if is_sure and not layout.depths else None
     if says_depth(layout) or layout.columns("measure"):
         return None
@@ -100,7 +112,8 @@ def measures_without_depth(layouts: list[Layout], options: ReadOptions) -> dict[
     An answer key whose headers name no measure holds that of the class.
     """
     titled = {sure_measure(layout.table.sheet.title) for layout in layouts}
-    titles_differ = None not in titled and len(titled) > 1
+    are_people = all(_could_be_someone(layout.table.sheet.title) for layout in layouts)
+    titles_differ = None not in titled and len(titled) > 1 and not are_people
     found, keys = {}, []
     for layout in layouts:
         title = layout.table.sheet.title
