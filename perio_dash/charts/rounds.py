@@ -5,6 +5,7 @@ the `new_standard` if there is one. `figures` have `when`, `what`, `standard`, a
 """
 
 from collections.abc import Iterable
+from typing import Any
 
 import altair as alt
 import pandas as pd
@@ -12,22 +13,23 @@ import pandas as pd
 from perio_dash.charts.style import NEUTRAL, Chart, interval_tips, rule, tip
 from perio_dash.training.cards import NO_VERDICT, NOT_YET, READY, TOO_LITTLE
 
-HEIGHT = 210
+HEIGHT = 240
 FEW_ROUNDS, MANY_ROUNDS = 3, 5
 SIGNS = {READY: "✓", NOT_YET: "✗", TOO_LITTLE: "?", NO_VERDICT: "–"}
 VERDICT_COLOURS = {READY: "#2e9e6b", NOT_YET: "#d55e00", TOO_LITTLE: NEUTRAL, NO_VERDICT: NEUTRAL}
 BREAK = "|"  # between the lines of a label
 
 
-def _across(rounds: pd.DataFrame, **options: float) -> alt.X:
+def _across(rounds: pd.DataFrame, position: float = 0.5) -> alt.X:
     crowded = len(rounds) > MANY_ROUNDS
     axis = alt.Axis(
         labelAngle=-45 if crowded else 0,
         labelExpr=f"replace(datum.label, '{BREAK}', ' ')" if crowded else f"split(datum.label, '{BREAK}')",
+        labelFlush=False,
         labelOverlap=len(rounds) > 3 * MANY_ROUNDS,
     )
     scale = alt.Scale(type="band", domain=rounds["when"].tolist(), paddingInner=0)
-    return alt.X("when:N", title=None, scale=scale, axis=axis, **{"bandPosition": 0.5, **options})  # type: ignore[arg-type]
+    return alt.X("when:N", title=None, scale=scale, axis=axis, bandPosition=position)
 
 
 def _series(rounds: pd.DataFrame, figures: pd.DataFrame, y: alt.Y, colour: str, side: int = 0) -> Chart:
@@ -35,7 +37,7 @@ def _series(rounds: pd.DataFrame, figures: pd.DataFrame, y: alt.Y, colour: str, 
     base = alt.Chart(figures[["when", "what", "standard", "estimate", "lower", "upper"]].dropna()).encode(
         _across(rounds), tooltip=[tip("what", "Figure"), *interval_tips(".2f")]
     )
-    look = {"color": colour, "xOffset": 5 * side}
+    look: dict[str, Any] = {"color": colour, "xOffset": 5 * side}
     line = base.mark_line(strokeWidth=1, opacity=0.6, strokeDash=[2, 2] if side > 0 else [1, 0], **look)
     return alt.layer(
         line.encode(y, detail="standard:N"),
@@ -65,7 +67,7 @@ def _verdicts(rounds: pd.DataFrame) -> Chart:
 def _new_standards(rounds: pd.DataFrame) -> Chart:
     changes = rounds[["when", "new_standard"]].dropna()
     base = alt.Chart(changes.assign(text=[f"New standard: {name}" for name in changes["new_standard"]]))
-    base = base.encode(_across(rounds, bandPosition=0))
+    base = base.encode(_across(rounds, position=0))
     label = base.mark_text(color=NEUTRAL, limit=150).encode(y=alt.value(-10), text="text:N")
     return base.mark_rule(color=NEUTRAL, strokeWidth=2) + label
 

@@ -58,7 +58,7 @@ def changes_shown(team: Rounds) -> Shown:
         "Examiner": [team.names[change.who] for change in changes],
         "Rounds": [f"{change.before.number} to {change.after.number}" for change in changes],
         "Change": [change.change.capitalize() for change in changes],
-        "What changed": [change_details(change) for change in changes],
+        "What changed": [change_details(change) or "Nothing clear." for change in changes],
     }
     return Shown(pd.DataFrame(text), numbers)
 

@@ -21,7 +21,7 @@ MARCH, MAY = datetime.date(2026, 3, 2), datetime.date(2026, 5, 4)
 
 
 def day(names="ABS", depths=None, **options):
-    return study_of(dict.fromkeys(names, depths or twice(POCKETS)), **options)
+    return study_of(dict.fromkeys(names, depths or twice(POCKETS * 2)), **options)
 
 
 def fitted(study=None, bias=(), **stated):
@@ -94,12 +94,12 @@ def on_patients(masses, **stated):
     return fit
 
 
-@pytest.mark.parametrize(("mix", "shares"), [(None, [0.5, 0.5, 0]), ("day", [0.5, 0.3, 0.2])])
+@pytest.mark.parametrize(("mix", "shares"), [(None, [1 / 3, 2 / 3, 0]), ("day", [0.4, 0.5, 0.1])])
 def test_all_rounds_are_judged_on_one_mix(mix, shares):
     fault = {"A": [0.0, -1.0]}
-    team = team_of(on_patients([0.8, 0.2, 0], bias=fault), on_patients([0.2, 0.4, 0.4], bias=fault), mix=mix)
-    noise = 0.1 * np.sqrt(np.dot(shares, [4, 16, 36]))
-    assert team.figures.query("examiner == 'A'")["estimate"].tolist() == pytest.approx([noise, -0.5, -1] * 2)
+    team = team_of(on_patients([0.6, 0.4, 0], bias=fault), on_patients([0.2, 0.6, 0.2], bias=fault), mix=mix)
+    noise, bias = 0.1 * np.sqrt(np.dot(shares, [4, 16, 36])), shares[0] - 1
+    assert team.figures.query("examiner == 'A'")["estimate"].tolist() == pytest.approx([noise, bias, -1] * 2)
     assert set(team.changes["change"]) == {"unclear"}
 
 
@@ -145,9 +145,14 @@ def test_a_round_that_cannot_say_gives_the_reason_in_either_order(doubtful, reas
         assert change == "unclear" and reason in sentence
 
 
+def test_noise_that_makes_shallow_sites_look_deep_is_no_evidence_on_deep_pockets():
+    change, sentence = step(on_patients([0.8, 0.2, 0]), on_patients([0.8, 0.2, 0], bias={"A": [0.0, -0.7]}))
+    assert change == "unclear" and "too few such sites in round 1 (about 16)" in sentence
+
+
 def test_bias_in_deep_pockets_needs_deep_pockets():
     change, sentence = step(fitted(day(depths=twice([1, 2] * 20))), fitted(bias={"A": [-1.0, 1.0]}))
-    assert change == "unclear" and "4 mm or more is not compared: it rests on only 0 such sites" in sentence
+    assert change == "unclear" and "4 mm or more is not compared: it rests on too few such sites" in sentence
 
 
 def test_a_new_standard_who_never_met_the_old_changes_nobodys_bias():

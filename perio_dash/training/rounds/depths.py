@@ -17,7 +17,7 @@ LEAST_OVERLAP = 0.2  # of a round's sites
 def _pooled(mixes: Sequence[DepthDistribution]) -> DepthDistribution:
     """Each counts equally."""
     depths, place = np.unique(np.concatenate([mix.depths for mix in mixes]).round(9), return_inverse=True)
-    masses = np.bincount(place, np.concatenate([mix.masses for mix in mixes]))
+    masses = np.bincount(place, np.concatenate([mix.masses for mix in mixes])).astype(float)
     return _trimmed(depths, masses)
 
 

@@ -10,11 +10,12 @@ from scipy.sparse.csgraph import connected_components
 
 from perio_dash.agreement.expected import DepthDistribution
 from perio_dash.arrays import Bools, Floats, Ints
+from perio_dash.posterior.bias.by_depth import typical_patients
 from perio_dash.posterior.diagnostics.cautions import FEW_SITES, linked_to_standard
 from perio_dash.posterior.fit import Fit
 from perio_dash.study.measures import RECESSION
 from perio_dash.study.study import Study
-from perio_dash.training.evidence import FEW_POCKETS, shared_depths
+from perio_dash.training.evidence import ENOUGH_POCKETS, FEW_POCKETS, shared_depths
 from perio_dash.training.marks import DEEP
 from perio_dash.training.rounds.series import person, round_words
 from perio_dash.words import count
@@ -61,8 +62,8 @@ def _reaches_odd_ring(met: Bools) -> Bools:
     return np.asarray(group[: len(met)] == group[len(met) :])
 
 
-def footings(study: Study) -> dict[str, Footing]:
-    """By examiner."""
+def footings(study: Study, deep_share: float) -> dict[str, Footing]:
+    """By examiner. Noise makes shallow sites look deep, so no more count than the share that truly are."""
     site, examiner, _, subject = study.codes
     times = coo_array((np.ones(len(site)), (examiner, site))).toarray()
     read = times > 0
@@ -74,7 +75,7 @@ def footings(study: Study) -> dict[str, Footing]:
     return {
         name: Footing(
             shared=int(shared[e].sum()),
-            deep=int((shared_depths(study, name) >= DEEP - 1e-9).sum()),
+            deep=round(min((shared_depths(study, name) >= DEEP - 1e-9).sum(), deep_share * shared[e].sum())),
             patients=len(np.unique(subject[shared[e]])),
             read_twice=int(twice[e].sum()),
             noise_apart=bool(by_repeats[e] or by_partners[e]),
@@ -133,9 +134,10 @@ class Round:
             return f"it rests on only {count(sites, 'shared site')} {where}"
         if (patients := min(own.patients, standards.patients)) < LEAST_PATIENTS and not self.study.has_key:
             return f"it rests on only {count(patients, 'patient')} {where}, so it may be a passing lean"
-        deep = own.deep if self.study.has_key else min(own.deep, standards.deep)
-        if aspect == DEEP_BIAS and deep < FEW_POCKETS:
-            return f"it rests on only {count(deep, 'such site')} {where}"
+        # With fewer, the prior pulls a deep bias to 0, and deeper patients would seem to bring one on.
+        deep = min(own.deep, standards.deep)
+        if aspect == DEEP_BIAS and deep < (FEW_POCKETS if self.study.has_key else ENOUGH_POCKETS):
+            return f"it rests on too few such sites {where} (about {deep})"
         return ""
 
     def draws(self, who: str, aspect: str, mix: DepthDistribution) -> Floats:
@@ -147,7 +149,8 @@ class Round:
         posterior, name = self.fit.posterior, self.names[who]
         depths, masses = mix
         if aspect in (NOISE, REPEAT_NOISE):
-            return np.sqrt(posterior.scatter(name, depths, leans=aspect == NOISE) ** 2 @ masses)[self._order]
+            variance = posterior.scatter(name, depths, leans=aspect == NOISE) ** 2 @ masses
+            return np.asarray(np.sqrt(variance[self._order]))
         if aspect == DEEP_BIAS:
             masses = masses * (depths >= DEEP)
         if not masses.any():
@@ -161,7 +164,8 @@ class Round:
 
     @cached_property
     def _footings(self) -> dict[str, Footing]:
-        return footings(self.study)
+        depths, masses = typical_patients(self.fit.posterior)
+        return footings(self.study, float(masses[depths >= DEEP].sum()))
 
     @cached_property
     def _linked(self) -> set[str]:

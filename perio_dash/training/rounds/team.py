@@ -14,17 +14,17 @@ from perio_dash.agreement.expected import DepthDistribution
 from perio_dash.errors import require
 from perio_dash.posterior.fit import Fit
 from perio_dash.posterior.intervals import ESTIMATE, estimate
-from perio_dash.study.measures import DEPTH, Measure
-from perio_dash.study.mixes import DAY, MIXES
+from perio_dash.study.measures import Measure
+from perio_dash.study.mixes import DAY
 from perio_dash.study.study import Study
 from perio_dash.training.cards import READY, cards
 from perio_dash.training.marks import PassMarks, marks_sentence
 from perio_dash.training.rounds import wording
-from perio_dash.training.rounds.changes import LEAST_MM, NOISE_TIMES, Change, Terms, change_of
+from perio_dash.training.rounds.changes import Change, Terms, change_of
 from perio_dash.training.rounds.depths import named_mix, shared_mix
 from perio_dash.training.rounds.series import check_rounds, people, person
-from perio_dash.training.rounds.standing import BIAS, NOISE, Round, aspects_of
-from perio_dash.words import listed, percent
+from perio_dash.training.rounds.standing import NOISE, Round, aspects_of
+from perio_dash.words import listed
 
 SHARED = "shared"
 FIGURE_COLUMNS = ["examiner", "round", "date", "standard", "aspect", *ESTIMATE, "note"]
@@ -183,16 +183,8 @@ class Rounds:
     @property
     def method(self) -> str:
         """What the figures refer to, and what counts as a change."""
-        values = "depths" if self.measure == DEPTH else f"values of {self.measure.noun}"
-        mix = f"the {values} that every round had"
-        if self.mix or self._shared is None:
-            mix = "the sites of all rounds together" if self.mix in (DAY, None) else MIXES[str(self.mix)]
-        return (
-            f"Noise is each examiner's own scatter, apart from the standard's. In all rounds, noise and bias "
-            f"refer to {mix}. A change is reported when it is {percent(self.marks.certainty)} certain that "
-            f"noise changed by over {NOISE_TIMES - 1:.0%}, or the size of a bias by over "
-            f"{LEAST_MM[BIAS] * self.studies[-1].unit:.2g} mm."
-        )
+        mix = self.mix if self.mix or self._shared else DAY
+        return wording.method(self.studies[-1], mix, self.marks.certainty)
 
     @property
     def notes(self) -> list[str]:

@@ -3,11 +3,22 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from perio_dash.study.measures import Measure
+from perio_dash.study.measures import DEPTH, Measure
+from perio_dash.study.mixes import DAY, MIXES
+from perio_dash.study.study import Study
 from perio_dash.training.marks import DEEP
-from perio_dash.training.rounds.changes import BETTER, UNCLEAR, WORSE, Change, Shift, link_between
-from perio_dash.training.rounds.standing import BIAS, DEEP_BIAS, NOISE, Round
-from perio_dash.words import listed
+from perio_dash.training.rounds.changes import (
+    BETTER,
+    LEAST_MM,
+    NOISE_TIMES,
+    UNCLEAR,
+    WORSE,
+    Change,
+    Shift,
+    link_between,
+)
+from perio_dash.training.rounds.standing import BIAS, DEEP_BIAS, NOISE, Round, aspects_of
+from perio_dash.words import listed, percent
 
 DRIFTED, IMPROVED, MIXED, STEADY, UNKNOWN = OUTCOMES = (
     "drifted",
@@ -85,6 +96,24 @@ def change_sentence(name: str, change: Change, remarks: bool = True) -> str:
     else:
         lead = f"{name} {'shows no clear change' if found == STEADY else 'cannot be compared'} {when}."
     return " ".join(filter(None, [lead, *_remarks(change)])) if remarks else lead
+
+
+def method(study: Study, mix: str | None, certainty: float) -> str:
+    """What the figures refer to, and what counts as a change."""
+    measure = study.measure
+    values = "depths" if measure == DEPTH else f"values of {measure.noun}"
+    named = {**MIXES, DAY: "the sites of all rounds together"}
+    sites = named[mix] if mix else f"the {values} that every round had"
+    apart = "about their bias" if study.has_key else "apart from the standard's"
+    deep = ""
+    if DEEP_BIAS in aspects_of(study):
+        deep = f" ({LEAST_MM[DEEP_BIAS]:g} mm in {measure.sites} of {DEEP:g} mm or more)"
+    return (
+        f"Noise is each examiner's own scatter, {apart}. In all rounds, noise and bias refer to "
+        f"{sites}. A change is reported when it is {percent(certainty)} certain that noise changed by "
+        f"over {NOISE_TIMES - 1:.0%}, or the size of a bias by over {LEAST_MM[BIAS] * study.unit:.2g} mm"
+        f"{deep}."
+    )
 
 
 def standard_notes(rounds: Sequence[Round]) -> list[str]:

@@ -82,10 +82,10 @@ def _examiner(team: Rounds, who: str, colour: str, key: Hashable) -> None:
         title = f"{name} (standard)" if who == team.each[-1].standard else name
         ready = f"Last found ready: {tables.last_ready_words(team, name)}."
         st.markdown(f':color[■]{{foreground="{colour}"}}&nbsp;**{md(title)}** &nbsp; {md(ready)}')
-        changes = [change for change in (*team.steps, *team.spans) if change.who == who]
-        if told := [change for change in changes if change.moved or change is team.news[who]]:
-            st.markdown(md("\n".join(map(team.sentence, told))))
-        left, right = st.columns(2)
+        told = [step for step in team.steps if step.who == who and step.moved]
+        if who in team.news:
+            st.markdown(md("\n".join(map(team.sentence, dict.fromkeys([*told, team.news[who]])))))
+        left, right = st.columns(2) if len(rounds) <= charts.MANY_ROUNDS else (st.container(), st.container())
         with left:
             widgets.chart(lambda: charts.noise_chart(rounds, noise, noise_top, colour), ("noise", key, who))
         with right:
