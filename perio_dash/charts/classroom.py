@@ -137,6 +137,8 @@ def class_grid(grades: Grades, sites: Ints) -> Chart:
         labelFontSize=9 if is_tall else 11,
         labelLimit=110,
         labelOverlap=False,
+        labelFlush=False,
+        labelBaseline="middle",
         labelPadding=6,
     )
     grid = (
@@ -176,7 +178,7 @@ def class_grids(grades: Grades) -> list[Chart]:
 
 def grid_key(grades: Grades) -> str:
     """How to read a grid."""
-    pale = " Pale ones are off, but within the tolerance." if grades.reach else ""
+    pale = " Faint ones are off, but within the tolerance." if grades.reach else ""
     doubt = " A question mark is a doubtful value of the key." if grades.sites["doubtful"].any() else ""
     return (
         f"Each row is a student, with the lowest grade first. Strong colours are wrong readings.{pale} "

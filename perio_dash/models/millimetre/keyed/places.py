@@ -44,14 +44,14 @@ def _fault(study: Study, key: Key, errors: Spread, members: Bools) -> tuple[Any,
     k = int(strength.argmax())
     if strength[k] < CLEAR:
         return None
-    # A kind that is made of whole teeth must also stand out from the leans by tooth.
+    # A kind must also stand out from the leans by tooth, which a single tooth cannot.
     kind, tooth = left[:, 1 + k], key.tooth[sites]
     chances = size_chances((left[:, 0] - size[k] * kind) / study.unit, tooth, step / study.unit / 4)
     by_leans = (
         chances @ (SIZES * study.unit) ** 2 * (np.bincount(tooth, kind) ** 2).sum() / (kind @ kind) ** 2
     )
     error = np.sqrt((size[k] / clarity[k]) ** 2 + by_leans)
-    if abs(size[k]) < CLEAR * error:
+    if abs(size[k]) < CLEAR * error or len(np.unique(tooth[inside[:, k]])) == 1 < len(np.unique(tooth)):
         return None
     half = 1.96 * error
     return (

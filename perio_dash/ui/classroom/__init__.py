@@ -1,0 +1,1 @@
+"""A class against its answer key."""
