@@ -107,7 +107,7 @@ ASKED = {
         ),
         "No column is headed like a depth",
     ),
-    "a later visit": (csv(LONG.assign(visit="a"), ATTACHMENT.assign(visit="b")), "higher than their first"),
+    "a later exam": (csv(LONG.assign(exam="a"), ATTACHMENT.assign(exam="b")), "higher than their first"),
     "the deepest of the readings": (csv(COLUMNS.assign(Max=COLUMNS[["Ana", "S"]].max(axis=1))), "worked out"),
     "a misspelt site": (csv(CHART.rename(columns={"DL": "Dsitolingual"})), "Some sites have no column"),
     "sites from a to f": (csv(CHART.rename(columns=dict(zip(SITES, "abcdef", strict=True)))), "Where are"),
@@ -181,7 +181,7 @@ def test_stacked_readings_with_nothing_to_tell_them_apart():
 
 @pytest.mark.parametrize(
     ("header", "first", "second"),
-    [("date", "2026-01-05", "2026-01-12"), ("when", "am", "pm"), ("take", 1, 2), ("notes", "", "repeat")],
+    [("time", "09:00", "14:00"), ("when", "am", "pm"), ("take", 1, 2), ("notes", "", "repeat")],
 )
 def test_a_column_of_rounds_is_accounted_for_unasked(header, first, second):
     study = read(csv(LONG.assign(**{header: first}), AGAIN.assign(**{header: second})))
@@ -343,7 +343,7 @@ def test_numbered_rounds_that_are_shifted_are_noted_and_kept():
 
 
 def test_a_site_without_its_first_reading_does_not_get_the_other_measure():
-    study = answered(csv(LONG[1:].assign(visit=1), ATTACHMENT.assign(visit=2)), "higher than their first")
+    study = answered(csv(LONG[1:].assign(exam=1), ATTACHMENT.assign(exam=2)), "higher than their first")
     assert len(study.readings) == len(LONG) - 1
 
 
@@ -398,5 +398,5 @@ def test_no_answer_brings_its_question_back(name):
 def test_dates_number_the_rounds_of_paired_readings():
     paired = COLUMNS.rename(columns={"Ana": "depth1", "S": "depth2"}).assign(examiner1="Ana", examiner2="S")
     later = paired.assign(depth1=AGAIN["depth"][:54])
-    by_date = read(csv(paired.assign(date="2026-01-05"), later.assign(date="2026-01-12")))
+    by_date = answered(csv(paired.assign(date="2026-01-05"), later.assign(date="2026-01-12")), "or rounds")
     assert by_date.digest == read(csv(paired.assign(round=1), later.assign(round=2))).digest
