@@ -61,12 +61,9 @@ def survey(people):
         for measure in ("CJ", "PC", "LA")
         for site in "DMSPLA"
     ]
-
-    def names_of(measure):
-        return [name for name in names if name[5:7] == measure]
-
-    table = pd.DataFrame(rng.poisson(2, (people, len(names))), columns=names, dtype=float)
-    table[names_of("LA")] = table[names_of("PC")].to_numpy() - table[names_of("CJ")].to_numpy()
+    margin, depth = rng.poisson(2, (2, people, len(teeth), 6))
+    values = np.stack([margin, depth, depth - margin], axis=2).reshape(people, -1)
+    table = pd.DataFrame(values.clip(-10, 10), columns=names, dtype=float)
     return table.mask(rng.random(table.shape) < 0.1).assign(SEQN=np.arange(people) + 50_000.0).copy()
 
 
