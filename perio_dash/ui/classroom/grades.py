@@ -23,7 +23,7 @@ from perio_dash.ui.widgets import MOST_ROWS, ROW_HEIGHT, md
 from perio_dash.ui.workspace import Workspace
 
 GOOD, BAD, OPEN = "#2e9e6b38", "#e0600e45", "#8a8f9830"
-WIDTHS = {"percent": 125, "result": 95, "verdict": 105, "blank": 55, "exact": 80}  # pixels
+WIDTHS = {"percent": 125, "result": 95, "verdict": 105, "blank": 55, "exact": 80, "findings": 360}  # pixels
 TINTS = {PASSED: GOOD, READY: GOOD, NOT_PASSED: BAD, NOT_YET: BAD, INCOMPLETE: OPEN}
 
 
