@@ -58,15 +58,10 @@ def assemble(understanding: Understanding, options: ReadOptions) -> Assembled:
     rounds = timeline.rounds()
     each_round = replace(options, several_rounds=options.several_rounds or len(rounds) > 1)
     charts = [
-        chart_of(each.parts, each_round, f"{name}, {each.label}" if each.label else name) for each in rounds
+        chart_of(each.parts, each_round, f"{name}, {each.label}" if each.label else name, each.date)
+        for each in rounds
     ]
-    study = _latest(
-        [
-            replace(chart.study, date=each.date) if each.date else chart.study
-            for chart, each in zip(charts, rounds, strict=True)
-        ],
-        options,
-    )
+    study = _latest([chart.study for chart in charts], options)
     by_sheet: dict[str, Layout] = {}
     for layout in [*understanding.layouts, *(layout for chart in charts for layout in chart.layouts)]:
         by_sheet.setdefault(layout.table.sheet.name, layout)
@@ -86,6 +81,6 @@ def assemble(understanding: Understanding, options: ReadOptions) -> Assembled:
     ]
     study = replace(study, notes=tuple(dict.fromkeys(notes)))
     left_out = {measure: error for chart in charts for measure, error in chart.left_out.items()}
-    return Assembled(
-        study.only(options.measures) if options.measures else study, assumptions, left_out, layouts
-    )
+    if options.measures and (study.earlier or study.measures != list(options.measures)):
+        study = study.only(options.measures)
+    return Assembled(study, assumptions, left_out, layouts)

@@ -1,7 +1,8 @@
 """Every measure of one round, as one study."""
 
+import datetime
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -141,10 +142,10 @@ def _standard(lead: Ledger, options: ReadOptions) -> tuple[str | None, bool]:
     return (found[0] if found else options.standard), False
 
 
-def _study(entries: pd.DataFrame, measure: Measure, options: ReadOptions) -> Study:
+def _study(entries: pd.DataFrame, measure: Measure, options: ReadOptions, **settings: Any) -> Study:
     scale = measure.scale(options.scale, int(entries["value"].max()), options.recession_rounding)
     readings = entries[READER].assign(replicate=entries["number"], depth=entries["value"])
-    return Study(readings, scale, measure=measure)
+    return Study(readings, scale, measure=measure, **settings)
 
 
 def _used(chart: Chart, read: list[str]) -> list[str]:
@@ -173,7 +174,9 @@ def _notes(chart: Chart, lead: Ledger, read: list[str]) -> list[str]:
     return notes
 
 
-def chart_of(parts: dict[str, list[Part]], options: ReadOptions, name: str) -> Assembled:
+def chart_of(
+    parts: dict[str, list[Part]], options: ReadOptions, name: str, date: datetime.date | None
+) -> Assembled:
     """The study of these tables. It has the first measure that can be read, and any that is wanted."""
     chart = Chart(parts, options)
     lead, computed = _read_all(chart)
@@ -185,13 +188,22 @@ def chart_of(parts: dict[str, list[Part]], options: ReadOptions, name: str) -> A
     for ledger in ledgers:
         mark_as_read(ledger.layouts, ledger.measure)
     standard, has_key = _standard(chart.ledgers.get(read[0], lead), options)
-    first, *others = (_study(entries.get(each, lead.entries), MEASURES[each], options) for each in read)
-    study = replace(
-        first,
+    shared = {"numbering": lead.numbering, "name": name, "date": date}
+    others = []
+    for each in read[1:]:
+        keyed = (
+            {"standard": standard, "has_key": has_key}
+            if (entries[each]["examiner"] == standard).any()
+            else {}
+        )
+        others.append(_study(entries[each], MEASURES[each], options, **shared, **keyed))
+    study = _study(
+        entries.get(read[0], lead.entries),
+        MEASURES[read[0]],
+        options,
+        **shared,
         standard=standard,
         has_key=has_key,
-        numbering=lead.numbering,
-        name=name,
         others=tuple(others),
         notes=tuple(_notes(chart, lead, read)),
     )
