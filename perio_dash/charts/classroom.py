@@ -92,7 +92,7 @@ def _headings(columns: pd.DataFrame, x: alt.Scale) -> list[Chart]:
     ]
     height = alt.Scale(domain=[0, 100], range=[BARS_FROM, BARS_TO])
     column = alt.Chart(columns).encode(x=alt.X("left:Q", scale=x, axis=None), x2="right:Q", tooltip=tips)
-    teeth = columns.groupby(["subject", "tooth"], as_index=False)["middle"].mean()
+    teeth = columns.groupby(["subject", "tooth"])["middle"].mean().reset_index()
     labels = alt.Chart(
         pd.DataFrame(
             {"label": ["Class wrong", "0 to 100%", "Key", "Tooth"], "at": [-81, -69, KEY_AT, TOOTH_AT]}
