@@ -67,6 +67,7 @@ def test_a_steadier_standard_is_the_standards_change_alone():
         ({"bias": {"A": 0.7}}, {"bias": {"A": -0.7}}, "unclear", "swung from 0.7 mm too deep to 0.7 mm too"),
         ({"bias": {"A": 1.2}}, {"bias": {"A": -0.4}}, "better", "swung"),
         ({"bias": {"A": 0.9}}, {"noise": {"A": 0.5}}, "unclear", "changed both ways"),
+        ({"bias": {"A": -1.3}, "noise": {"A": 0.06}}, {}, "better", "2: their bias fell"),
         ({"bias": {"A": mostly(0.9, 950, 0)}}, {}, "better", "bias fell"),
         ({"bias": {"A": mostly(0.9, 949, 0)}}, {}, "unclear", "no clear change"),
     ],

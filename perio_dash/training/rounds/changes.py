@@ -14,6 +14,7 @@ import numpy as np
 from perio_dash.agreement.expected import DepthDistribution
 from perio_dash.arrays import Floats
 from perio_dash.posterior.intervals import estimate
+from perio_dash.study.measures import DEPTH
 from perio_dash.training.cards import is_certain
 from perio_dash.training.rounds.standing import BIAS, DEEP_BIAS, NOISE, REPEAT_NOISE, Round, aspects_of
 
@@ -137,6 +138,15 @@ def _shift(who: str, aspect: str, before: Round, after: Round, link: Round | Non
     )
 
 
+def _beside_bias(noise: Shift, bias: Shift, mix: DepthDistribution) -> Shift:
+    """One who reads 40% short also scatters 40% less, so curing that is no loss of steadiness. When the
+    bias has changed, the noise must also have changed as a share of what they read."""
+    was, now = (max(mix.masses @ mix.depths + own, 0.0) for own in (bias.before, bias.after))
+    was, now = noise.before * now, noise.after * was
+    stands = NOISE_TIMES * now < was if noise.change == BETTER else now > NOISE_TIMES * was
+    return noise if stands else noise._replace(change=UNCLEAR)
+
+
 def change_of(who: str, before: Round, after: Round, rounds: Sequence[Round], terms: Terms) -> Change:
     """Whoever was the standard in either round has only their noise compared."""
     obstacle = before.obstacle(who) or after.obstacle(who)
@@ -145,5 +155,13 @@ def change_of(who: str, before: Round, after: Round, rounds: Sequence[Round], te
     aspects = [NOISE] if who in (before.standard, after.standard) else aspects_of(after.study)
     link = link_between(rounds, before, after) if before.standard != after.standard else None
     left_out = {aspect: lack for aspect in aspects if (lack := _lack(who, aspect, before, after, link))}
-    shifts = [_shift(who, aspect, before, after, link, terms) for aspect in aspects if aspect not in left_out]
-    return Change(who, before, after, [s for s in shifts if math.isfinite(s.after)], left_out, link=link)
+    shifts = {
+        aspect: _shift(who, aspect, before, after, link, terms)
+        for aspect in aspects
+        if aspect not in left_out
+    }
+    if after.study.measure == DEPTH and shifts.keys() >= {NOISE, BIAS} and shifts[BIAS].change != UNCLEAR:
+        shifts[NOISE] = _beside_bias(shifts[NOISE], shifts[BIAS], terms.mixes[0])
+    return Change(
+        who, before, after, [s for s in shifts.values() if math.isfinite(s.after)], left_out, link=link
+    )

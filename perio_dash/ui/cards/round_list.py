@@ -91,7 +91,7 @@ def _line(work: Workspace, place: int, day: Study) -> None:
     with date:
         widgets.bound(
             st.date_input,
-            f"Date of {md(day.name)}",
+            f"Date of round {place + 1}",
             day.date,
             partial(set_date, work, place),
             f"date {work.id} {place} {day.digest}",
