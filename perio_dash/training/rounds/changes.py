@@ -141,7 +141,7 @@ def _shift(who: str, aspect: str, before: Round, after: Round, link: Round | Non
 def _beside_bias(noise: Shift, bias: Shift, mix: DepthDistribution) -> Shift:
     """One who reads 40% short also scatters 40% less, so curing that is no loss of steadiness. When the
     bias has changed, the noise must also have changed as a share of what they read."""
-    was, now = (max(mix.masses @ mix.depths + own, 0.0) for own in (bias.before, bias.after))
+    was, now = (max(float(mix.masses @ mix.depths) + own, 0.0) for own in (bias.before, bias.after))
     was, now = noise.before * now, noise.after * was
     stands = NOISE_TIMES * now < was if noise.change == BETTER else now > NOISE_TIMES * was
     return noise if stands else noise._replace(change=UNCLEAR)

@@ -155,7 +155,7 @@ class Round:
             masses = masses * (depths >= DEEP)
         if not masses.any():
             return np.full(DRAWS, np.nan)
-        return (posterior.bias(name, depths) @ (masses / masses.sum()))[self._order]
+        return np.asarray(posterior.bias(name, depths)[self._order] @ (masses / masses.sum()))
 
     @cached_property
     def _order(self) -> Ints:
