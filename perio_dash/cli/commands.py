@@ -1,11 +1,12 @@
-"""One function a command. Heavy imports wait until a command needs them."""
+"""One function for each command that analyses a study. Heavy imports wait until a command needs them."""
 
 from argparse import Namespace
-from dataclasses import asdict, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from perio_dash.cli import inputs, outputs
-from perio_dash.cli.options import choices_from, marks_from, named
+from perio_dash.cli.fitting import chosen_project, with_fits, with_marks
+from perio_dash.cli.options import named
 from perio_dash.cli.printing import (
     Reporter,
     print_agreement,
@@ -17,75 +18,9 @@ from perio_dash.cli.printing import (
 )
 from perio_dash.errors import require
 from perio_dash.models.catalogue import COMPARED, FOR_CARDS
-from perio_dash.words import listed
 
 if TYPE_CHECKING:
-    from perio_dash.storage.project import Project, Task
-
-
-def _project(options: Namespace, **choices: Any) -> "Project":
-    """The study under its saved or default choices, changed by the options and by these."""
-    project = inputs.project_from(options)
-    return replace(project, choices=replace(choices_from(options, project.choices), **choices))
-
-
-def _marked(project: "Project", options: Namespace) -> "Project":
-    """The project with the options' pass marks."""
-    if options.mark and inputs.is_saved(options.files):
-        say("Note: the marks given with --mark stand in for all the saved ones, this time only.")
-    return replace(project, marks=marks_from(options, project.marks, project.study.measure.name))
-
-
-def _check(project: "Project", options: Namespace) -> None:
-    """Refuse a mix that cannot be, and say which options the chosen models have no use for."""
-    from perio_dash.posterior.agreement.long_run import check_mix
-
-    study = project.study
-    check_mix(study, getattr(options, "mix", None) or project.marks.of(study.measure).mix)
-    specs = [spec for spec, _ in project.choices.plans()]
-    used = {name for spec in specs for name in asdict(spec.priors)}
-    unused = [f"--prior {name}" for name, _ in options.prior if name not in used or study.has_key]
-    if options.tooth_effect and not any(spec.tooth_effect for spec in specs):
-        unused.append("--tooth-effect")
-    if unused and study.has_key:
-        say(f"Note: beside an answer key there is no use for {listed(unused)}.")
-    elif unused:
-        which = listed((spec.model.number for spec in specs), "or")
-        say(f"Note: Model {which} has no use for {listed(unused)}. Choose another with --model.")
-
-
-def _run(project: "Project", tasks: list["Task"], cache: bool) -> "Project":
-    from perio_dash.analysis import warm_up
-    from perio_dash.analysis.effort import long_wait
-    from perio_dash.analysis.fitting import pymc_notice, run_fits
-    from perio_dash.numerics.jit import is_compiled
-
-    for study, (spec, _) in tasks:
-        spec.model.check(study, spec)
-    if not is_compiled() and not project.study.has_key:
-        say(warm_up.WHY)
-        warm_up.compile_kernels()
-    if project.choices.settings.engine == "pymc":
-        say(pymc_notice([spec.model for _, (spec, _) in tasks]))
-    elif warning := long_wait(tasks):
-        say(warning)
-    return project.with_fits(run_fits(tasks, Reporter(), cache))
-
-
-def _fitted(project: "Project", options: Namespace, tasks: list["Task"] | None = None) -> "Project":
-    """Make these fits; or else what the project's choices lack, or with --no-cache all that they call for."""
-    _check(project, options)
-    if tasks is None:
-        plans = project.choices.plans() if options.no_cache else project.unfitted()
-        tasks = [(project.study, plan) for plan in plans]
-    if not tasks:
-        return project
-    earlier = project.current()
-    fitted = _run(project, tasks, not options.no_cache)
-    later = fitted.current()
-    if earlier and later and project.merges_of(earlier) != fitted.merges_of(later):
-        say("Note: the saved merges were of the earlier fit's classes, and are not applied to the new fit's.")
-    return fitted
+    from perio_dash.storage.project import Project
 
 
 def _require_one_measure(options: Namespace) -> None:
@@ -127,8 +62,8 @@ def fit(options: Namespace) -> None:
     _require_one_measure(options)
     if options.save:
         outputs.check_output(options.save, options.files)
-    project = _project(options, model=options.model, compared=COMPARED)
-    project = _fitted(replace(project, marks=replace(project.marks, **named(options, "mix"))), options)
+    project = chosen_project(options, model=options.model, compared=COMPARED)
+    project = with_fits(replace(project, marks=replace(project.marks, **named(options, "mix"))), options)
     _explain_choice(project)
     current = project.current()
     assert current is not None
@@ -156,8 +91,8 @@ def compare(options: Namespace) -> None:
     from perio_dash.report.tables import comparison_shown
 
     _require_one_measure(options)
-    project = _project(options, model=None, compared=tuple(sorted(set(options.models))))
-    comparison = _fitted(project, options).comparison()
+    project = chosen_project(options, model=None, compared=tuple(sorted(set(options.models))))
+    comparison = with_fits(project, options).comparison()
     assert comparison is not None
     say(*(f"Warning: {text}" for text in comparison.warnings))
     if options.json:
@@ -172,8 +107,8 @@ def cards(options: Namespace) -> None:
     from perio_dash.analysis.verdicts import ReportCards, unfitted
 
     model = FOR_CARDS if options.model is None else options.model
-    project = _marked(_project(options, model=model), options)
-    made = ReportCards(_fitted(project, options, unfitted(project, options.no_cache)))
+    project = with_marks(chosen_project(options, model=model), options)
+    made = ReportCards(with_fits(project, options, unfitted(project, options.no_cache)))
     say(*(f"Warning: {text}" for text in made.warnings_for()))
     if options.json:
         print_json(made.to_dict())
@@ -193,7 +128,7 @@ def report(options: Namespace) -> None:
 
     form = outputs.form_of(options.output, [*FORMATS, "zip"])
     outputs.check_output(options.output, options.files)
-    project = _marked(_project(options, **named(options, "model")), options)
+    project = with_marks(chosen_project(options, **named(options, "model")), options)
     if options.model is None and project.choices.model != FOR_CARDS:
         if (
             project.choices.model is None
@@ -213,7 +148,7 @@ def report(options: Namespace) -> None:
         "--examiner. Otherwise end the name with .pdf, .html or .xlsx.",
     )
     has_all = is_fitted(project) and not options.no_cache
-    project = _fitted(project, options, [] if has_all else unfitted(project, options.no_cache))
+    project = with_fits(project, options, [] if has_all else unfitted(project, options.no_cache))
     if form == "zip":
         content = feedback_zip(project.study, project.marks, all_cards(project))
     else:

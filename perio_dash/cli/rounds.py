@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from perio_dash.cli import inputs
-from perio_dash.cli.commands import _check, _run
+from perio_dash.cli.fitting import check_options, run_tasks
 from perio_dash.cli.options import choices_from, marks_from
 from perio_dash.cli.printing import print_json, print_table, say
 from perio_dash.errors import require
@@ -52,9 +52,9 @@ def rounds(options: Namespace) -> None:
     measure = next(iter(options.measure), None)
     days = checked_rounds(inputs.rounds_from(options), options.dates, measure, options.mix)
     project = _project(options, days[-1])
-    _check(project, options)
+    check_options(project, options)
     if tasks := unfitted_rounds(project, days):
-        project = _run(project, tasks, not options.no_cache)
+        project = run_tasks(project, tasks, not options.no_cache)
     saved_mix = project.marks.of(days[-1].measure).mix
     team = fitted_rounds(project, days, options.mix or (None if saved_mix == DAY else saved_mix))
     say(*(f"Warning: {text}" for text in team.warnings))

@@ -175,8 +175,9 @@ class Scenario:
     measures
         What is recorded, such as ``("depth", "recession", "attachment", "bleeding")``. Depth always is.
     design
-        "pairs" gives each quadrant to one pair. With "everyone", each examiner reads every site once. In a
-        "class" they do that on a typodont, and the standard is its answer key.
+        "pairs" gives each quadrant to one pair. With "everyone", each examiner reads every site, and repeats
+        two quadrants. In a "class" each reads a typodont once, `subjects` counts typodonts, and the standard
+        is their answer key.
 
     Examples
     --------

@@ -15,7 +15,7 @@ from perio_dash.models.catalogue import spec_of
 from perio_dash.models.millimetre import equations, long_run
 from perio_dash.models.millimetre.compiled.leapfrog import leapfrog
 from perio_dash.models.millimetre.compiled.likelihood import cell_likelihoods
-from perio_dash.models.millimetre.compiled.sampler import LONG, PLAIN, Run
+from perio_dash.models.millimetre.compiled.sampler import Run
 from perio_dash.models.millimetre.compiled.scores import EFFECT, HEAVY, TEAM
 from perio_dash.models.millimetre.draws import named
 from perio_dash.models.millimetre.structure import DIMENSIONS, Structure
@@ -76,8 +76,7 @@ def test_the_gradient_against_central_differences(structure):
     assert chain.log_posterior(at)[1] == pytest.approx(differences, rel=1e-4, abs=1e-3)
 
 
-@pytest.mark.parametrize("kick", [PLAIN.kick, LONG.kick])
-def test_a_path_that_bounces_keeps_its_energy_and_can_be_retraced(kick):
+def test_a_path_that_bounces_keeps_its_energy_and_can_be_retraced():
     run = Run(structure_on(Scale()), PRIORS, Settings(chains=2), silent)
     run.warm_up()
     chain, mass = run.chains[0], run.mass
@@ -87,11 +86,11 @@ def test_a_path_that_bounces_keeps_its_energy_and_can_be_retraced(kick):
     start[2] = mass.momentum(np.random.default_rng(1))
     start[2] *= -np.sign(mass.dense[walls[0]] @ start[2])
     state = start.copy()
-    after = leapfrog(chain.target, mass.dense, mass.diagonal, state, 0.005, 100, kick)
+    after = leapfrog(chain.target, mass.dense, mass.diagonal, state, 0.005, 100)
     assert len(walls) == 6 and (state[0, walls] > 0).all()
     assert after - mass.energy(state[2]) == pytest.approx(density - mass.energy(start[2]), abs=0.3)
     state[2] *= -1
-    leapfrog(chain.target, mass.dense, mass.diagonal, state, 0.005, 100, kick)
+    leapfrog(chain.target, mass.dense, mass.diagonal, state, 0.005, 100)
     assert state[0] == pytest.approx(start[0], abs=1e-6)
 
 

@@ -76,7 +76,7 @@ def tamed(own: Differences, step: float) -> Floats:
     return np.asarray(usual + np.clip(own.gap - usual, -limit, limit))
 
 
-def _candidates(study: Study) -> tuple[list[SiteKind], Bools]:
+def candidate_kinds(study: Study) -> tuple[list[SiteKind], Bools]:
     """Every kind that the study can tell apart, the plainest name for each, and kinds × sites."""
     kinds = [
         SiteKind(*parts) for parts in product([None, *SITE_GROUPS], [None, *ARCHES], [None, *TOOTH_GROUPS])
@@ -95,7 +95,7 @@ def _candidates(study: Study) -> tuple[list[SiteKind], Bools]:
     return [kinds[k] for k in first], members[first][:, place]
 
 
-def _contrasts(gap: Floats, inside: Floats, least_sd: float) -> tuple[Floats, Floats]:
+def contrasts(gap: Floats, inside: Floats, least_sd: float) -> tuple[Floats, Floats]:
     """Each kind's (column's) regression slope, and that in standard errors.
 
     The error is the larger of the usual one and White's, since deep kinds of site are noisier.
@@ -126,11 +126,11 @@ def _clearest(study: Study, means: Floats, examiner: str, members: Bools) -> tup
         [by > limit for by in (depth, own.others) for limit in np.quantile(by, DEPTH_BANDS)]
     )
     least_sd = study.scale.step / 4
-    size, clarity = _contrasts(plain[:, 0], plain[:, 1:], least_sd)
+    size, clarity = contrasts(plain[:, 0], plain[:, 1:], least_sd)
     strength = abs(clarity)
     for by_depth in np.split(centred(bands.astype(float), own.sitting), 2, axis=1):
         adjusted = plain - by_depth @ np.linalg.lstsq(by_depth, plain)[0]
-        like_for_like = _contrasts(adjusted[:, 0], adjusted[:, 1:], least_sd)[1] * np.sign(clarity)
+        like_for_like = contrasts(adjusted[:, 0], adjusted[:, 1:], least_sd)[1] * np.sign(clarity)
         usable &= like_for_like > CLEAR_AT_LIKE_DEPTH
     strength = np.where(usable, strength.round(6), 0.0)
     best = int(strength.argmax())
@@ -149,7 +149,7 @@ def _clearest(study: Study, means: Floats, examiner: str, members: Bools) -> tup
 def weak_kinds(study: Study) -> tuple[WeakKind, ...]:
     """The clearest kind of all is taken out of the readings before the next is sought, so that one
     trainee's fault is not laid on their partners."""
-    kinds, members = _candidates(study)
+    kinds, members = candidate_kinds(study)
     means = mean_readings(study)
     site, reader = study.slots
     found: list[WeakKind] = []

@@ -11,7 +11,7 @@ from perio_dash.study.study import Study
 SPREADS = np.geomspace(0.02, 1.5, 30)  # of what the model leaves between zones, in sds of one difference
 
 
-def _shrunk(means: Floats, errors: Floats, sd: float) -> tuple[Floats, Floats]:
+def shrunk(means: Floats, errors: Floats, sd: float) -> tuple[Floats, Floats]:
     """Zones' means and their variances, drawn towards 0 as far as is likeliest (empirical Bayes)."""
     variances = (SPREADS[:, None] * sd) ** 2
     totals = variances + errors
@@ -45,7 +45,7 @@ def zone_table(study: Study, bias: dict[str, tuple[Floats, Floats]]) -> pd.DataF
         )
         table = zones.mean().assign(sites=zones.size()).reset_index()
         sd = max(float(left.std()), study.scale.step / 4)
-        extra, doubt = _shrunk(table["left"].to_numpy(), sd**2 / table["sites"].to_numpy(), sd)
+        extra, doubt = shrunk(table["left"].to_numpy(), sd**2 / table["sites"].to_numpy(), sd)
         estimate, half = table["bias"] + extra, 1.96 * np.sqrt(table["variance"] + doubt)
         tables.append(
             table.assign(examiner=name, estimate=estimate, lower=estimate - half, upper=estimate + half)

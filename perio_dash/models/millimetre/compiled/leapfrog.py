@@ -64,24 +64,20 @@ def _drift(
 
 
 @entry
-def leapfrog(
-    target: Target, dense: Any, diagonal: Floats, state: Floats, step: float, steps: int, kick: float
-) -> float:
+def leapfrog(target: Target, dense: Any, diagonal: Floats, state: Floats, step: float, steps: int) -> float:
     """Move `state` (scores, gradient and momentum) along a path, and return the log posterior at its end.
 
     The inverse mass matrix is `dense` (single precision) for the first scores, then `diagonal` for the rest.
-    Each pair of steps starts and ends with `kick` of a step's change in momentum; the plain leapfrog's is ½.
     """
     scores, gradient, momentum = state[0], state[1], state[2]
     density = best = -math.inf
     for _ in range(steps):
-        add_scaled(step * kick, gradient, momentum)
+        add_scaled(step / 2, gradient, momentum)
         if step > 0.0 and not _drift(target, dense, diagonal, scores, momentum, step):
             return -math.inf
         density = _log_posterior(target, scores, gradient)
         if not density > best - HOPELESS - len(scores):
             return -math.inf
         best = max(best, density)
-        kick = 1.0 - kick
-        add_scaled(step * kick, gradient, momentum)
+        add_scaled(step / 2, gradient, momentum)
     return density

@@ -22,6 +22,7 @@ from perio_dash.models.millimetre.summaries import reported
 from perio_dash.models.sampling import Settings
 from perio_dash.numerics import statistics
 from perio_dash.progress import Progress
+from perio_dash.study.study import MOST_IN_A_TEAM
 from perio_dash.threads import usable_cores
 
 MOST_DENSE = 500
@@ -40,17 +41,14 @@ NO_MASS = np.zeros((0, 0), np.float32)
 
 
 class Stride(NamedTuple):
-    """A path's mean length in posterior standard deviations, the share to be taken, and `leapfrog`'s kick."""
+    """A path's mean length in posterior standard deviations, and the share of paths to be taken."""
 
     path: float
     acceptance: float
-    kick: float
 
 
-PLAIN = Stride(3.0, 0.84, 0.5)
-# A large team has many unknowns, whose errors in energy add up. Uneven kicks, which make a two-stage
-# integrator, keep them small at a longer step.
-LONG = Stride(2.4, 0.8, 0.41)
+USUAL = Stride(3.0, 0.84)
+SHORT = Stride(2.2, 0.8)  # many readers of each site make the posterior nearly normal, and quickly crossed
 
 
 class Mass(NamedTuple):
@@ -76,7 +74,7 @@ class Mass(NamedTuple):
 class Chain:
     """One chain. It has its own generator, so threads cannot change the result."""
 
-    def __init__(self, target: Target, rng: np.random.Generator, stride: Stride = PLAIN) -> None:
+    def __init__(self, target: Target, rng: np.random.Generator, stride: Stride) -> None:
         self.target = target
         self.stride = stride
         self.rng = rng
@@ -92,7 +90,7 @@ class Chain:
         """With its gradient."""
         state = np.zeros((3, self.size))
         state[0] = scores
-        return leapfrog(self.target, NO_MASS, state[2], state, 0.0, 1, PLAIN.kick), state[1]
+        return leapfrog(self.target, NO_MASS, state[2], state, 0.0, 1), state[1]
 
     def start(self) -> None:
         """Climb from a random point of its own, so that chains can show more than one peak."""
@@ -133,12 +131,10 @@ class Chain:
         if self.rng.random() < CAUTIOUS_SHARE:  # the way out of a narrow place
             step /= 5
         steps = min(math.ceil(self.stride.path / self.step * self.rng.uniform(0.6, 1.4)), MOST_STEPS)
-        if self.stride.kick != PLAIN.kick:  # only whole pairs of steps can be retraced
-            steps += steps % 2
         state = self.state.copy()
         state[2] = mass.momentum(self.rng)
         before = self.density - mass.energy(state[2])
-        density = leapfrog(self.target, mass.dense, mass.diagonal, state, step, steps, self.stride.kick)
+        density = leapfrog(self.target, mass.dense, mass.diagonal, state, step, steps)
         with np.errstate(all="ignore"):
             gain = density - mass.energy(state[2]) - before
         chance = math.exp(min(gain, 0.0)) if math.isfinite(gain) else 0.0
@@ -179,6 +175,8 @@ class Run:
         self.share = 0.0
         tables, _ = tabulate(structure)
         prior = prior_of(structure, priors)
+        is_crowded = len(structure.study.slots[0]) > MOST_IN_A_TEAM * len(structure.study.sites)
+        stride = SHORT if is_crowded else USUAL
         self.chains = []
         for rng in np.random.default_rng([settings.seed, 0]).spawn(settings.chains):
             slopes, velocity = np.zeros((len(prior.form), 2)), np.zeros(prior.score[-1] + 1)
@@ -192,7 +190,7 @@ class Run:
                 walls_of(prior),
                 velocity,
             )
-            self.chains.append(Chain(target, rng, LONG if structure.study.is_large else PLAIN))
+            self.chains.append(Chain(target, rng, stride))
         self.work = len(structure.nodes) * (
             len(tables.cells.patterns.members) + len(tables.readings.edge_depth)
         )

@@ -10,8 +10,8 @@ from scipy.special import ndtr
 from perio_dash.arrays import Bools, Floats
 from perio_dash.models.millimetre.keyed.errors import Key, Spread, Student
 from perio_dash.models.millimetre.keyed.leans import SIZES, size_chances
-from perio_dash.models.millimetre.weak_kinds import CLEAR, FARTHEST, LEAST_SITES, _candidates, _contrasts
-from perio_dash.models.millimetre.zones import _shrunk
+from perio_dash.models.millimetre.weak_kinds import CLEAR, FARTHEST, LEAST_SITES, candidate_kinds, contrasts
+from perio_dash.models.millimetre.zones import shrunk
 from perio_dash.models.posterior import SITE_FAULT_COLUMNS, ZONE, ZONE_COLUMNS
 from perio_dash.study.study import Study
 
@@ -36,7 +36,7 @@ def _fault(study: Study, key: Key, errors: Spread, members: Bools) -> tuple[Any,
     by_value = np.column_stack([np.ones(len(sites)), key.band[sites], key.level[sites]])
     plain = np.column_stack([_tamed(gap, step), inside])
     left = plain - by_value @ np.linalg.lstsq(by_value, plain)[0]
-    size, clarity = _contrasts(left[:, 0], left[:, 1:], step / 4)
+    size, clarity = contrasts(left[:, 0], left[:, 1:], step / 4)
     # A kind and its opposite stand out equally. The fault is on the side that is further from the key.
     within, outside = gap @ inside / np.maximum(sizes, 1), gap @ ~inside / np.maximum(len(sites) - sizes, 1)
     usable = (sizes >= LEAST_SITES) & (len(sites) - sizes >= LEAST_SITES) & (abs(within) > abs(outside))
@@ -68,7 +68,7 @@ def _fault(study: Study, key: Key, errors: Spread, members: Bools) -> tuple[Any,
 
 def site_faults(study: Study, key: Key, students: Mapping[str, Student]) -> pd.DataFrame:
     """At most one kind of site for each student."""
-    kinds, members = _candidates(study)
+    kinds, members = candidate_kinds(study)
     rows = []
     for name, student in students.items():
         if found := _fault(study, key, student.errors, members):
@@ -94,7 +94,7 @@ def zone_table(study: Study, key: Key, students: Mapping[str, Student]) -> pd.Da
         zones, zone, sizes = np.unique(zone_of_site[sites], return_inverse=True, return_counts=True)
         usual, doubt, beyond = (np.bincount(zone, values) / sizes for values in (usual, doubt, left))
         sd = max(float(left.std()), step / 4)
-        extra, variance = _shrunk(beyond, sd**2 / sizes, sd)
+        extra, variance = shrunk(beyond, sd**2 / sizes, sd)
         halves = 1.96 * np.sqrt(doubt + variance)
         rows += [
             (name, *names[z], size, bias, bias - half, bias + half)
