@@ -16,7 +16,7 @@ def test_a_full_chart_from_upload_to_pdf(server, open_tab):
     table = table.assign(GM=-table["recession"]).drop(columns=["recession", "attachment"])
     tab = open_tab(server, "/data")
     tab.upload("chart.csv", to_csv(table))
-    tab.click("negative")
+    tab.click("Negative")
     tab.click("Analyse this study")
     tab.finish_work()
     tab.sees(

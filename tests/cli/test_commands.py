@@ -79,7 +79,7 @@ def test_report_with_own_marks(run, tmp_path):
         (["fit", STUDY, "--save", STUDY], "would be overwritten"),
         (["fit", STUDY, "--seed", -1], "Choose a seed"),
         (["show", STUDY], "not a Perio Dash file"),
-        (["report", STUDY, "-o", "out.doc"], ".pdf, .html or .xlsx"),
+        (["report", STUDY, "-o", "out.doc"], ".pdf, .html, .xlsx or .zip"),
         (["report", STUDY, "-o", "absent/out.pdf"], "no folder"),
         (["plan", "--examiners", "A", "a", "-o", "p.csv"], "same name"),
         (["--port", 0], "Choose a port"),

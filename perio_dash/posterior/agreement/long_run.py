@@ -1,6 +1,7 @@
 """Agreement over endlessly many sites, for each posterior draw."""
 
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import xarray
@@ -82,6 +83,17 @@ def difference_draws(posterior: Posterior, mix: str = DAY) -> Floats | None:
     return np.asarray(found["difference"].values) if "difference" in found else None
 
 
+_POSITIONS: WeakKeyDictionary[Study, dict[bool, dict[tuple[str, ...], int]]] = WeakKeyDictionary()
+
+
+def _position(study: Study, one: str, other: str, central: bool = False) -> int:
+    """A pair's place among `pairs_of` the study, which for a class are too many to list for every card."""
+    known = _POSITIONS.setdefault(study, {})
+    if central not in known:
+        known[central] = {pair: k for k, pair in enumerate(pairs_of(study, central))}
+    return known[central][tuple(sorted([one, other]))]
+
+
 def central_draws(posterior: Posterior, mix: str, one: str, other: str) -> Floats:
     """Draws × indices of a pair that bears on a verdict. A large team's other pairs are not worked out."""
     study = posterior.study
@@ -93,11 +105,9 @@ def central_draws(posterior: Posterior, mix: str, one: str, other: str) -> Float
         return long_run_dataset(posterior.central_agreement_on(patients_of(posterior, mix, draws), draws))
 
     found = posterior.results.get(f"central_long_run_{mix}", work_out)["agreement"].values
-    first, second = sorted([one, other])
-    return np.asarray(found[:, pairs_of(study, central=True).index((first, second))])
+    return np.asarray(found[:, _position(study, one, other, central=True)])
 
 
 def pair_draws(study: Study, long_run: Floats, one: str, other: str) -> Floats:
     """Draws × indices of one pair's long-run agreement."""
-    first, second = sorted([one, other])
-    return long_run[:, pairs_of(study).index((first, second))]
+    return long_run[:, _position(study, one, other)]

@@ -128,6 +128,11 @@ def _card(work: Workspace, card: Card, text: str) -> None:
             st.warning(md("\n".join(card.cautions)))
 
 
+def one_card(work: Workspace, card: Card) -> None:
+    """A card by itself."""
+    _card(work, card, _card_text(work, card, team_view(work.study, [card])))
+
+
 def _report_buttons(project: Project) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         examiner = st.selectbox(

@@ -3,13 +3,12 @@
 import streamlit as st
 
 from perio_dash.charts.classroom import class_grid, grid_key, grid_parts
-from perio_dash.report.card_tables import team_view
 from perio_dash.report.class_tables import HARDEST, sites_sentence, sites_shown
 from perio_dash.report.feedback import Cards, feedback_pdf, file_names, grade_sentence, missed_shown
 from perio_dash.report.render import FORMATS
 from perio_dash.training.grades import Grades
 from perio_dash.ui import widgets
-from perio_dash.ui.cards.report_cards import _card, _card_text
+from perio_dash.ui.cards.report_cards import one_card
 from perio_dash.ui.workspace import Workspace
 
 
@@ -42,7 +41,7 @@ def one_student(work: Workspace, grades: Grades, cards: Cards) -> None:
     widgets.lead(f"{result.capitalize()}. {grade_sentence(grades, student)}")
     for card in cards.get(grades.study.measure.name, ()):
         if card.examiner == student:
-            _card(work, card, _card_text(work, card, team_view(work.study, [card])))
+            one_card(work, card)
     if len((missed := missed_shown(grades, student)).text):
         st.markdown("Sites to look at again" + (", in millimetres:" if work.study.measure.in_mm else ":"))
         widgets.table(lambda: missed, "missed sites")
