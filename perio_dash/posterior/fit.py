@@ -230,7 +230,7 @@ class Fit:
     @cached_property
     def misfits(self) -> list[str]:
         """Where the model does not describe the readings."""
-        return misfit_sentences(self.checks)
+        return misfit_sentences(self.checks, self.study.measure)
 
     def cautions_naming(self, nameable: Collection[str]) -> list[str]:
         """What limits the answer, apart from convergence and misfit, for these examiners and for all."""

@@ -86,6 +86,11 @@ class Measure:
         return "pockets" if self == DEPTH else f"sites with {self.amount}"
 
     @property
+    def sizes(self) -> str:
+        """What its readings are called, before "of 4 mm"."""
+        return "depths" if self == DEPTH else "readings"
+
+    @property
     def axis(self) -> str:
         """The label with any unit."""
         return f"{self.label} (mm)" if self.in_mm else self.label

@@ -35,7 +35,7 @@ def _marks_beyond_the_standard(study: Study, table: pd.DataFrame) -> list[str]:
 def card_cautions(fit: Fit, name: str, marks: PassMarks, table: pd.DataFrame, seen: Evidence) -> list[str]:
     """In words that name no other trainee. `table` has a row for each of the examiner's marks."""
     found = []
-    if misfit := misfit_for(fit.checks, name, str(fit.study.standard)):
+    if misfit := misfit_for(fit.checks, name, str(fit.study.standard), fit.study.measure):
         found.append(f"The model does not fit the readings well, so treat this card with care. {misfit}")
     found += _blind_spot(fit, marks)
     found += fit.doubts

@@ -159,10 +159,10 @@ def _verdict(fit: Fit, seen: Evidence, table: pd.DataFrame, met: Bools, certaint
             seen, list(zip(table["against"][~enough], table["index"][~enough], strict=True))
         )
     if not varies:
-        noun = fit.study.measure.noun
+        sizes = fit.study.measure.sizes
         return (
             TOO_LITTLE,
-            f"The readings vary too little to judge by. Use subjects whose {noun} varies.",
+            f"{sizes.capitalize()} vary too little to judge by. Use subjects with a range of {sizes}.",
         )
 
     overall = (

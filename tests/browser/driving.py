@@ -90,6 +90,7 @@ class Tab:
         box.scroll_into_view_if_needed()
         self.settle()  # a list closes if the page is still scrolling
         box.click()
+        box.fill(option)  # a long list draws only the options in view
         self.page.get_by_role("option", name=option).first.click()
         self.settle()
 

@@ -39,7 +39,8 @@ def test_upload_fit_and_read_every_result(tab, fitted):
     tab.click("Fit and compare all models")
     tab.finish_work()
     tab.sees("is recommended", f"{fitted(3).dic3:.0f}", f"{fitted(5).dic3:.0f}")
-    for title in [title for pages in PAGES.values() for title, _ in pages.values()]:
+    expect(tab.page.get_by_test_id("stSidebarNav")).not_to_contain_text("Class")  # there is no key
+    for title in [title for pages in PAGES.values() for title, _ in pages.values() if title != "Class"]:
         tab.go(title)
         for name in tab.page.get_by_role("tab").all_inner_texts()[1:]:
             tab.view(name)

@@ -9,12 +9,13 @@ import pandas as pd
 from perio_dash.agreement.pairs import pair_label, pairings
 from perio_dash.arrays import Floats, Ints, evenly
 from perio_dash.models.posterior import Posterior
+from perio_dash.study.measures import DEPTH, Measure
 from perio_dash.study.study import Study
 
 CHECKS = {
     "readings": "Distribution of readings",
     "differences": "Differences within each pair",
-    "by_depth": "Differences by size of reading",
+    "by_depth": "Differences by {}",
 }
 MISFITS = {
     "readings": "{observed:.1f}% of {who}'s readings are {bin} mm, where the model expects {predicted:.1f}%.",
@@ -22,7 +23,7 @@ MISFITS = {
         "{who}: {observed:.1f}% of differences are {bin} mm, where the model expects {predicted:.1f}%."
     ),
     "by_depth": (
-        "{who}: at readings of {bin} mm the mean difference is {observed:+.2f} mm, where the model "
+        "{who}: at {sizes} of {bin} mm the mean difference is {observed:+.2f} mm, where the model "
         "expects {predicted:+.2f} mm."
     ),
 }
@@ -153,13 +154,13 @@ def predictive_checks(posterior: Posterior) -> pd.DataFrame:
     return posterior.results.get("checks", work_out)
 
 
-def misfit_sentences(checks: pd.DataFrame) -> list[str]:
+def misfit_sentences(checks: pd.DataFrame, measure: Measure = DEPTH) -> list[str]:
     """The worst misfit of each check, in words, the worst first."""
     bad = checks[checks["misfit"]].sort_values("z", key=abs, ascending=False).drop_duplicates("check")
-    return [MISFITS[row["check"]].format_map(row) for row in bad.to_dict("records")]
+    return [MISFITS[row["check"]].format(**row, sizes=measure.sizes) for row in bad.to_dict("records")]
 
 
-def misfit_for(checks: pd.DataFrame, examiner: str, standard: str) -> str:
+def misfit_for(checks: pd.DataFrame, examiner: str, standard: str, measure: Measure = DEPTH) -> str:
     """The worst misfit of an examiner's readings, naming no other trainee; empty if the model fits."""
     if not checks["misfit"].any():
         return ""
@@ -174,5 +175,5 @@ def misfit_for(checks: pd.DataFrame, examiner: str, standard: str) -> str:
         whose(veiled(first), veiled(second))
         for first, second in zip(own["first"], own["second"], strict=True)
     ]
-    sentence = misfit_sentences(own.assign(who=who))[0]
+    sentence = misfit_sentences(own.assign(who=who), measure)[0]
     return sentence.replace("another examiner –", "Another examiner –")

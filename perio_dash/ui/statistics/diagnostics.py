@@ -68,8 +68,9 @@ def model_fit(fit: Fit) -> None:
     worst = checks.iloc[int((checks["z"].abs() * checks["misfit"]).argmax())]
     left, right = st.columns(2)
     kinds = [kind for kind in CHECKS if kind in set(checks["check"])]
+    titles = {kind: CHECKS[kind].format(fit.study.measure.noun) for kind in kinds}
     check = left.selectbox(
-        "View", kinds, kinds.index(str(worst["check"])), format_func=CHECKS.__getitem__, help=HELP["check"]
+        "View", kinds, kinds.index(str(worst["check"])), format_func=titles.__getitem__, help=HELP["check"]
     )
     whose = checks[checks["check"] == check]["who"].unique().tolist()
     who = right.selectbox(
