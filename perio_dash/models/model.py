@@ -93,10 +93,11 @@ class Model(ABC):
         label = f"Model {self.number}: {self.title.lower()}"
         return f"{label} (our extension)" if self.is_ours else label
 
-    def meaning(self, quantity: str) -> str:
+    def meaning(self, quantity: str, measured: str = "depth") -> str:
         """A reported quantity, such as sigma[A], in words."""
         kind, _, whose = quantity.partition("[")
-        return f"{self.meanings[kind]}: {whose[:-1]}" if whose else self.meanings[kind]
+        meaning = self.meanings[kind].format(measured)
+        return f"{meaning}: {whose[:-1]}" if whose else meaning
 
     def check(self, study: Study, spec: ModelSpec) -> None:
         """Raise `InputError` if the model cannot be fitted to this study."""

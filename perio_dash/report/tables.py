@@ -102,7 +102,7 @@ def parameters_shown(fit: Fit) -> Shown:
     numbers = fit.parameters.assign(truth=fit.parameters["parameter"].map(truth)) if truth else fit.parameters
     rows = [
         {
-            "Quantity": fit.spec.model.meaning(row["parameter"]),
+            "Quantity": fit.spec.model.meaning(row["parameter"], fit.study.measure.noun),
             "Median (95% interval)": with_limits(
                 row, {"log_likelihood": ".1f", "slips": ".4f"}.get(row["parameter"].partition("[")[0], ".3f")
             ),

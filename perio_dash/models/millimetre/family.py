@@ -35,7 +35,7 @@ class MillimetreModel(Model):
         "mouth_spread": "Spread between mouths",
         "quadrant_spread": "Spread between quadrants",
         "noise": "Noise",
-        "power": "Growth of noise with depth",
+        "power": "Growth of noise with {}",
         "skew": "Skew of the noise",
         "site_lean": "Part of the noise that repeats share",
         "patient_lean": "Lean by patient",

@@ -32,7 +32,7 @@ def convergence(fit: Fit) -> None:
         "Quantity",
         names,
         int(table["ess"].argmin()),
-        format_func=fit.spec.model.meaning,
+        format_func=lambda quantity: fit.spec.model.meaning(quantity, fit.study.measure.noun),
         width=420,
         help=HELP["parameter"],
     )
