@@ -20,6 +20,7 @@ EXAMINATION = ["examiner", "subject", "replicate"]
 INTERPROXIMAL = SITE_GROUPS["proximal"]
 LEAST_COVERED = 0.9  # of the interproximal sites that anyone recorded in the subject
 LEAST_POSITIONS = 20  # of the 28 teeth, over all subjects; index teeth and half mouths have fewer
+FEW_TEETH = 10
 WHOLE_MOUTH = (
     f"A whole mouth has depth and attachment at {LEAST_COVERED:.0%} or more of the interproximal sites that "
     "anyone recorded in the subject, on both sides of each arch that it includes. Third molars are left out."
@@ -49,7 +50,10 @@ def _interproximal(study: Study) -> pd.DataFrame:
     both = depth.merge(attachment.rename(columns={"depth": "attachment"}), how="outer")
     located = pd.concat([study.of(measure.name).sites for measure in (DEPTH, ATTACHMENT)])
     both = both.merge(located[[*PLACE, "fdi"]].drop_duplicates())
-    return both[both["site"].isin(INTERPROXIMAL) & (both["fdi"] % 10).between(1, 7)]
+    both = both[both["site"].isin(INTERPROXIMAL) & (both["fdi"] % 10).between(1, 7)]
+    # A replicate may only say who went first in a quadrant, so each examiner's own visits are counted.
+    visit = both.groupby(["examiner", "subject", both["fdi"] // 10])["replicate"].rank(method="dense")
+    return both.assign(replicate=visit.astype(int))
 
 
 def classify(readings: pd.DataFrame) -> pd.Series:
@@ -127,5 +131,11 @@ def case_agreement(study: Study, pairs: Iterable[Pairing]) -> CaseAgreement:
         f"{len(qualified):,} of {count(len(study.subjects), 'subject')} had the whole mouth examined twice. "
         f"{WHOLE_MOUTH}"
     )
+    teeth = readings[readings["subject"].isin(qualified)].groupby("subject")["fdi"].nunique()
+    if few := int((teeth < FEW_TEETH).sum()):
+        note += (
+            f" Check that the other teeth were missing, and not skipped, in {count(few, 'subject')} with "
+            f"fewer than {FEW_TEETH} recorded."
+        )
     indices = pd.DataFrame(rows, columns=[name for name in COLUMNS if name != "sites"])
     return CaseAgreement(indices, tables, len(qualified), note)

@@ -10,6 +10,7 @@ from perio_dash.cli.printing import (
     Reporter,
     say,
 )
+from perio_dash.study.measures import MEASURES
 from perio_dash.words import listed
 
 if TYPE_CHECKING:
@@ -26,7 +27,13 @@ def with_marks(project: "Project", options: Namespace) -> "Project":
     """The project with the options' pass marks."""
     if options.mark and inputs.is_saved(options.files):
         say("Note: the marks given with --mark stand in for all the saved ones, this time only.")
-    return replace(project, marks=marks_from(options, project.marks, project.study.measure.name))
+    study = project.study
+    aimed_at = {name.partition(".")[0] for name, _ in options.mark}
+    if absent := [name for name in MEASURES if name in aimed_at and name not in study.measures]:
+        say(f"Note: the study has no {listed(absent, 'or')}, so those marks are not used.")
+    if options.marks and not any(own.measure.in_mm for own in study.chart.values()):
+        say("Note: --marks is for measures in millimetres. Set a score's marks with --mark.")
+    return replace(project, marks=marks_from(options, project.marks, study.measure.name))
 
 
 def check_options(project: "Project", options: Namespace) -> None:

@@ -10,6 +10,7 @@ from perio_dash.cli.options import named
 from perio_dash.cli.printing import say
 from perio_dash.errors import InputError, require
 from perio_dash.storage import answers
+from perio_dash.study.measures import RECESSION
 from perio_dash.study.reading.files.sheets import Sheet, Source, load, sheets_of
 from perio_dash.study.reading.headers import examiner_named
 from perio_dash.study.reading.options import MOST_BYTES, ReadOptions
@@ -48,6 +49,7 @@ def _others(options: Namespace) -> Literal["unread", "if sound", "required"]:
     if options.command == "cards":
         return "required"
     are_kept = options.command in ("report", "rounds") or getattr(options, "save", None) or options.measure
+    are_kept = are_kept or getattr(options, "more", False)  # for the case definition
     return "if sound" if are_kept else "unread"
 
 
@@ -58,11 +60,13 @@ def _saved_project(options: Namespace, file: str) -> "Project":
 
     saved = open_project(file)
     protocol = named(options, *PROTOCOL)
+    margins = [own for own in saved.study.chart.values() if own.measure == RECESSION]
     as_saved = all(value == getattr(saved.study.scale, name) for name, value in protocol.items())
     as_default = all(value == getattr(Scale(), name) for name, value in protocol.items())
     require(
         (as_saved or as_default)
-        and not (options.column or options.missing or options.answer or options.recession),
+        and not (options.column or options.missing or options.answer or options.recession)
+        and options.recession_rounding in (None, *(own.scale.rounding for own in margins)),
         f"{file} holds a study that is already read. Leave out the options for reading, or give the "
         "original file.",
     )
@@ -195,14 +199,16 @@ def _standards(options: Namespace, rounds: list[Study]) -> list[Study]:
 
 
 def rounds_from(options: Namespace) -> list[Study]:
-    """The rounds, earliest first: one a file, or those of a single file's dates. Their notes are printed."""
-    dates = ("dates", "rounds" if len(options.files) == 1 else "repeats")
-    reading, rounds = Namespace(**{**vars(options), "answer": [dates, *options.answer]}), []
+    """The rounds of all the files, earliest first. Their notes are printed."""
+    dates = [("dates", "rounds")] if len(options.files) == 1 else []
+    reading = Namespace(**{**vars(options), "answer": [*dates, *options.answer]})
+    rounds: list[Study] = []
     for file in options.files:
         study = _saved_project(options, file).study if is_saved([file]) else _read(reading, [file])
-        earlier = [_as_asked(each, options) for each in study.earlier]
-        own = [*earlier, study] if len(options.files) == 1 or not is_saved([file]) else [study]
-        rounds += [replace(each, earlier=()) if each.earlier else each for each in own]
+        earlier = [
+            each for each in study.earlier if not any(each.readings.equals(r.readings) for r in rounds)
+        ]
+        rounds += [*(_as_asked(each, options) for each in earlier), replace(study, earlier=())]
     given = options.key or options.standard
     if (
         options.standard

@@ -81,8 +81,7 @@ def _grades(made: ReportCards, examiner: str | None) -> Iterator[Block]:
         yield Block("lead", text if len(made.grades) == 1 else f"{grades.study.measure.label}: {text}")
 
 
-def _methods(measures: list[Project], examiner: str | None) -> Iterator[Block]:
-    study = measures[0].study
+def _methods(study: Study, measures: list[Project], examiner: str | None) -> Iterator[Block]:
     yield Block("heading", "Methods")
     fits = [own.current() for own in measures]
     for own, fit in zip(measures, fits, strict=True):
@@ -92,13 +91,18 @@ def _methods(measures: list[Project], examiner: str | None) -> Iterator[Block]:
     if withheld := len(study.notes) - len(notes):
         notes.append(f"The report on the whole study has {count(withheld, 'further note')} on the readings.")
     yield from (Block("note", note) for note in notes)
-    about = wording.reproduction(study, fits[0], privacy.study_name(study, examiner))
+    about = wording.reproduction(measures[0].study, fits[0], privacy.study_name(study, examiner))
     yield Block("table", "To reproduce this report", Shown(about, about))
+
+
+def with_cards(study: Study) -> list[str]:
+    """Those on whom there can be a report."""
+    return [name for name in study.everyone if not (study.has_key and name == study.standard)]
 
 
 def require_examiner(study: Study, examiner: str | None) -> None:
     """Refuse a report on someone who has no card."""
-    known = study.trainees if study.has_key else study.examiners
+    known = with_cards(study)
     require(examiner in (None, *known), f"There is no card for {examiner!r}. Choose {listed(known, 'or')}.")
 
 
@@ -119,7 +123,7 @@ def document_of(project: Project, examiner: str | None = None, progress: Progres
     else:
         verdicts = [Block("heading", "In the long run"), Block("lead", headline(shown)), *warnings, *cards]
         blocks = [*_grades(made, examiner), *(verdicts + results if examiner else results + verdicts)]
-    blocks += _methods(measures, examiner)
+    blocks += _methods(study, measures, examiner)
     subtitle = f"{privacy.study_name(study, examiner)}: {study.describe()}."
     if study.measures != ["depth"]:
         subtitle += f" {listed(own.study.measure.noun for own in measures).capitalize()}."

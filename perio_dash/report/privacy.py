@@ -6,6 +6,7 @@ import unicodedata
 import pandas as pd
 
 from perio_dash.charts.style import Colours, examiner_colours
+from perio_dash.study.key import NO_GRADE
 from perio_dash.study.study import Study
 
 
@@ -27,8 +28,10 @@ def _unaccented(text: str) -> str:
 def names_another(study: Study, examiner: str | None, note: str) -> bool:
     """Whether a note on how the files were read has any part of a name that this report must not."""
     letter = r"[^\W\d_]"
+    if examiner is None or note.startswith(NO_GRADE):
+        return examiner is not None
     note = _unaccented(note)
-    for name in set(study.examiners) - set(nameable(study, examiner)):
+    for name in set(study.everyone) - {examiner, study.standard}:
         for word in re.findall(r"[^\W_]+", _unaccented(name)) or [name]:
             pattern = re.escape(word) if len(word) > 2 else f"(?<!{letter}){re.escape(word)}(?!{letter})"
             if re.search(pattern, note, re.IGNORECASE if len(word) > 1 else re.NOFLAG):  # "a" is not A
@@ -38,7 +41,9 @@ def names_another(study: Study, examiner: str | None, note: str) -> bool:
 
 def study_name(study: Study, examiner: str | None) -> str:
     """A study is named after its file, which may be named after a trainee in any spelling."""
-    return study.name if nameable(study, examiner) == study.examiners else "The study"
+    return (
+        study.name if examiner is None or set(study.everyone) <= {examiner, study.standard} else "The study"
+    )
 
 
 def rows_shown(table: pd.DataFrame, examiner: str | None, standard: str | None) -> pd.DataFrame:

@@ -83,7 +83,7 @@ def protocol_words(study: Study) -> str:
     if not study.measure.in_mm:
         return "recorded as yes or no" if study.scale.levels == 2 else f"graded 0 to {study.scale.maximum:g}"
     if study.measure == ATTACHMENT:
-        return f"depth plus recession, in steps of {study.scale.step:g} mm"
+        return f"taken in steps of {study.scale.step:g} mm"
     return (
         f"rounded {ROUNDING_WORDS[study.scale.rounding]} {study.scale.step:g} mm, at most "
         f"{study.scale.maximum:g} mm"

@@ -176,6 +176,11 @@ class Study:
         """Examiners' names, sorted."""
         return sorted(self.readings["examiner"].unique())
 
+    @property
+    def everyone(self) -> list[str]:
+        """The examiners of any measure, sorted."""
+        return sorted({name for own in self.chart.values() for name in own.examiners})
+
     @cached_property
     def subjects(self) -> list[str]:
         """Subjects' identifiers, in the order of the readings."""

@@ -11,7 +11,7 @@ import pandas as pd
 from perio_dash.agreement.as_json import records
 from perio_dash.arrays import Bools, Floats, Ints
 from perio_dash.errors import require
-from perio_dash.study.key import BLANK, first_readings, key_levels
+from perio_dash.study.key import BLANK, NO_GRADE, first_readings, key_levels
 from perio_dash.study.study import PLACE, Study, natural_order
 from perio_dash.study.teeth import place_words
 from perio_dash.training.doubtful_key import FEWEST_READERS, doubtful_sites, usual_errors
@@ -170,9 +170,12 @@ def _mark(study: Study, marks: PassMarks) -> tuple[str, float]:
 
 
 def _should_read(read: Bools, subject: Ints) -> Bools:
-    """Students × sites: all of each typodont that they began, or that most of the class did."""
+    """Students × sites: all of each typodont that they began, or most of those on theirs did."""
     began = np.array([np.bincount(subject, own) > 0 for own in read])
-    return np.asarray((began | (began.mean(axis=0) > 0.5))[:, subject])
+    peers = (began @ began.T) | ~began.any(axis=1, keepdims=True)
+    return np.asarray(
+        (began | (peers.astype(int) @ began > peers.sum(axis=1, keepdims=True) / 2))[:, subject]
+    )
 
 
 def _too_easy(study: Study, key: Ints, index: str, mark: float) -> list[str]:
@@ -194,11 +197,17 @@ def _notes(study: Study, marks: PassMarks, key: Ints, is_set: Bools) -> list[str
         notes.append(f"Left out, because the key has no value there: {count((~in_key).sum(), 'site')}.")
     if unread := (in_key & ~is_set).sum():
         notes.append(f"Left out, because no student read there: {count(unread, 'site')} of the key.")
-    if (
-        study.readings.duplicated([*PLACE, "examiner"]) & (study.readings["examiner"] != study.standard)
-    ).any():
+    again = set(study.readings["examiner"][study.readings.duplicated([*PLACE, "examiner"])]) - {
+        study.standard
+    }
+    if again:
         notes.append("Where a student read a site more than once, their first reading is graded.")
-    return notes
+    if 0 < 2 * len(again) < len(study.trainees):
+        notes.append(
+            f"Only these have second readings: {_some(natural_order(again))}. If two students share a name, "
+            "give them different names in the file."
+        )
+    return [*notes, *(f"{note}." for note in study.notes if note.startswith(NO_GRADE))]
 
 
 def grades_of(study: Study, marks: PassMarks, roll: Sequence[str] = ()) -> Grades:

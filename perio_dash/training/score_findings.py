@@ -52,7 +52,7 @@ def _misses(study: Study, sensitivity: Estimate, counted: CrossTables) -> tuple[
     return (
         f"Misses {_in_ten(100 - sensitivity.estimate)} of the {places} where {finds} {what}.",
         f"95% interval {100 - sensitivity.upper:.0f} to {100 - sensitivity.lower:.0f}%, from "
-        f"{count(found, 'such reading')}. They scored it {count(added, 'time')} where "
+        f"{count(found, 'pair')} of readings. In {count(added, 'other pair')} they scored it and "
         f"{reference_words(study)} did not.",
     )
 

@@ -92,7 +92,8 @@ MILLIMETRE_MODEL = MillimetreModel(
     title="Real mouths",
     summary=(
         "Errors in millimetres on mouths of any shape, with slips of the pen, leans by patient and by site, "
-        "and bias by depth and kind of site. The report cards use it. It is ours, not part of the paper."
+        "and bias by size of reading and kind of site. The report cards use it. It is ours, not part of "
+        "the paper."
     ),
     has_bias=True,
     has_depth_bias=True,

@@ -55,8 +55,10 @@ def study_cautions(study: Study, nameable: Collection[str]) -> list[str]:
         found.append(
             f"{listed(indirect)} never met the standard, so their bias is inferred through other examiners."
         )
+    how = "in the key" if study.has_key else "read twice"
     for name, sites in seen["repeated"][seen["repeated"] < FEW_SITES].items():
-        found.append(f"{name} has only {count(sites, 'site')} read twice, too few to judge an examiner by.")
+        if not (study.has_key and name == study.standard):
+            found.append(f"{name} has only {count(sites, 'site')} {how}, too few to judge an examiner by.")
     if np.ptp(level) == 0:
         found.append("Every reading is the same, so noise and spread cannot be estimated. Check the file.")
     elif not np.diff(level)[np.diff(study.codes.site) == 0].any():

@@ -134,6 +134,8 @@ def measure_of(text: str) -> str | None:
     if FULL_NAME.fullmatch(text):  # the Al of "Al Smith" is no measure
         text = " ".join(word for word in text.split() if len(word) > 2 or means(word, "depth"))
     found = {name: _phrases(text) & MEANINGS[name] for name in (*OTHER_MEASURES, "depth")}
+    if found["calculus"] == {"calc"} and any(len(entry) > 2 for entry in found["attachment"]):
+        return "attachment"  # calculated
     sure = [name for name, entries in found.items() if not all(map(could_be_a_name, entries))]
     if sure:
         return sure[0]

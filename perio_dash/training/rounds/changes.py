@@ -7,6 +7,7 @@ gets wrong on other patients, and that three figures are each looked at in two d
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -74,25 +75,39 @@ class Terms(NamedTuple):
     certainty: float
 
 
-def link_between(rounds: Sequence[Round], before: Round, after: Round) -> Round | None:
-    """The round nearest to these two that measured the bias of one's standard against the other's."""
+def links_between(rounds: Sequence[Round], before: Round, after: Round) -> list[Round]:
+    """The rounds nearest to these two, latest first, that measured one's standard against the other's."""
 
     def has(own: Round, who: str | None) -> bool:
         return who is not None and who in own.names and not (own.obstacle(who) or own.lack(who, BIAS))
 
-    def distance(own: Round) -> tuple[int, int]:
-        return abs(own.number - before.number) + abs(own.number - after.number), -own.number
+    def distance(own: Round) -> int:
+        return abs(own.number - before.number) + abs(own.number - after.number)
 
     links = [own for own in rounds if has(own, before.standard) and has(own, after.standard)]
-    return min(links, key=distance, default=None)
+    return [own for own in reversed(links) if distance(own) == min(map(distance, links))]
 
 
-def _lack(who: str, aspect: str, before: Round, after: Round, link: Round | None) -> str:
+def _gap(link: Round, aspect: str, before: Round, after: Round, mix: DepthDistribution) -> Floats:
+    """The earlier standard's bias against the later."""
+    old, new = (link.draws(str(own.standard), aspect, mix) for own in (before, after))
+    return old - new
+
+
+def _lack(who: str, aspect: str, before: Round, after: Round, links: list[Round], terms: Terms) -> str:
     if aspect != NOISE and before.standard != after.standard:
-        if link is None:
+        if who in (before.standard, after.standard):
+            return "they were the standard in one of these rounds"
+        if not links:
             return "the standard changed, and no round links the two standards"
-        if lack := link.lack(str(before.standard), aspect) or link.lack(str(after.standard), aspect):
-            return f"the standard changed, and as for the gap between the two, {lack}"
+        for link in links:
+            if lack := link.lack(str(before.standard), aspect) or link.lack(str(after.standard), aspect):
+                return f"the standard changed, and as for the gap between the two, {lack}"
+        last, first = (_gap(link, aspect, before, after, terms.mixes[0]) for link in (links[0], links[-1]))
+        if is_certain(
+            float(np.mean(abs(last - first) > LEAST_MM[aspect] * after.study.unit)), terms.certainty
+        ):
+            return "the gap between the two standards changed, so one of them has drifted"
     return before.lack(who, aspect) or after.lack(who, aspect)
 
 
@@ -102,8 +117,7 @@ def _both(
     """Draws from the two rounds, with any bias against the later round's standard."""
     was = before.draws(who, aspect, mix)
     if link is not None and aspect in LEAST_MM:
-        old, new = (link.draws(str(own.standard), aspect, mix) for own in (before, after))
-        was = was + old - new
+        was = was + _gap(link, aspect, before, after, mix)
     return was, after.draws(who, aspect, mix)
 
 
@@ -116,11 +130,12 @@ def _chances(aspect: str, was: Floats, now: Floats, unit: float) -> list[float]:
     return [float(np.mean(growth < -least)), float(np.mean(growth > least)), float(flipped.mean())]
 
 
-def _shift(who: str, aspect: str, before: Round, after: Round, link: Round | None, terms: Terms) -> Shift:
+def _shift(who: str, aspect: str, before: Round, after: Round, links: list[Round], terms: Terms) -> Shift:
     shown_by = [aspect]
     if aspect == NOISE and not (before.footing(who).leans_apart and after.footing(who).leans_apart):
         shown_by.append(REPEAT_NOISE)  # or a partner's lean could pass for theirs
-    views = [_both(who, each, before, after, link, mix) for each in shown_by for mix in terms.mixes]
+    footings = product(shown_by, links or [None], terms.mixes)
+    views = [_both(who, each, before, after, link, mix) for each, link, mix in footings]
     better, worse, flipped = np.min([_chances(aspect, *view, after.study.unit) for view in views], axis=0)
     change = UNCLEAR
     if is_certain(max(better, worse), terms.certainty):
@@ -148,20 +163,28 @@ def _beside_bias(noise: Shift, bias: Shift, mix: DepthDistribution) -> Shift:
 
 
 def change_of(who: str, before: Round, after: Round, rounds: Sequence[Round], terms: Terms) -> Change:
-    """Whoever was the standard in either round has only their noise compared."""
+    """Whoever was the standard in either round has only their noise compared. Across a change of
+    standard, a change in bias must show by every round that links the two."""
     obstacle = before.obstacle(who) or after.obstacle(who)
     if obstacle or before.study.has_key != after.study.has_key:
         return Change(who, before, after, [], {}, obstacle or OTHER_KIND)
-    aspects = [NOISE] if who in (before.standard, after.standard) else aspects_of(after.study)
-    link = link_between(rounds, before, after) if before.standard != after.standard else None
-    left_out = {aspect: lack for aspect in aspects if (lack := _lack(who, aspect, before, after, link))}
+    aspects = [NOISE] if who == before.standard == after.standard else aspects_of(after.study)
+    links = links_between(rounds, before, after) if before.standard != after.standard else []
+    left_out = {
+        aspect: lack for aspect in aspects if (lack := _lack(who, aspect, before, after, links, terms))
+    }
     shifts = {
-        aspect: _shift(who, aspect, before, after, link, terms)
+        aspect: _shift(who, aspect, before, after, links, terms)
         for aspect in aspects
         if aspect not in left_out
     }
     if after.study.measure == DEPTH and shifts.keys() >= {NOISE, BIAS} and shifts[BIAS].change != UNCLEAR:
         shifts[NOISE] = _beside_bias(shifts[NOISE], shifts[BIAS], terms.mixes[0])
     return Change(
-        who, before, after, [s for s in shifts.values() if math.isfinite(s.after)], left_out, link=link
+        who,
+        before,
+        after,
+        [s for s in shifts.values() if math.isfinite(s.after)],
+        left_out,
+        link=next(iter(links), None),
     )

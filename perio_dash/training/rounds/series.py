@@ -78,7 +78,10 @@ def require_length(study: Study) -> None:
 def _check_round(number: int, study: Study) -> None:
     try:
         study.require_standard()
-        study.require_repeats()
+        require(
+            study.has_repeats,
+            f"No site has two readings of {study.measure.noun}, so it cannot be compared. Leave it out.",
+        )
         for one, other in combinations(study.examiners, 2):
             require(
                 person(one) != person(other),

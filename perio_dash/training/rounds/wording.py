@@ -15,7 +15,7 @@ from perio_dash.training.rounds.changes import (
     WORSE,
     Change,
     Shift,
-    link_between,
+    links_between,
 )
 from perio_dash.training.rounds.standing import BIAS, DEEP_BIAS, NOISE, Round, aspects_of
 from perio_dash.words import listed, percent
@@ -122,8 +122,11 @@ def standard_notes(rounds: Sequence[Round]) -> list[str]:
     for before, after in pairwise(own for own in rounds if own.standard):
         if before.standard != after.standard:
             old, new = before.study.standard, after.study.standard
-            if link := link_between(rounds, before, after):
-                so = f"Round {link.number} had both, so changes in bias put both rounds against {new}."
+            if links := links_between(rounds, before, after):
+                so = (
+                    f"Round {links[0].number} had both, so changes in bias put both rounds against {new}. "
+                    "That holds only if neither standard drifted."
+                )
             else:
                 so = "No round links the two, so no such change in bias is called better or worse."
             notes.append(

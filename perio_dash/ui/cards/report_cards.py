@@ -19,7 +19,7 @@ from perio_dash.report.card_tables import (
     slips_shown,
     team_view,
 )
-from perio_dash.report.document import document_of
+from perio_dash.report.document import document_of, with_cards
 from perio_dash.report.render import FORMATS, render
 from perio_dash.spreadsheets import to_csv
 from perio_dash.storage.project import Project
@@ -137,7 +137,7 @@ def _report_buttons(project: Project) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         examiner = st.selectbox(
             "Report on",
-            project.study.trainees if project.study.has_key else project.study.examiners,
+            with_cards(project.study),
             index=None,
             placeholder="The whole study",
             width=220,

@@ -34,10 +34,14 @@ def _days(work: Workspace) -> list[Study]:
                 f"{day.name} is dated {day_words(day.date)}, after the open study, which must be the latest "
                 "round. Correct a date below, or open the later study and add this one to it."
             )
-    if without := [day.name for day in study.earlier if measure.name not in day.chart]:
+
+    def has_it(day: Study) -> bool:
+        return measure.name in day.chart and day.of(measure.name).has_repeats
+
+    if without := [day.name for day in study.earlier if not has_it(day)]:
         require(len(without) < len(study.earlier), f"No earlier round recorded {measure.noun}.")
         st.info(md(f"Left out, with no readings of {measure.noun}: {listed(without)}."))
-    days = [day.of(measure.name) for day in rounds_of(study) if measure.name in day.chart]
+    days = [day.of(measure.name) for day in rounds_of(study) if has_it(day)]
     check_rounds(days)
     return days
 

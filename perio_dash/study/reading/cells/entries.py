@@ -117,6 +117,8 @@ class Unfolding:
         layout, depths = self.layout, self.layout.depths
         wanted = depth_rows(layout, self.body, self.options, self.notes)
         lines = np.flatnonzero(wanted if layout.in_round is None else wanted & layout.in_round)
+        if layout.day_of_row is not None:
+            lines = lines[np.argsort(layout.day_of_row[lines], kind="stable")]
         cells = self.body[lines[:, None], [depth.column for depth in depths]]
         filled = cells != ""
         has_keys = len(layout.roles) > len(depths) + 1

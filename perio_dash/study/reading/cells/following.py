@@ -1,5 +1,7 @@
 """Putting another measure on the subjects, examiners and replicates of the one that leads."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -93,6 +95,20 @@ def leave_out_alike(ledger: Ledger, lead: Ledger) -> None:
         doubtful = doubtful | _among(entries, lead.numbered, [*_reader(ledger, lead), "number"])
     if doubtful.any():
         ledger.keep(~doubtful | beside_readings(ledger, lead))
+
+
+def without_depths_zero(lead: Ledger | None, options: ReadOptions) -> ReadOptions:
+    """A 0 may mean no reading of depth, but is the commonest reading of the other measures."""
+    if lead is None or not lead.measure.in_mm:
+        return options
+    return replace(options, missing=tuple(code for code in options.missing if number_of(code) != 0))
+
+
+def settle_depths_zero(ledger: Ledger, lead: Ledger | None, options: ReadOptions) -> None:
+    """Such a 0 is no reading where depth has none either."""
+    if lead and without_depths_zero(lead, options).missing != options.missing:
+        ledger.keep((ledger.convert("depth", number_of) != 0) | beside_readings(ledger, lead))
+        ledger.notes.append(f"0 was taken for a reading wherever {lead.measure.noun} has one")
 
 
 def codes_on_the_scale(lead: Ledger | None, options: ReadOptions) -> list[float]:

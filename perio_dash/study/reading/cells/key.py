@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from perio_dash.errors import require
+from perio_dash.study.key import NO_GRADE
 from perio_dash.study.reading.cells.entries import ALL_ONE_SUBJECT, NO_COLUMN, ONE_MOUTH
 from perio_dash.study.reading.cells.ledger import Ledger
 from perio_dash.study.reading.headers import examiner_named, key
@@ -11,6 +12,7 @@ from perio_dash.study.reading.options import MOST_ENTRIES, TOO_MANY, ReadOptions
 from perio_dash.study.reading.parts.titles import PATIENT
 from perio_dash.study.reading.questions import Answer, Question, quoted
 from perio_dash.study.reading.vocabulary import is_a_key
+from perio_dash.study.scenario import MOST_EXAMINERS
 from perio_dash.study.study import PLACE, usual_standard
 from perio_dash.words import count
 
@@ -33,7 +35,8 @@ def find_key(ledger: Ledger, options: ReadOptions, lead: Ledger | None) -> None:
         ledger.key = plain[0] if options.several_rounds or not options.key else None
     require(
         ledger.key or lead or options.several_rounds or not options.key or not examiners,
-        f"There is no examiner, column, sheet or file {options.key!r}. Choose the key (--key) from "
+        f"There is no examiner, column, sheet or file {options.key!r} that has values. Fill in the key, or "
+        "choose it (--key) from "
         f"{quoted(examiners, 'or')}.",
     )
     if ledger.key is None:
@@ -100,6 +103,20 @@ def settle_key(ledger: Ledger) -> None:
     remedy = "A key has one value a site. Correct it, or make this examiner the standard (--standard NAME)."
     ledger.refuse(entries.index.isin(usual.index[differs]), "depth", faults, remedy)
     ledger.keep(~entries.index.isin(own.index[own.duplicated(PLACE)]))
+
+
+def note_empty_sheets(ledger: Ledger, with_blanks: Ledger) -> None:
+    """Name the students who are listed but wrote nothing. `with_blanks` has every cell of the tables."""
+    entries = with_blanks.entries
+    wrote = {key(name) for name in (*entries.loc[~entries["blank"], "examiner"].unique(), ledger.key or "")}
+    listed = list(entries.loc[~entries["nameless"], "examiner"].unique())
+    for layout in ledger.layouts:
+        table = layout.table
+        if layout.name == "examiner columns":
+            unknown = set(range(len(table.headers))) - {*layout.roles, *layout.unused}
+            listed += [table.headers[c] for c in sorted(unknown) if (table.body[:, c] == "").all()]
+    if empty := [name for name in dict.fromkeys(listed) if name and key(name) not in wrote]:
+        ledger.notes.append(f"{NO_GRADE} {quoted(empty, most=MOST_EXAMINERS)}")
 
 
 def note_unkeyed_sites(ledger: Ledger) -> None:

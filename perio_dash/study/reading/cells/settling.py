@@ -6,7 +6,7 @@ import pandas as pd
 
 from perio_dash.errors import InputError, require
 from perio_dash.study.measures import DEPTH, Measure
-from perio_dash.study.reading.cells import absent, following, key, names, scores, sense, triples
+from perio_dash.study.reading.cells import absent, blanks, following, key, names, scores, sense, triples
 from perio_dash.study.reading.cells.depths import settle_depths
 from perio_dash.study.reading.cells.entries import Unfolding
 from perio_dash.study.reading.cells.ledger import READER, Ledger
@@ -29,7 +29,7 @@ class NoReadings(InputError):
 
 def gather(parts: list[Part], measure: Measure, options: ReadOptions, with_blanks: bool = False) -> Ledger:
     """The tables' cells, still as text. `blank` marks those that were empty."""
-    notes, frames, blanks = [], [], 0
+    notes, frames, empty = [], [], 0
     for part, (layout, title) in enumerate(parts):
         if layout.questions:
             raise Doubt(layout.questions[0].about(layout.table.sheet.name))
@@ -37,20 +37,22 @@ def gather(parts: list[Part], measure: Measure, options: ReadOptions, with_blank
         frames.append(unfolding.entries(with_blanks).assign(part=part))
         require(sum(map(len, frames)) <= MOST_ENTRIES, TOO_MANY)
         notes += unfolding.notes
-        blanks += unfolding.blanks
+        empty += unfolding.blanks
     entries = pd.concat(frames, ignore_index=True)
     entries["blank"] = entries["depth"] == "" if with_blanks else False
     ledger = Ledger([part.layout for part in parts], entries, notes, measure)
-    ledger.blanks = 0 if with_blanks else blanks
+    ledger.blanks = 0 if with_blanks else empty
     return ledger
 
 
 def _with_values(parts: list[Part], measure: Measure, options: ReadOptions, lead: Ledger | None) -> Ledger:
     """The entries that have a reading, with its level."""
     ledger = gather(parts, measure, options)
+    options = following.without_depths_zero(lead, options)
     meanings = scores.meanings_of(ledger, options)
-    if scores.could_blanks_be_zeros(ledger, meanings, options):
+    if blanks.could_be_zeros(ledger, meanings, options):
         ledger = gather(parts, measure, options, with_blanks=True)
+        ledger.entries["blank"] |= blanks.like_blanks(ledger, meanings, options)
         ledger.entries.loc[ledger.entries["blank"], "depth"] = "0"
     if lead:
         ledger.notes = [note for note in ledger.notes if note in _own_notes(ledger, lead)]
@@ -168,8 +170,9 @@ def settle(parts: list[Part], measure: Measure, options: ReadOptions, lead: Ledg
     else:
         _lead(ledger, options)
     following.settle_negatives(ledger, lead, options)
+    following.settle_depths_zero(ledger, lead, options)
     scores.settle_whole_teeth(ledger)
-    scores.settle_blanks(ledger, options)
+    blanks.settle_blanks(ledger, options)
     settle_duplicates(ledger)
     ledger.raise_problems()
     if not len(ledger.entries):
@@ -180,6 +183,10 @@ def settle(parts: list[Part], measure: Measure, options: ReadOptions, lead: Ledg
         absent.settle_zeros(ledger, options)
     _check_pairs(ledger)
     key.note_unkeyed_sites(ledger)
+    if measure.top_score == 1 < ledger.entries["level"].max():
+        ledger.notes.append("There are scores above 1, so they were taken for grades, not yes or no")
+    if lead is None and ledger.key:
+        key.note_empty_sheets(ledger, gather(parts, measure, options, with_blanks=True))
     if lead is None:
         names.note_subject_spellings(ledger)
     if measure == DEPTH:

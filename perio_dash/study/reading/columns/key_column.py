@@ -5,7 +5,8 @@ import pandas as pd
 from perio_dash.study.reading.columns.depth_columns import DepthColumn
 from perio_dash.study.reading.columns.roles import Roles
 from perio_dash.study.reading.headers import key, other_measure
-from perio_dash.study.reading.vocabulary import is_a_key, means
+from perio_dash.study.reading.questions import Answer, quoted
+from perio_dash.study.reading.vocabulary import is_a_key, means, mentions
 from perio_dash.study.scenario import MOST_EXAMINERS
 from perio_dash.study.study import usual_standard
 
@@ -25,17 +26,45 @@ def is_a_class(roles: Roles) -> bool:
     return bool(roles.beside_key or in_columns or _has_key(roles, examiners))
 
 
+def _ask_about_namesakes(roles: Roles, pairs: pd.DataFrame, number: int) -> None:
+    """`pairs` has each distinct student number and name."""
+    numbered = pairs[pairs[0] != ""]
+    shared = numbered[numbered[1].duplicated(keep=False)]
+    if numbered[0].is_unique and len(shared):
+        name, header = shared[1].iloc[0], roles.quoted([number])
+        roles.ask(
+            f"{name!r} has more than one {header}: {quoted(shared[0][shared[1] == name])}. If they are "
+            "different students, give them different names in the file.",
+            Answer("They are one student", roles.pairs("ignore", [number])),
+            *roles.each_as("subject", [number]),
+            has_likely=False,
+        )
+
+
 def find_class_list(roles: Roles) -> None:
-    """A column such as "Name" that lists the key names the examiners. An "ID" beside it is theirs too."""
+    """A column such as "Name" names the examiners, if the key is among or beside them. An "ID" is theirs."""
     headers = roles.table.headers
     if roles.has_examiners or roles.columns("examiner1"):
         return
     ids = [c for c in roles.columns("subject") if key(headers[c]) == "id" and c not in roles.given]
     for c in sorted([*ids, *roles.open()])[:FIRST_COLUMNS]:
         names = roles.contents.distinct(c)
-        if 2 < len(names) <= MOST_EXAMINERS and _has_key(roles, names):
+        is_beside_key = roles.beside_key and key(headers[c]) == "name"
+        if 2 < len(names) <= MOST_EXAMINERS and (is_beside_key or _has_key(roles, names)):
             roles.role |= {**dict.fromkeys(ids, "ignore"), c: "examiner"}
+            for number in set(ids) - {c}:
+                _ask_about_namesakes(roles, _distinct(roles, number, c), number)
             return
+
+
+def _distinct(roles: Roles, *columns: int) -> pd.DataFrame:
+    return pd.DataFrame(roles.table.body[:, columns]).drop_duplicates()
+
+
+def dates_of(roles: Roles) -> list[int]:
+    """The columns that say when a row was read."""
+    headers = roles.table.headers
+    return [c for c, header in enumerate(headers) if roles.given.get(c) == "date" or mentions(header, "date")]
 
 
 def _holds_a_key(roles: Roles, column: int) -> bool:
@@ -46,6 +75,7 @@ def _holds_a_key(roles: Roles, column: int) -> bool:
     if (contents.numbers(column) > roles.options.scale.maximum).mean() > 0.2:
         return False
     places = roles.columns("subject", "quadrant", "tooth", "site", "tooth_site", "measure")
+    places += dates_of(roles) if places and roles.options.answer("dates") == "rounds" else []
     filled = pd.DataFrame(body[body[:, column] != ""])
     return not places or bool((filled.groupby(places)[column].nunique() == 1).mean() >= STEADY)
 
@@ -78,7 +108,8 @@ def set_aside_student_numbers(roles: Roles) -> None:
     headers, examiners = roles.table.headers, roles.columns("examiner")
     for c in roles.columns("subject"):
         if key(headers[c]) == "id" and c not in roles.given and examiners and is_a_class(roles):
-            pairs = pd.DataFrame(roles.table.body[:, [c, examiners[0]]]).drop_duplicates()
+            pairs = _distinct(roles, c, examiners[0])
+            _ask_about_namesakes(roles, pairs, c)
             if len(pairs) > 2 and (pairs.nunique() == len(pairs)).all():
                 roles.role[c] = "ignore"
 

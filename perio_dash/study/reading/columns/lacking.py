@@ -4,7 +4,7 @@ import pandas as pd
 
 from perio_dash.study.reading.columns.contents import are_teeth
 from perio_dash.study.reading.columns.depth_columns import ONE_SITE_A_ROW, DepthColumn
-from perio_dash.study.reading.columns.key_column import is_a_class
+from perio_dash.study.reading.columns.key_column import dates_of, is_a_class
 from perio_dash.study.reading.columns.roles import PLACE_ROLES, Roles
 from perio_dash.study.reading.columns.site_columns import tooth_columns
 from perio_dash.study.reading.headers import other_measure
@@ -82,6 +82,7 @@ def doubt_vague_depth(roles: Roles) -> None:
 def _places_recur(roles: Roles) -> bool:
     """Whether rows repeat each other's place and examiner, as they do with several patients."""
     keys = roles.columns("tooth", "site", "tooth_site", "quadrant", "examiner", "replicate", "measure")
+    keys += dates_of(roles) if keys and is_a_class(roles) else []
     return not keys or bool(pd.DataFrame(roles.table.body[:, keys]).duplicated().any())
 
 

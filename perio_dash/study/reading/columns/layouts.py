@@ -3,7 +3,7 @@ what a depth column's header says about its readings."""
 
 from dataclasses import dataclass, field
 
-from perio_dash.arrays import Bools
+from perio_dash.arrays import Bools, Ints
 from perio_dash.study.reading.columns.depth_columns import DepthColumn, depth_columns
 from perio_dash.study.reading.columns.examiner_columns import find_examiner_columns
 from perio_dash.study.reading.columns.extras import find_count, find_tooth_marks
@@ -41,7 +41,8 @@ class Layout:
     `unused` says what a column with no role holds, where that is known. `by_columns` are the columns
     that were weighed as examiners', and `given` has the roles that the user named. `depths` hold the
     readings of whichever measure is being read: in the rows of `rows_of`, where a column names each row's
-    measure, and in those of `in_round`, if that is set. `also_read` says what other columns were read as.
+    measure, and in those of `in_round`, if that is set. `day_of_row` puts repeats in order.
+    `also_read` says what other columns were read as.
     """
 
     table: Table
@@ -56,6 +57,7 @@ class Layout:
     beside_key: bool
     rows_of: str = "depth"
     in_round: Bools | None = None
+    day_of_row: Ints | None = None
     also_read: dict[int, str] = field(default_factory=dict)
 
     def columns(self, *roles: str) -> list[int]:

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import lru_cache
 
+import pandas as pd
+
 from perio_dash.study.measures import MEASURES
 from perio_dash.study.reading.columns.contents import Contents
 from perio_dash.study.reading.columns.depth_columns import DepthColumn
@@ -22,6 +24,8 @@ from perio_dash.study.reading.vocabulary import (
     mentions,
     words,
 )
+
+ROWS_A_MOUTH = 24
 
 Words = tuple[str, ...]
 
@@ -108,13 +112,31 @@ def _holds_something_else(contents: Contents, column: int, header: str) -> bool:
     return not (contents.is_numeric(column) or contents.mostly(column, score_of))
 
 
+def _is_only_about(header: str, measure: str) -> bool:
+    """Whether a header is like "Recession class", "Rec no" or "Plaque free"."""
+    if MEASURES[measure].in_mm:
+        return mentions(header, "no_length")
+    return mentions(header, "opposite") or words(header)[0] == "no"
+
+
+def _is_the_patients(layout: Layout, column: int) -> bool:
+    """Whether a column has one value for each patient, as "LA" for local anaesthetic has."""
+    body, subjects = layout.table.body, layout.columns("subject")
+    if not subjects or len(body) < ROWS_A_MOUTH * len(set(body[:, subjects[0]])):
+        return False
+    values = pd.DataFrame(body[:, [subjects[0], column]]).drop_duplicates()
+    return len(values) > 2 and values[0].is_unique and values[1][values[1] != ""].nunique() > 1
+
+
 def columns_by_measure(layout: Layout, options: ReadOptions) -> dict[str, list[int]]:
     """The columns that the user named for each measure, or else those whose headers name it."""
     body, contents = layout.table.body, Contents(layout.table.body, options)
     found: dict[str, list[int]] = {}
     for c, header in enumerate(layout.table.headers):
         measure = None if c in layout.roles else measure_in(header)
-        if measure and not is_a_summary(header) and not _holds_something_else(contents, c, header):
+        if not measure or is_a_summary(header) or _is_only_about(header, measure):
+            continue
+        if not (_holds_something_else(contents, c, header) or _is_the_patients(layout, c)):
             found.setdefault(measure, []).append(c)
     found = {measure: own for measure, own in found.items() if any((body[:, c] != "").any() for c in own)}
     for measure in set(layout.given.values()) & set(BESIDE_DEPTH):

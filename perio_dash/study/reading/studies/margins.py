@@ -1,11 +1,12 @@
 """Recession's sign, and attachment level as depth plus recession."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from perio_dash.errors import InputError
+from perio_dash.errors import InputError, require
 from perio_dash.study.measures import RECESSION
 from perio_dash.study.reading.cells.ledger import READER, Ledger
 from perio_dash.study.reading.cells.settling import settle
@@ -15,14 +16,16 @@ from perio_dash.study.reading.options import SIGNS, ReadOptions
 from perio_dash.study.reading.parts.titles import Part
 from perio_dash.study.reading.parts.without_depths import row_labels
 from perio_dash.study.reading.questions import Answer, Doubt, Question, quoted, says
-from perio_dash.study.reading.vocabulary import MEANINGS, words
+from perio_dash.study.reading.vocabulary import MEANINGS, mentions, words
 from perio_dash.study.scale import SLACK
+from perio_dash.study.study import PLACE
 from perio_dash.words import count
 
 EXAMINATION = [*READER, "number"]
 FITS = 0.8  # the share of examinations at which a sign must add up
 FEW = 3  # mismatches, which are slips in however small a file
 MOST_PLACES = 5
+CLEAR_MM = 2  # from which no error of reading turns recession into overgrowth
 POSITIVE = Answer("Positive: 2 is 2 mm of recession", settings=(("recession", "positive"),))
 NEGATIVE = Answer("Negative: −2 is 2 mm of recession", settings=(("recession", "negative"),))
 
@@ -39,8 +42,33 @@ def _names(layout: Layout) -> list[str]:
 def _known_sign(layout: Layout) -> str | None:
     if layout.name in ("NHANES", "Open Dental"):
         return "negative" if layout.name == "NHANES" else "positive"
-    receded = MEANINGS["recession"] - MEANINGS["margin"]
-    return "positive" if all(receded & set(words(name)) for name in _names(layout)) else None
+    receded, names = MEANINGS["recession"] - MEANINGS["margin"], _names(layout)
+    if any(mentions(name, "minus") or re.search(r"[(\[] ?[-−+]", name) for name in names):
+        return None
+    return "positive" if all(receded & set(words(name)) for name in names) else None
+
+
+def _is_all_overgrowth(recession: Ledger) -> bool:
+    """Margins that are hardly ever receded, and often above the junction, may have the other sign."""
+    values = recession.entries["value"]
+    is_documented = recession.layouts[0].name in ("NHANES", "Open Dental")
+    return not is_documented and bool((values < 0).sum() > max(FEW, 9 * (values > 0).sum()))
+
+
+def _require_one_sign(recession: Ledger) -> None:
+    """Refuse an examiner whose clear readings mirror everyone else's."""
+    clear = recession.entries[abs(recession.entries["value"]) >= CLEAR_MM]
+    signs = np.sign(clear["value"])
+    by_site, own = (signs.groupby([clear[name] for name in key]).transform("sum") for key in (PLACE, READER))
+    agreement = (signs * (by_site - own))[by_site != own]
+    for examiner, theirs in sorted(agreement.groupby(clear["examiner"]), key=lambda pair: pair[1].mean()):
+        mirrored = int((theirs < 0).sum())
+        require(
+            mirrored <= max(2 * FEW, FITS * len(theirs)),
+            f"{examiner!r} gives recession the opposite sign to the others, in {mirrored:,} of "
+            f"{count(len(theirs), 'reading')} of {CLEAR_MM:g} mm or more. Give it one sign for everyone, "
+            "and load it again.",
+        )
 
 
 def added(depth: Ledger, recession: Ledger) -> pd.DataFrame:
@@ -84,7 +112,11 @@ def settle_recession(
     if not read:
         raise errors[0]
     tried, ledger = next(iter(read.items()))
+    _require_one_sign(ledger)
     fits = _fitting_sign(_compared(lead, ledger, attachment)) if lead and attachment else None
+    if sign and fits is None and not options.recession and _is_all_overgrowth(ledger):
+        text = f"{names} is hardly ever above 0. Which sign does it give a receded margin?"
+        raise Doubt(Question(text, (NEGATIVE, POSITIVE), has_likely=False))
     if sign and (fits is not False or options.recession):
         return ledger
     if not ledger.entries["value"].any():

@@ -1,9 +1,11 @@
 """Whether a file's dates or visits are repeats or rounds, and which of them make up each round."""
 
 import datetime
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from perio_dash.errors import InputError, require
@@ -20,7 +22,6 @@ from perio_dash.study.reading.dates import (
     calendars,
     date_of,
     grouped,
-    month_in,
 )
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.parts.titles import Part
@@ -103,7 +104,10 @@ class Timeline:
 
     def _ask(self, entries: pd.DataFrame) -> None:
         dated = entries[(entries["when"] != "") & ~entries["is_key"]]
-        recur = len(dated.drop_duplicates([*READER, "when"])) > len(dated.drop_duplicates(READER))
+        # Among several files, each is a round unless it plainly holds more.
+        recur = not self.options.several_rounds and len(dated.drop_duplicates([*READER, "when"])) > len(
+            dated.drop_duplicates(READER)
+        )
         if not recur and not self._look_like_rounds(entries):
             return
         answers = (
@@ -115,6 +119,19 @@ class Timeline:
         sheet, header = self._header()
         text = f"{header!r} has {quoted(natural_order(self.texts), most=4)}. Are those repeats or rounds?"
         raise Doubt(Question(text, answers, has_likely=False).about(sheet))
+
+    def _by_date(self, dates: dict[str, datetime.date]) -> Parts:
+        """The tables, to be read from their earliest rows on."""
+
+        def dated(layout: Layout) -> Layout:
+            if (when := when_of(layout, self.options)) is None:
+                return layout
+            days = [dates.get(text, datetime.date.min).toordinal() for text in when.texts]
+            return replace(layout, day_of_row=np.array(days))
+
+        return {
+            name: [Part(dated(layout), title) for layout, title in own] for name, own in self.parts.items()
+        }
 
     def _as_one(self, entries: pd.DataFrame | None = None) -> Round:
         """All rows. The dates tell repeats apart where the replicates start again with each."""
@@ -129,7 +146,8 @@ class Timeline:
             if date and when and when.column not in part.layout.roles and len(self.texts) == 1:
                 part.layout.also_read[when.column] = "Date"
         if entries is None or (entries["replicate"] == "").all():
-            return Round(self.parts, date=date)
+            are_repeats = entries is not None and date and self.options.answer("dates")
+            return Round(self._by_date(ways[0]) if are_repeats else self.parts, date=date)
         reading = [*READER, "replicate", "turn"]
         if len(entries.drop_duplicates([*reading, "when"])) == len(entries.drop_duplicates(reading)):
             return Round(self.parts, date=date)
@@ -176,7 +194,8 @@ class Timeline:
         if (dates := self._dates()) is None:
             header, texts = self._header()[1], {label_of(text): text for text in self.texts}
             ordered = [texts[label] for label in natural_order(texts)]
-            if not all(any(map(str.isdigit, label)) for label in texts) or any(map(month_in, self.texts)):
+            forms = {tuple(re.split("[0-9]+", label)) for label in texts}  # "visit 1" and "visit 2" have one
+            if len(forms) > 1 or len(forms.pop()) != 2:
                 ordered = self.texts
                 self.notes.append(f"The rounds were taken in the file's order: {quoted(ordered)}")
             return [([text], f"{header} {text}" if text.isdigit() else text, None) for text in ordered]
@@ -188,6 +207,9 @@ class Timeline:
         groups = grouped(list(dates.values()), int(said) if said else None)
         if len(groups) == 1 and said is None:
             groups = grouped(list(dates.values()), 0)
+        if list(dates.values()) != sorted(dates.values()):
+            first = min(dates, key=dates.__getitem__)
+            self.notes.append(f"The rounds were put in order of date, with {first!r} as {dates[first]}")
         if spread := [f"{group[0]} to {group[-1]}" for group in groups if len(group) > 1]:
             text = f"Dates close together were taken for one round: {listed(spread)}"
             self.assumptions.append(Question(text, (says("Each date is a round", "days", "0"),)))
