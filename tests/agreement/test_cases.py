@@ -106,3 +106,15 @@ def test_index_teeth_and_unknown_numbering_get_a_reason(study):
     (note,) = further_shown(replace(partial, numbering=None))["CDC/AAP case definition"].footnotes
     assert "numbering" in note
     assert "case_definition" not in further_json(study)
+
+
+def test_a_mouth_is_whole_whoever_went_first_in_each_quadrant():
+    halves = [
+        examination("P", name, MOUTH["severe"], turn, lambda tooth, arch=arch: tooth[0] in arch)
+        for arch, order in (("12", "AS"), ("34", "SA"))
+        for turn, name in enumerate(order, 1)
+    ]
+    molars = [examination("Q", name, {}, keep=lambda tooth: tooth in ("16", "26")) for name in "AS"]
+    found = cases_of(chart(*halves, *molars))
+    assert np.diag(found["pairs"][0]["table"]).tolist() == [1, 0, 0, 1]
+    assert "in 1 subject with fewer than 10 recorded" in found["note"]

@@ -1,5 +1,6 @@
 """`simulate` and `plan` with measures and designs."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -56,3 +57,20 @@ def test_a_class_is_planned_on_its_teeth_and_replaces_only_a_blank_plan(run):
 def test_options_that_do_not_go_together_are_refused(run, command, complaint):
     assert complaint in run(*command.split(), "-o", "day.csv", code=2).err
     assert not Path("day.csv").exists()
+
+
+def test_the_case_definition_comes_from_a_file_of_whole_mouths(run):
+    run(
+        "simulate",
+        "--design",
+        "everyone",
+        "--subjects",
+        2,
+        "--measure",
+        "depth",
+        "--measure",
+        "attachment",
+        "-o",
+        "c.csv",
+    )
+    assert json.loads(run("agreement", "c.csv", "--more", "--json").out)["case_definition"]["subjects"] == 2

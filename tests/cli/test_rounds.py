@@ -51,3 +51,10 @@ def test_a_saved_study_brings_its_rounds_and_measures(run, days, tmp_path):
     assert found["measure"] == "recession" and {change for *_, change in changes(found)} == {"unclear"}
     assert "cards FILE --measure plaque" in run("rounds", "team.perio", "--measure", "plaque", code=2).err
     assert "--mix day" in run("rounds", "team.perio", "--measure", "recession", "--mix", "survey", code=2).err
+
+
+def test_a_new_file_joins_a_saved_history(run, days, tmp_path):
+    (tmp_path / "team.perio").write_bytes(to_bytes(Project(replace(days[1], earlier=(days[0],)))))
+    typodont(3).readings.to_csv(tmp_path / "new.csv", index=False)
+    found = changes(json.loads(run("rounds", "team.perio", "new.csv", "--key", "Key", "--json").out))
+    assert ("A", 1, 2, "better") in found and ("B", 2, 3, "better") in found

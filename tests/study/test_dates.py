@@ -99,3 +99,21 @@ def test_the_rounds_of_the_command_line(tmp_path):
     assert rounds(both) == [(2, "S"), (1, "S")]
     assert rounds(late, early, "--standard", "Bo") == [(1, "Bo"), (1, "S")]
     assert rounds(late, early, "--standard", "Bo,A") == [(1, "Bo"), (1, "A")]
+
+
+@pytest.mark.parametrize(
+    "labels", [("11/2024", "03/2025"), ("Q4 2024", "Q1 2025"), ("pre1", "post1"), ("3 months", "1 year")]
+)
+def test_visits_that_are_not_plainly_numbered_keep_the_files_order(labels):
+    study = read(days("Visit", (labels[0], 1, "S"), (labels[1], 1, "S")), answers=ROUNDS)
+    assert set(study.readings["depth"]) == {2} and "in the file's order" in " ".join(study.notes)
+
+
+def test_repeats_are_numbered_by_date_and_not_by_row():
+    rows = [
+        f"{when},1,46,B,{name},{depth}" for when, depth in (("14/01/25", 4), ("15/12/24", 3)) for name in "AS"
+    ]
+    study = read(
+        "\n".join(["date,subject,tooth,site,examiner,depth", *rows]), answers=(("dates", "repeats"),)
+    )
+    assert study.readings[["replicate", "depth"]].to_numpy().tolist() == [[1, 3], [2, 4]] * 2

@@ -5,8 +5,11 @@ import pandas as pd
 import pytest
 
 from perio_dash import InputError
+from perio_dash.report.privacy import names_another
 from perio_dash.spreadsheets import to_csv
 from perio_dash.study.teeth import SITES
+from perio_dash.training.grades import grades_of
+from perio_dash.training.marks import OUR_MARKS
 from tests.helpers import read
 
 KEY = "tooth,site,depth\n46,MB,3\n46,DB,6"
@@ -66,3 +69,36 @@ def test_a_hundred_students_are_not_asked_about_though_one_guesses(form):
     columns[form.format(100)] = rng.integers(1, 12, 24)
     table = pd.DataFrame({"tooth": np.repeat([16, 26, 36, 46], 6), "site": SITES * 4, "Key": key, **columns})
     assert read(to_csv(table)).trainees == sorted(columns)
+
+
+def test_namesakes_with_their_own_numbers_are_asked_about():
+    with pytest.raises(InputError, match="'Bo' has more than one 'ID': '2' and '3'"):
+        read("ID,Name,46MB,46DB\n,Key,3,6\n1,Ana,4,6\n2,Bo,3,5\n3,Bo,3,6")
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        "tooth,site,Key,Ana,Bo,Cy\n46,MB,3,4,3,\n46,DB,6,6,5,",
+        "Name,46MB,46DB\nKey,3,6\nAna,4,6\nBo,3,5\nCy,,",
+    ],
+)
+def test_a_student_who_wrote_nothing_is_named_but_not_to_classmates(file):
+    study = read(file)
+    (note,) = (note for note in grades_of(study, OUR_MARKS).notes if "no grade" in note)
+    assert "'Cy'" in note and names_another(study, "Ana", note) and not names_another(study, None, note)
+
+
+def test_a_row_for_each_student_beside_a_file_with_the_key():
+    study = read({"class.csv": "Name,46MB,46DB\nAna,4,6\nBo,3,5\nCy,3,6", "key.csv": KEY})
+    assert study.trainees == ["Ana", "Bo", "Cy"] and study.has_key
+
+
+def test_a_class_with_dates_needs_no_subject_and_its_key_may_change():
+    header, *rows = BESIDE.format("key,date").splitlines()
+    later = [f"{row[:-1]}{int(row[-1]) + 1},2025-09-01" for row in rows]
+    study = read(
+        "\n".join([header, *(f"{row},2025-03-04" for row in rows), *later]), answers=(("dates", "rounds"),)
+    )
+    keys = [day.readings.query("examiner == 'key'")["depth"].tolist() for day in (*study.earlier, study)]
+    assert study.has_key and keys == [[6, 3], [7, 4]]

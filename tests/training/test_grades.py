@@ -57,9 +57,14 @@ def test_what_was_not_set_is_not_blank():
         class_of(dict.fromkeys("ABC", half), off_at([0], np.nan), readings_of("A", half + 3, 2)), OUR_MARKS
     )
     assert grades.students["right"].tolist() == [23] * 3 and set(grades.students["result"]) == {"passed"}
-    assert [
-        word in note for word, note in zip(["1 site", "24 sites", "first"], grades.notes, strict=True)
-    ] == [True] * 3
+    for word, note in zip(["1 site", "24 sites", "first", "second readings: A."], grades.notes, strict=True):
+        assert word in note
+
+
+def test_a_class_split_unevenly_between_typodonts_is_complete():
+    others = [row for name in ("Key", "D", "E") for row in readings_of(name, KEY, subject="U")]
+    grades = grades_of(class_of(dict.fromkeys("ABC", KEY), more=others), OUR_MARKS)
+    assert grades.students["result"].tolist() == ["passed"] * 5
 
     second = [row for name in ("Key", "C", "D") for row in readings_of(name, KEY, subject="U")]
     assert set(results(grades_of(class_of(dict.fromkeys("AB", KEY), more=second), OUR_MARKS)).values()) == {

@@ -179,6 +179,14 @@ def test_a_round_with_both_standards_puts_biases_on_one_footing(first, second):
     )
 
 
+def test_an_old_standard_who_drifted_is_not_taken_for_a_change_in_the_others():
+    """S and B come to read 0.9 mm too deep, while A and T stay as they were."""
+    team = team_of(fitted(day("ABST")), fitted(day("ABST", standard="T"), bias={"S": 0.9, "B": 0.9}))
+    sentences = team.changes.set_index("examiner")["sentence"]
+    assert set(team.changes["change"]) == {"unclear"} and "one of them has drifted" in sentences["A"]
+    assert "Bias is not compared: they were the standard" in sentences["S"]
+
+
 def test_slow_drift_skipped_rounds_and_when_each_was_last_ready():
     team = team_of(
         fitted(day(date=MARCH), {"A": 0.31}),

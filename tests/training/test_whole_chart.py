@@ -87,6 +87,15 @@ def test_a_measure_that_the_standard_skipped_is_named_and_not_judged(made):
     assert {card["measure"] for card in found["cards"]} == {"depth"}
 
 
+def test_someone_who_only_scored_has_a_report_and_is_in_nobody_elses(made):
+    bleeding = small_chart().of("bleeding")
+    scorer = bleeding.readings.query("examiner == 'Ann'").assign(examiner="Nkechi")
+    bleeding = replace(bleeding, readings=pd.concat([bleeding.readings, scorer]))
+    project = made.project.about(replace(small_chart(), others=(bleeding,), notes=("Nkechi.csv was read",)))
+    assert b"Nkechi" in render(document_of(project, "Nkechi"), "html")
+    assert b"Nkechi" not in render(document_of(project, "Cy"), "html")
+
+
 def test_each_measure_has_its_own_marks():
     marks = replace(OUR_MARKS, mix="survey").with_only({"plaque.standard.sensitivity": 75, "own.exact": 60})
     assert marks.by_name == marks.of(KNOWN["attachment"]).by_name == {"own.exact": 60}

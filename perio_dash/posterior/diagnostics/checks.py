@@ -157,7 +157,9 @@ def predictive_checks(posterior: Posterior) -> pd.DataFrame:
 def misfit_sentences(checks: pd.DataFrame, measure: Measure = DEPTH) -> list[str]:
     """The worst misfit of each check, in words, the worst first."""
     bad = checks[checks["misfit"]].sort_values("z", key=abs, ascending=False).drop_duplicates("check")
-    return [MISFITS[row["check"]].format(**row, sizes=measure.sizes) for row in bad.to_dict("records")]
+    return [
+        MISFITS[row["check"]].format_map(row) for row in bad.assign(sizes=measure.sizes).to_dict("records")
+    ]
 
 
 def misfit_for(checks: pd.DataFrame, examiner: str, standard: str, measure: Measure = DEPTH) -> str:

@@ -134,8 +134,9 @@ def _shift(who: str, aspect: str, before: Round, after: Round, links: list[Round
     shown_by = [aspect]
     if aspect == NOISE and not (before.footing(who).leans_apart and after.footing(who).leans_apart):
         shown_by.append(REPEAT_NOISE)  # or a partner's lean could pass for theirs
-    footings = product(shown_by, links or [None], terms.mixes)
-    views = [_both(who, each, before, after, link, mix) for each, link, mix in footings]
+    footings: Sequence[Round | None] = links or (None,)
+    ways = product(shown_by, footings, terms.mixes)
+    views = [_both(who, each, before, after, link, mix) for each, link, mix in ways]
     better, worse, flipped = np.min([_chances(aspect, *view, after.study.unit) for view in views], axis=0)
     change = UNCLEAR
     if is_certain(max(better, worse), terms.certainty):

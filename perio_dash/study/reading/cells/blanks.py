@@ -7,7 +7,7 @@ from perio_dash.study.reading.cells.ledger import Ledger
 from perio_dash.study.reading.cells.scores import DASHES
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.questions import Doubt, Question, quoted, says
-from perio_dash.study.reading.values import number_of
+from perio_dash.study.reading.values import MISSING_NUMBERS, is_no_reading, number_of
 from perio_dash.study.reading.vocabulary import fold
 from perio_dash.words import count
 
@@ -33,11 +33,15 @@ def could_be_zeros(ledger: Ledger, meanings: dict[str, str], options: ReadOption
     measure = ledger.measure
     if measure in (DEPTH, ATTACHMENT) or ledger.layouts[0].name == "Open Dental":
         return False
-    written = ~like_blanks(ledger, meanings, options)
-    if not written.any() or (written.all() and not ledger.blanks):
+    if not (ledger.blanks or like_blanks(ledger, meanings, options).any()):
         return False
-    is_zero = pd.Series(ledger.convert("depth", lambda text: number_of(meanings.get(text, text)) == 0))
-    omitting = _omit_zeros(ledger.entries["examiner"][written], is_zero[written].astype(bool))
+
+    def is_written(text: str) -> bool:
+        return text in meanings or not (is_no_reading(text) or number_of(text) in MISSING_NUMBERS)
+
+    written = ledger.convert("depth", is_written).astype(bool)
+    is_zero = ledger.convert("depth", lambda text: number_of(meanings.get(text, text)) == 0).astype(bool)
+    omitting = _omit_zeros(ledger.entries["examiner"][written], pd.Series(is_zero)[written])
     return bool(omitting) or options.answer(f"blank:{measure.name}") == "zero"
 
 

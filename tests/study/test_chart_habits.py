@@ -1,0 +1,120 @@
+"""The ways in which people write the other measures: the same readings come out, or a question."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from perio_dash import InputError
+from perio_dash.study.teeth import SITES
+from tests.helpers import read
+
+PLACES = pd.DataFrame(
+    [
+        (subject, tooth, site, examiner)
+        for subject in (1, 2, 3)
+        for tooth in (11, 16, 36, 46)
+        for site in SITES
+        for examiner in ("Ana", "S")
+    ],
+    columns=["subject", "tooth", "site", "examiner"],
+)
+ANA = (PLACES["examiner"] == "Ana").to_numpy()
+RECESSION = np.resize(np.repeat([0, 2, 0, -1, 3], 2), len(PLACES))
+FOUND = (RECESSION > 0).astype(int)
+DEPTHS = np.resize(np.repeat([2, 3, 5, 3, 4, 2, 6], 2), len(PLACES))
+
+
+def chart(columns, depths=DEPTHS, **options):
+    return read(PLACES.assign(depth=depths, **columns).to_csv(index=False), others="required", **options)
+
+
+def values(study, measure):
+    return study.of(measure).readings["depth"].tolist()
+
+
+def written(numbers, where, text):
+    return np.where(where, text, numbers.astype(str))
+
+
+def stray(numbers, value):
+    return np.array([value, *numbers[1:]])
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "question", "answer", "measure", "meant"),
+    [
+        (
+            "BOP",
+            written(FOUND, ANA & (FOUND == 0), ""),
+            "never 0 for 'Ana'",
+            "blank:bleeding=zero",
+            "bleeding",
+            FOUND,
+        ),
+        (
+            "GI",
+            written(2 * FOUND, FOUND == 0, "-"),
+            "never 0, and",
+            "blank:gingival_index=zero",
+            "gingival_index",
+            2 * FOUND,
+        ),
+        (
+            "Rec",
+            written(RECESSION, RECESSION == 0, "none"),
+            "never 0",
+            "blank:recession=zero",
+            "recession",
+            RECESSION,
+        ),
+        ("Rec", written(RECESSION, RECESSION == -1, "+1"), "plus sign", "plus=above", "recession", RECESSION),
+        ("BOP", stray(FOUND, 2), "such as '2' in .*row 2", "yes:bleeding=any", "bleeding", stray(FOUND, 1)),
+    ],
+    ids=["one leaves 0 blank", "dashes", "none", "plus", "a stray grade"],
+)
+def test_a_question_and_then_what_was_meant(header, cells, question, answer, measure, meant):
+    with pytest.raises(InputError, match=question):
+        chart({header: cells})
+    assert values(chart({header: cells}, answers=(tuple(answer.split("=")),)), measure) == meant.tolist()
+
+
+@pytest.mark.parametrize(("yes", "no"), [("Y", "-"), ("✓", "x"), ("1", "")])
+def test_where_only_findings_are_marked_the_rest_are_no(yes, no):
+    cells = stray(np.where(FOUND, yes, no).astype(object), "0" if yes == "1" else no)
+    assert values(chart({"BOP": cells}), "bleeding") == FOUND.tolist()
+
+
+def test_someone_who_marked_nothing_did_not_record_it():
+    study = chart({"BOP": written(FOUND, ANA | (FOUND == 0), "")})
+    assert study.of("bleeding").examiners == ["S"] and "Nothing is written for 'Ana'" in " ".join(study.notes)
+
+
+def test_a_zero_for_no_depth_is_a_reading_of_the_other_measures():
+    study = chart({"BOP": FOUND}, stray(DEPTHS, 0), missing=("0",))
+    assert values(study, "bleeding") == FOUND[1:].tolist()
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "error"),
+    [
+        ("Recession", -np.maximum(RECESSION, 0), "hardly ever above 0"),
+        ("Recession (negative)", -RECESSION, "Which sign"),
+        ("Recession", np.where(ANA, -RECESSION, RECESSION), "opposite sign to the others"),
+        ("BOP", stray(2 - FOUND, 3), "nearly always 1 or 2"),
+    ],
+)
+def test_a_sign_or_a_code_is_not_guessed(header, cells, error):
+    with pytest.raises(InputError, match=error):
+        chart({header: cells})
+
+
+@pytest.mark.parametrize(
+    "header", ["Rec no", "Miller recession", "Recession present", "Plaque free", "No bleeding", "LA"]
+)
+def test_a_column_that_is_only_about_a_measure_is_not_read_as_it(header):
+    study = chart({header: PLACES["subject"] % 2 if header == "LA" else FOUND})
+    assert study.measures == ["depth"] and f"not used: {header!r}" in " ".join(study.notes)
+
+
+def test_calculated_attachment_is_no_calculus():
+    assert chart({"CAL (calc)": DEPTHS + RECESSION}).measures == ["depth", "attachment"]
