@@ -7,6 +7,7 @@ from perio_dash.storage.project import Task
 from perio_dash.study.study import MOST_IN_A_TEAM
 
 SECONDS_AN_EXAMINER, SECONDS_A_READING = 0.6, 0.0015  # of Model 5, on two cores
+SECONDS_BEYOND_A_TEAM = 4.0  # for each further examiner, since the slowest to settle holds up the rest
 LONG = 60.0
 
 
@@ -15,6 +16,8 @@ def _seconds(task: Task) -> float:
     if study.has_key:
         return 1.0
     usual = SECONDS_AN_EXAMINER * len(study.examiners) + SECONDS_A_READING * len(study.readings)
+    if len(study.slots[0]) <= MOST_IN_A_TEAM * len(study.sites):  # each has few sites
+        usual += SECONDS_BEYOND_A_TEAM * max(len(study.examiners) - MOST_IN_A_TEAM, 0)
     # The paper's models update one examiner at a time, and each update visits every other's readings.
     crowding = max(len(study.examiners) / MOST_IN_A_TEAM, 1) ** 2 if spec.model.errs_in_proportion else 1
     return usual * crowding * spec.model.effort / MODELS[FOR_CARDS].effort

@@ -10,7 +10,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from perio_dash import InputError, Scale, Scenario, cards, fit, simulate
+from perio_dash import Examiner, InputError, Scale, Scenario, cards, fit, simulate
 from perio_dash.analysis.effort import long_wait
 from perio_dash.analysis.verdicts import ReportCards, unfitted
 from perio_dash.report.document import document_of
@@ -154,6 +154,8 @@ def test_a_saved_file_keeps_measures_rounds_a_key_and_their_fits(made):
 
 def test_only_a_long_fit_is_announced():
     assert not long_wait(unfitted(Project(simulate(Scenario(measures=MEASURES)))))
+    twenty = [Examiner(name) for name in "ABCDEFGHIJKLMNOPQRST"]
+    assert "minutes" in long_wait(unfitted(Project(simulate(Scenario(examiners=twenty)))))
     keyed = simulate(class_scenario(100))
     assert not long_wait(unfitted(Project(keyed)))
     assert "answer key" in long_wait(unfitted(Project(replace(keyed, has_key=False))))

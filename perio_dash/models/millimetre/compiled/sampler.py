@@ -5,7 +5,7 @@ points. That takes far fewer draws than a covariance would. Steps and paths vary
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
@@ -14,7 +14,8 @@ from scipy.optimize import minimize
 
 from perio_dash.arrays import Floats
 from perio_dash.models.millimetre.compiled.leapfrog import Target, leapfrog
-from perio_dash.models.millimetre.compiled.scores import prior_of, walls_of
+from perio_dash.models.millimetre.compiled.scores import HEAVY, prior_of, walls_of
+from perio_dash.models.millimetre.compiled.swaps import Swap, swaps_of
 from perio_dash.models.millimetre.compiled.tables import new_work, tabulate
 from perio_dash.models.millimetre.priors import MillimetrePriors
 from perio_dash.models.millimetre.structure import Structure
@@ -31,6 +32,7 @@ LEAST_CURVATURE, MOST_CURVATURE = 0.1, 2e4
 NUDGE = 1e-4
 WARM_UP = (15, 25, 35)  # paths in each stage
 CAUTIOUS_SHARE = 0.08
+STRAIGHT_FOR_FEW = 6.0  # where each trainee has few sites, their bias is more like its prior
 STRAY = 2.0  # standard deviations of the log density
 MOST_STEPS = 200
 FIRST_DRAWS = 1400  # over all chains
@@ -74,8 +76,11 @@ class Mass(NamedTuple):
 class Chain:
     """One chain. It has its own generator, so threads cannot change the result."""
 
-    def __init__(self, target: Target, rng: np.random.Generator, stride: Stride) -> None:
+    def __init__(
+        self, target: Target, rng: np.random.Generator, stride: Stride, swaps: Sequence[Swap] = ()
+    ) -> None:
         self.target = target
+        self.swaps = swaps
         self.stride = stride
         self.rng = rng
         self.size = int(target.prior.score[-1]) + 1
@@ -140,7 +145,16 @@ class Chain:
         chance = math.exp(min(gain, 0.0)) if math.isfinite(gain) else 0.0
         if self.rng.random() < chance:
             self.arrive(state, density)
+        for swap in self.swaps:
+            if proposed := swap.propose(self.state[0], self.rng):
+                self.jump(*proposed)
         return chance
+
+    def jump(self, scores: Floats, log_factor: float) -> None:
+        """Go straight to a proposed point, or stay."""
+        density, gradient = self.log_posterior(scores)
+        if density - self.density + log_factor > -self.rng.exponential():
+            self.arrive(np.array([scores, gradient, 0 * gradient]), density)
 
     def tune(self, mass: Mass, paths: int) -> None:
         """Move, and seek the step at which the stride's share of the paths is taken."""
@@ -177,6 +191,11 @@ class Run:
         prior = prior_of(structure, priors)
         is_crowded = len(structure.study.slots[0]) > MOST_IN_A_TEAM * len(structure.study.sites)
         stride = SHORT if is_crowded else USUAL
+        swaps = []
+        if structure.study.is_large and not is_crowded:
+            curved = np.where(prior.form == HEAVY, np.minimum(prior.extra, STRAIGHT_FOR_FEW), prior.extra)
+            prior = prior._replace(extra=curved)
+            swaps = swaps_of(structure, prior)
         self.chains = []
         for rng in np.random.default_rng([settings.seed, 0]).spawn(settings.chains):
             slopes, velocity = np.zeros((len(prior.form), 2)), np.zeros(prior.score[-1] + 1)
@@ -190,7 +209,7 @@ class Run:
                 walls_of(prior),
                 velocity,
             )
-            self.chains.append(Chain(target, rng, stride))
+            self.chains.append(Chain(target, rng, stride, swaps))
         self.work = len(structure.nodes) * (
             len(tables.cells.patterns.members) + len(tables.readings.edge_depth)
         )
