@@ -76,5 +76,5 @@ def test_each_typodont_has_a_grid_of_those_who_read_it():
     assert list(grid_parts(grades)) == ["Subject T", "Subject U"]
     first, other = class_grids(grades)
     cells = first.layer[0].data
-    assert cells["kind"].value_counts()[["Too shallow", "Blank"]].tolist() == [18, 1 + 48]  # Di skipped it
+    assert cells["kind"].value_counts()[["Too shallow", "Blank"]].tolist() == [18, 1]  # Di read only U
     assert set(other.layer[0].data["student"]) == {"Di"} and other.to_dict()["title"] == "Subject U"
