@@ -50,10 +50,7 @@ def _interproximal(study: Study) -> pd.DataFrame:
     both = depth.merge(attachment.rename(columns={"depth": "attachment"}), how="outer")
     located = pd.concat([study.of(measure.name).sites for measure in (DEPTH, ATTACHMENT)])
     both = both.merge(located[[*PLACE, "fdi"]].drop_duplicates())
-    both = both[both["site"].isin(INTERPROXIMAL) & (both["fdi"] % 10).between(1, 7)]
-    # A replicate may only say who went first in a quadrant, so each examiner's own visits are counted.
-    visit = both.groupby(["examiner", "subject", both["fdi"] // 10])["replicate"].rank(method="dense")
-    return both.assign(replicate=visit.astype(int))
+    return both[both["site"].isin(INTERPROXIMAL) & (both["fdi"] % 10).between(1, 7)]
 
 
 def classify(readings: pd.DataFrame) -> pd.Series:
@@ -76,6 +73,14 @@ def _is_whole(readings: pd.DataFrame) -> pd.Series:
     read = sites.reindex(columns=[1, 2, 3, 4], fill_value=0) > 0
     covered = sites.sum(axis=1).div(known, level="subject") >= LEAST_COVERED
     return covered & (read[1] == read[2]) & (read[3] == read[4])
+
+
+def _renumbered(readings: pd.DataFrame) -> pd.DataFrame:
+    """Where none of an examiner's replicates is whole, they may only say who went first in each part."""
+    has_whole = _is_whole(readings).groupby(["examiner", "subject"]).any()
+    stay = pd.MultiIndex.from_frame(readings[["examiner", "subject"]]).isin(has_whole.index[has_whole])
+    turn = readings.groupby(["examiner", *PLACE])["replicate"].rank(method="dense").astype(int)
+    return readings.assign(replicate=readings["replicate"].where(stay, turn))
 
 
 def _obstacle(study: Study, readings: pd.DataFrame) -> str:
@@ -114,7 +119,7 @@ def case_agreement(study: Study, pairs: Iterable[Pairing]) -> CaseAgreement:
     """For those of the pairs who both did whole mouths of the same subjects."""
     readings = _interproximal(study)
     obstacle = _obstacle(study, readings)
-    cases = {} if obstacle else whole_mouth_cases(readings)
+    cases = {} if obstacle else whole_mouth_cases(_renumbered(readings))
     rows, tables, qualified = [], {}, set[str]()
     for first, second, *_ in pairs:
         if not (paired := _paired(cases, first, second)):

@@ -6,8 +6,11 @@ import unicodedata
 import pandas as pd
 
 from perio_dash.charts.style import Colours, examiner_colours
-from perio_dash.study.key import NO_GRADE
+from perio_dash.study.key import NOTHING_WRITTEN
 from perio_dash.study.study import Study
+
+LETTER = r"[^\W\d_]"
+QUOTED = re.compile(r"""(?<!\w)(['"])(.+?)\1(?!\w)""")
 
 
 def nameable(study: Study, examiner: str | None) -> list[str]:
@@ -25,15 +28,24 @@ def _unaccented(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
+def _quotations(note: str) -> set[str]:
+    return {text for _, text in QUOTED.findall(note) if re.search(LETTER, text)}
+
+
 def names_another(study: Study, examiner: str | None, note: str) -> bool:
-    """Whether a note on how the files were read has any part of a name that this report must not."""
-    letter = r"[^\W\d_]"
-    if examiner is None or note.startswith(NO_GRADE):
-        return examiner is not None
+    """Whether a note on how the files were read may have any part of a name that this report must not.
+
+    Words quoted from a file may name someone who has no readings.
+    """
+    if examiner is None:
+        return False
+    if _quotations(note) - {examiner, study.standard}:
+        return True
+    absent = [name for each in study.notes if each.startswith(NOTHING_WRITTEN) for name in _quotations(each)]
     note = _unaccented(note)
-    for name in set(study.everyone) - {examiner, study.standard}:
+    for name in {*study.everyone, *absent} - {examiner, study.standard}:
         for word in re.findall(r"[^\W_]+", _unaccented(name)) or [name]:
-            pattern = re.escape(word) if len(word) > 2 else f"(?<!{letter}){re.escape(word)}(?!{letter})"
+            pattern = re.escape(word) if len(word) > 2 else f"(?<!{LETTER}){re.escape(word)}(?!{LETTER})"
             if re.search(pattern, note, re.IGNORECASE if len(word) > 1 else re.NOFLAG):  # "a" is not A
                 return True
     return False

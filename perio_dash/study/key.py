@@ -7,7 +7,8 @@ from perio_dash.errors import InputError, require
 from perio_dash.study.study import Study
 from perio_dash.study.teeth import place_words
 
-NO_GRADE = "Nothing is written for these, so they have no grade:"  # begins one of a study's notes
+NOTHING_WRITTEN = "Nothing is written for"  # begins a study's notes on people who have no readings
+NO_GRADE = f"{NOTHING_WRITTEN} these, so they have no grade"
 BLANK = -1
 """In place of a level, where there is no reading."""
 

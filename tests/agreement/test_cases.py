@@ -118,3 +118,9 @@ def test_a_mouth_is_whole_whoever_went_first_in_each_quadrant():
     found = cases_of(chart(*halves, *molars))
     assert np.diag(found["pairs"][0]["table"]).tolist() == [1, 0, 0, 1]
     assert "in 1 subject with fewer than 10 recorded" in found["note"]
+
+
+def test_a_practice_quadrant_is_no_part_of_the_whole_mouth_after_it():
+    practice = examination("P", "A", {"16 MB": (5, 1), "17 MB": (5, 1)}, keep=lambda tooth: tooth[0] == "1")
+    found = cases_of(chart(practice, examination("P", "A", {}, 2), examination("P", "S", {})))
+    assert np.diag(found["pairs"][0]["table"]).tolist() == [1, 0, 0, 0]

@@ -68,9 +68,17 @@ def stray(numbers, value):
             RECESSION,
         ),
         ("Rec", written(RECESSION, RECESSION == -1, "+1"), "plus sign", "plus=above", "recession", RECESSION),
+        (
+            "Rec",
+            stray(written(RECESSION, RECESSION == -1, "+1"), "-2"),
+            "plus sign",
+            "plus=above",
+            "recession",
+            stray(RECESSION, -2),
+        ),
         ("BOP", stray(FOUND, 2), "such as '2' in .*row 2", "yes:bleeding=any", "bleeding", stray(FOUND, 1)),
     ],
-    ids=["one leaves 0 blank", "dashes", "none", "plus", "a stray grade"],
+    ids=["one leaves 0 blank", "dashes", "none", "plus", "plus and a minus", "a stray grade"],
 )
 def test_a_question_and_then_what_was_meant(header, cells, question, answer, measure, meant):
     with pytest.raises(InputError, match=question):
@@ -99,7 +107,7 @@ def test_a_zero_for_no_depth_is_a_reading_of_the_other_measures():
     [
         ("Recession", -np.maximum(RECESSION, 0), "hardly ever above 0"),
         ("Recession (negative)", -RECESSION, "Which sign"),
-        ("Recession", np.where(ANA, -RECESSION, RECESSION), "opposite sign to the others"),
+        ("Recession", np.where(ANA, -RECESSION, RECESSION), "'Ana' gives recession the opposite sign to 'S'"),
         ("BOP", stray(2 - FOUND, 3), "nearly always 1 or 2"),
     ],
 )
@@ -109,7 +117,11 @@ def test_a_sign_or_a_code_is_not_guessed(header, cells, error):
 
 
 @pytest.mark.parametrize(
-    "header", ["Rec no", "Miller recession", "Recession present", "Plaque free", "No bleeding", "LA"]
+    "header",
+    [
+        *("Rec no", "Miller recession", "Recession present", "Recession (0=no, 1=yes)"),
+        *("Plaque free", "Plaque (1=absent, 0=present)", "No bleeding", "LA"),
+    ],
 )
 def test_a_column_that_is_only_about_a_measure_is_not_read_as_it(header):
     study = chart({header: PLACES["subject"] % 2 if header == "LA" else FOUND})
@@ -118,3 +130,56 @@ def test_a_column_that_is_only_about_a_measure_is_not_read_as_it(header):
 
 def test_calculated_attachment_is_no_calculus():
     assert chart({"CAL (calc)": DEPTHS + RECESSION}).measures == ["depth", "attachment"]
+
+
+@pytest.mark.parametrize(
+    ("header", "measure"),
+    [
+        ("Plaque (0=absent, 1=present)", "plaque"),
+        ("Placa (presencia/ausencia)", "plaque"),
+        ("Recession (mm, 0 if no recession)", "recession"),
+    ],
+)
+def test_a_header_may_explain_its_values(header, measure):
+    assert values(chart({header: FOUND}), measure) == FOUND.tolist()
+
+
+def test_an_examiner_may_be_called_miller():
+    study = read(
+        "subject,tooth,site,Miller,S,Miller recession,S recession\n1,46,MB,3,4,1,2\n1,46,DB,5,5,0,0",
+        others="required",
+    )
+    assert study.of("recession").examiners == ["Miller", "S"]
+
+
+def test_one_examiners_blanks_may_be_zeros_while_anothers_were_not_examined():
+    skipped = ~ANA & (PLACES["subject"] == 3).to_numpy()
+    columns = {"Rec": written(RECESSION, skipped | (ANA & (RECESSION == 0)), "")}
+    with pytest.raises(InputError, match="It is 0 for 'Ana', and not examined for 'S'"):
+        chart(columns)
+    study = chart(columns, answers=(("blank:recession", "omitted"),))
+    assert values(study, "recession") == RECESSION[~skipped].tolist()
+
+
+def test_a_patient_left_empty_is_not_free_of_plaque():
+    skipped = ANA & (PLACES["subject"] == 3).to_numpy()
+    study = chart({"Plaque": written(np.where(FOUND, "1", "-"), skipped, "")})
+    assert values(study, "plaque") == FOUND[~skipped].tolist()
+    nearly_all = (np.arange(len(PLACES)) >= 4).astype(int)
+    with pytest.raises(InputError, match="seldom 0, and has 24 blanks"):
+        chart({"Plaque": written(nearly_all, skipped, "")})
+
+
+def test_three_values_in_a_cell_have_the_same_habits():
+    study = read(
+        "subject,tooth,examiner,buccal,lingual,BOP buccal,BOP lingual,Rec buccal,Rec lingual\n"
+        "1,46,A,3 2 4,3 3 3,1 - -,,+1 2 0,0 0 0\n1,46,S,3 2 5,3 2 3,- - 1,-,+1 1 0,0 0 0",
+        others="required",
+        answers=(("plus", "above"),),
+    )
+    found = {
+        name: study.of(name).readings.query("depth != 0").set_index(["examiner", "site"])["depth"].to_dict()
+        for name in ("bleeding", "recession")
+    }
+    assert len(values(study, "bleeding")) == 12 and found["bleeding"] == {("A", "DB"): 1, ("S", "MB"): 1}
+    assert found["recession"] == {("A", "DB"): -1, ("A", "B"): 2, ("S", "DB"): -1, ("S", "B"): 1}

@@ -102,18 +102,27 @@ def test_the_rounds_of_the_command_line(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "labels", [("11/2024", "03/2025"), ("Q4 2024", "Q1 2025"), ("pre1", "post1"), ("3 months", "1 year")]
+    "labels",
+    [("11/2024", "03/2025"), ("2024-11", "2025-03"), ("Q4 2024", "Q1 2025"), ("Feb 2025", "April 2025")],
 )
+def test_visits_named_for_a_part_of_a_year_are_put_in_order(labels):
+    study = read(days("Visit", (labels[1], 1, "S"), (labels[0], 1, "S")), answers=ROUNDS)
+    assert study.name.endswith(labels[1]) and study.earlier[0].name.endswith(labels[0])
+
+
+@pytest.mark.parametrize("labels", [("pre1", "post1"), ("3 months", "1 year"), ("Week -2", "Week -1")])
 def test_visits_that_are_not_plainly_numbered_keep_the_files_order(labels):
     study = read(days("Visit", (labels[0], 1, "S"), (labels[1], 1, "S")), answers=ROUNDS)
     assert set(study.readings["depth"]) == {2} and "in the file's order" in " ".join(study.notes)
 
 
-def test_repeats_are_numbered_by_date_and_not_by_row():
-    rows = [
-        f"{when},1,46,B,{name},{depth}" for when, depth in (("14/01/25", 4), ("15/12/24", 3)) for name in "AS"
-    ]
-    study = read(
-        "\n".join(["date,subject,tooth,site,examiner,depth", *rows]), answers=(("dates", "repeats"),)
+@pytest.mark.parametrize("dates", [("14/01/25", "15/12/24"), ("06/03/2025", "03/03/2025")])
+def test_repeats_are_numbered_by_date_and_not_by_row_or_file(dates):
+    header = "date,subject,tooth,site,examiner,depth"
+    late, early = (
+        "".join(f"\n{when},1,46,B,{name},{depth}" for name in "AS")
+        for when, depth in zip(dates, (4, 3), strict=True)
     )
-    assert study.readings[["replicate", "depth"]].to_numpy().tolist() == [[1, 3], [2, 4]] * 2
+    for files in (header + late + early, {"a.csv": header + late, "b.csv": header + early}):
+        study = read(files, answers=(("dates", "repeats"),))
+        assert study.readings[["replicate", "depth"]].to_numpy().tolist() == [[1, 3], [2, 4]] * 2

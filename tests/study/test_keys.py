@@ -73,7 +73,7 @@ def test_a_hundred_students_are_not_asked_about_though_one_guesses(form):
 
 def test_namesakes_with_their_own_numbers_are_asked_about():
     with pytest.raises(InputError, match="'Bo' has more than one 'ID': '2' and '3'"):
-        read("ID,Name,46MB,46DB\n,Key,3,6\n1,Ana,4,6\n2,Bo,3,5\n3,Bo,3,6")
+        read("ID,Name,46MB,46DB\n,Key,3,6\n1,Ana,4,6\n2,Bo,3,5\n3,bo,3,6")
 
 
 @pytest.mark.parametrize(
@@ -81,12 +81,35 @@ def test_namesakes_with_their_own_numbers_are_asked_about():
     [
         "tooth,site,Key,Ana,Bo,Cy\n46,MB,3,4,3,\n46,DB,6,6,5,",
         "Name,46MB,46DB\nKey,3,6\nAna,4,6\nBo,3,5\nCy,,",
+        "Name,46MB,46DB\nKey,3,6\nAna,4,6\nBo,3,5\nCy,-,NA",
+        {"key.csv": KEY, "Ana.csv": KEY, "Bo.csv": KEY, "Cy.csv": "tooth,site,depth\n46,MB,\n46,DB,"},
     ],
 )
 def test_a_student_who_wrote_nothing_is_named_but_not_to_classmates(file):
     study = read(file)
     (note,) = (note for note in grades_of(study, OUR_MARKS).notes if "no grade" in note)
-    assert "'Cy'" in note and names_another(study, "Ana", note) and not names_another(study, None, note)
+    assert "'Cy'" in note and not names_another(study, None, note)
+    assert all(names_another(study, "Ana", note) for note in study.notes if "Cy" in note)
+
+
+def test_the_header_over_an_absent_student_is_not_shown_to_classmates():
+    study = read("tooth,site,Key,Ana,Bo,Cy\n46,MB,3,4,3,absent\n46,DB,6,6,5,absent")
+    shown = " ".join(note for note in study.notes if not names_another(study, "Ana", note))
+    assert "Cy" in " ".join(study.notes) and "Cy" not in shown and "taken for an answer key" in shown
+
+
+def test_a_key_column_that_marks_only_findings_is_asked_about():
+    rows = [
+        f"46,{site},{name},3,3,{int(name == 'Bo' or site == 'MB')},{'1' * (site == 'MB')}"
+        for name in ("Ana", "Bo")
+        for site in SITES
+    ]
+    file = "\n".join(["tooth,site,examiner,depth,key,calculus,key calculus", *rows])
+    with pytest.raises(InputError, match="never 0 for 'key', and has 5 blanks"):
+        read(file, others="required")
+    study = read(file, others="required", answers=(("blank:calculus", "zero"),)).of("calculus")
+    percent = grades_of(study, OUR_MARKS).students.set_index("student")["percent"]
+    assert percent.to_dict() == pytest.approx({"Ana": 100, "Bo": 100 / 6})
 
 
 def test_a_row_for_each_student_beside_a_file_with_the_key():

@@ -66,6 +66,24 @@ def calendars(texts: list[str], said: str | None) -> list[dict[str, datetime.dat
     return found
 
 
+def _year_first(label: str) -> tuple[int, ...]:
+    numbers = re.findall("[0-9]{1,9}", label)
+    years = [number for number in numbers if re.fullmatch("(19|20)[0-9]{2}", number)]
+    return tuple(map(int, [*years, *(number for number in numbers if number not in years)]))
+
+
+def visit_order(labels: list[str]) -> list[str] | None:
+    """Labels from the earliest on, if they differ only in a number, or in a year and a part of it."""
+    numbers = {label: _year_first(label) for label in labels}
+    if all(month_in(label) and len(own) == 1 and own[0] > 1900 for label, own in numbers.items()):
+        return sorted(labels, key=lambda label: (numbers[label], month_in(label)))
+    forms = {tuple(re.split("[0-9]+", label)) for label in labels}  # "visit 1" and "visit 2" have one
+    are_plain = all(len(own) == 1 or (len(own) == 2 and own[0] > 1900) for own in numbers.values())
+    if len(forms) > 1 or not are_plain or re.search(r"(^|\s)[-−][0-9]", labels[0]):
+        return None
+    return sorted(labels, key=numbers.__getitem__)
+
+
 def grouped(dates: list[datetime.date], days: int | None) -> list[list[datetime.date]]:
     """Runs of dates at most so many days apart.
 

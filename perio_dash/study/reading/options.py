@@ -64,7 +64,7 @@ TOPICS = {
     "name:": None,
     "agreement": ("accept",),
     "measure:": ("skip",),
-    "blank:": ("zero", "missing"),
+    "blank:": ("zero", "omitted", "missing"),
     "yes:": ("1", "2", "any", "grades"),
     "plus": ("above", "same"),
     "negatives": ("readings", "missing"),

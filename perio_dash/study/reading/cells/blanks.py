@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from perio_dash.study.key import NOTHING_WRITTEN
 from perio_dash.study.measures import ATTACHMENT, DEPTH
 from perio_dash.study.reading.cells.ledger import Ledger
 from perio_dash.study.reading.cells.scores import DASHES
@@ -11,13 +12,14 @@ from perio_dash.study.reading.values import MISSING_NUMBERS, is_no_reading, numb
 from perio_dash.study.reading.vocabulary import fold
 from perio_dash.words import count
 
-LIKE_A_BLANK = (*DASHES, "--", "x", "none")
+LIKE_A_BLANK = (*DASHES, "", "--", "x", "none")
 FEW_ZEROS = 0.05  # of what an examiner wrote
 MANY_BLANKS = 0.3
+NOT_EXAMINED = "A blank was not examined"
 
 
 def like_blanks(ledger: Ledger, meanings: dict[str, str], options: ReadOptions) -> pd.Series:
-    """Which entries have a sign that could mean either no finding or no reading."""
+    """Which entries are empty, or have a sign that could mean either no finding or no reading."""
     signs = set(LIKE_A_BLANK) - set(map(fold, options.missing))
     texts = ledger.entries["depth"]
     return texts.isin([text for text in texts.unique() if fold(text) in signs and text not in meanings])
@@ -33,7 +35,9 @@ def could_be_zeros(ledger: Ledger, meanings: dict[str, str], options: ReadOption
     measure = ledger.measure
     if measure in (DEPTH, ATTACHMENT) or ledger.layouts[0].name == "Open Dental":
         return False
-    if not (ledger.blanks or like_blanks(ledger, meanings, options).any()):
+    if not (
+        ledger.blanks or ledger.entries["in_key_column"].any() or like_blanks(ledger, meanings, options).any()
+    ):
         return False
 
     def is_written(text: str) -> bool:
@@ -45,16 +49,50 @@ def could_be_zeros(ledger: Ledger, meanings: dict[str, str], options: ReadOption
     return bool(omitting) or options.answer(f"blank:{measure.name}") == "zero"
 
 
+def fill_with_zeros(ledger: Ledger, meanings: dict[str, str], options: ReadOptions) -> None:
+    """For now. But someone who writes a dash for none did not examine a subject that they left empty."""
+    entries = ledger.entries
+    empty, examiner = entries["blank"], entries["examiner"]
+    signs = like_blanks(ledger, meanings, options) & ~empty
+    is_left_empty = empty.groupby([examiner, entries["subject"]]).transform("all")
+    signs_ahead = (signs.astype(int) - (empty & ~is_left_empty)).groupby(examiner).transform("sum")
+    skipped = is_left_empty & (signs_ahead > 0)
+    entries["blank"] = empty | signs
+    entries.loc[entries["blank"], "depth"] = "0"
+    ledger.blanks = int(skipped.sum())
+    ledger.keep(~skipped)
+
+
 def _leave_out_the_silent(ledger: Ledger) -> None:
     """Someone who wrote nothing at all more likely did not look than found none."""
     entries = ledger.entries
     silent = entries["blank"].groupby(entries["examiner"]).transform("all")
     if silent.any():
         ledger.notes.append(
-            f"Nothing is written for {quoted(entries.loc[silent, 'examiner'].unique())}, so that counts as "
+            f"{NOTHING_WRITTEN} {quoted(entries.loc[silent, 'examiner'].unique())}, so that counts as "
             "not recorded. If they found none, write 0 in their cells"
         )
         ledger.keep(~silent)
+
+
+def _doubt(ledger: Ledger, omitting: list[str], zeros: int) -> Doubt:
+    """`zeros` is how many those examiners wrote."""
+    measure, entries, topic = ledger.measure, ledger.entries, f"blank:{ledger.measure.name}"
+    theirs = entries["examiner"].isin(omitting)
+    left = entries.loc[entries["blank"] & theirs, "examiner"]
+    whose, blanks = "" if theirs.all() else f" for {quoted(left.unique())}", len(left)
+    text = (
+        f"{measure.label} is {'seldom' if zeros else 'never'} 0{whose}, and has {count(blanks, 'blank')}. "
+        "What does a blank or a dash mean?"
+    )
+    answers = [says(f"No {measure.noun}: it is 0", topic, "zero")]
+    if others := list(entries.loc[entries["blank"] & ~theirs, "examiner"].unique()):
+        answers = [
+            says(f"It is 0{whose}, and not examined for {quoted(others)}", topic, "omitted"),
+            says("It is 0 for everyone", topic, "zero"),
+        ]
+    answers.append(says(NOT_EXAMINED, topic, "missing"))
+    return Doubt(Question(text, tuple(answers), has_likely=zeros <= FEW_ZEROS * blanks))
 
 
 def settle_blanks(ledger: Ledger, options: ReadOptions) -> None:
@@ -64,24 +102,22 @@ def settle_blanks(ledger: Ledger, options: ReadOptions) -> None:
     blank, examiner, said = entries["blank"], entries["examiner"], options.answer(topic)
     if not blank.any():
         return
-    if said == "zero":
-        ledger.notes.append(f"{count(int(blank.sum()), 'blank')} counted as 0, as you said")
-        return
-    is_zero = entries["level"] == entries.loc[blank, "level"].iloc[0]
-    omitting, missing = (
-        _omit_zeros(examiner[~blank], is_zero[~blank]),
-        says("A blank was not examined", topic, "missing"),
-    )
-    is_the_custom = len(omitting) == examiner.nunique()
-    blanks = count(int((blank & examiner.isin(omitting)).sum()), "blank")
-    if said is None and is_the_custom and measure.top_score == 1 == entries["level"].max():
-        text = f"{measure.label} is only ever marked where it was found, so {blanks} counted as no"
-        ledger.assumptions.append(Question(text, (missing,)))
+    is_zero = ~blank & (entries["level"] == entries.loc[blank, "level"].iloc[0])
+    omitting = _omit_zeros(examiner[~blank], is_zero[~blank])
+    theirs = examiner.isin(omitting)
+    zeros, blanks = int((is_zero & theirs).sum()), int(blank.sum())
+    if said is None and theirs.all() and measure.top_score == 1 == entries["level"].max() and blanks > zeros:
+        if zeros > FEW_ZEROS * blanks:
+            raise _doubt(ledger, omitting, zeros)
+        many = count(blanks, "blank")
+        text = f"{measure.label} is only ever marked where it was found, so {many} counted as no"
+        ledger.assumptions.append(Question(text, (says(NOT_EXAMINED, topic, "missing"),)))
         return
     if said is None and (blank.groupby(examiner).mean()[omitting] >= MANY_BLANKS).any():
-        seldom = "never" if not (is_zero & ~blank & examiner.isin(omitting)).any() else "seldom"
-        whose = "" if is_the_custom else f" for {quoted(omitting)}"
-        text = f"{measure.label} is {seldom} 0{whose}, and has {blanks}. What does a blank or a dash mean?"
-        raise Doubt(Question(text, (says(f"No {measure.noun}: it is 0", topic, "zero"), missing)))
-    ledger.notes.append(f"{count(int(blank.sum()), 'blank reading')} skipped")
-    ledger.keep(~blank)
+        raise _doubt(ledger, omitting, zeros)
+    skipped = blank & (~theirs if said == "omitted" else said != "zero")
+    if counted := int((blank & ~skipped).sum()):
+        ledger.notes.append(f"{count(counted, 'blank')} counted as 0, as you said")
+    if skipped.any():
+        ledger.notes.append(f"{count(int(skipped.sum()), 'blank reading')} skipped")
+        ledger.keep(~skipped)

@@ -136,6 +136,8 @@ class Unfolding:
         entries = keys.assign(occurrence=self._occurrences(keys)).iloc[row].reset_index(drop=True)
         entries["depth"] = pd.Series(cells[copies[row], which], dtype=object)
         entries["row"] = self.table.rows[entries["line"]]
+        if layout.day_of_row is not None:
+            entries["day"] = layout.day_of_row[entries["line"]]
         entries["depth_column"] = np.array([depth.column for depth in depths])[which]
         entries["turn"] = np.array([depth.replicate or 0 for depth in depths])[which]
         entries["in_key_column"] = np.array([depth.is_key for depth in depths])[which]

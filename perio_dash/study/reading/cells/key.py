@@ -5,7 +5,7 @@ import pandas as pd
 
 from perio_dash.errors import require
 from perio_dash.study.key import NO_GRADE
-from perio_dash.study.reading.cells.entries import ALL_ONE_SUBJECT, NO_COLUMN, ONE_MOUTH
+from perio_dash.study.reading.cells.entries import ALL_ONE_SUBJECT, NO_COLUMN, ONE_MOUTH, UNNAMED
 from perio_dash.study.reading.cells.ledger import Ledger
 from perio_dash.study.reading.headers import examiner_named, key
 from perio_dash.study.reading.options import MOST_ENTRIES, TOO_MANY, ReadOptions
@@ -108,15 +108,16 @@ def settle_key(ledger: Ledger) -> None:
 def note_empty_sheets(ledger: Ledger, with_blanks: Ledger) -> None:
     """Name the students who are listed but wrote nothing. `with_blanks` has every cell of the tables."""
     entries = with_blanks.entries
-    wrote = {key(name) for name in (*entries.loc[~entries["blank"], "examiner"].unique(), ledger.key or "")}
-    listed = list(entries.loc[~entries["nameless"], "examiner"].unique())
+    is_written = ~entries["blank"] & ~entries["depth"].isin(ledger.codes)
+    wrote = {key(name) for name in (*entries.loc[is_written, "examiner"].unique(), ledger.key or "", UNNAMED)}
+    listed = list(entries["examiner"].unique())
     for layout in ledger.layouts:
         table = layout.table
         if layout.name == "examiner columns":
             unknown = set(range(len(table.headers))) - {*layout.roles, *layout.unused}
             listed += [table.headers[c] for c in sorted(unknown) if (table.body[:, c] == "").all()]
     if empty := [name for name in dict.fromkeys(listed) if name and key(name) not in wrote]:
-        ledger.notes.append(f"{NO_GRADE} {quoted(empty, most=MOST_EXAMINERS)}")
+        ledger.notes.append(f"{NO_GRADE} for {ledger.measure.noun}: {quoted(empty, most=MOST_EXAMINERS)}")
 
 
 def note_unkeyed_sites(ledger: Ledger) -> None:

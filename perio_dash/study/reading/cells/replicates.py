@@ -46,7 +46,7 @@ def settle_replicates(ledger: Ledger) -> None:
             "site=HEADER, "
             "examiner=HEADER). If they are repeats, add a replicate column.",
         )
-        by = "file" if ledger.layouts[0].day_of_row is None else "date"
+        by = "date" if "day" in entries else "file"
         ledger.notes.append(
             f"There is no replicate column, so {count(int((order > 1).sum()), 'further reading')} of a "
             "site by the same "

@@ -48,13 +48,15 @@ def _yes_or_no(ledger: Ledger, numbers: Numbers, options: ReadOptions) -> dict[s
     return {}
 
 
-def _plus_signs(numbers: Numbers, options: ReadOptions) -> dict[str, str]:
+def _plus_signs(ledger: Ledger, numbers: Numbers, options: ReadOptions) -> dict[str, str]:
     """Some charts write +2 for a margin above the junction, beside 2 for recession."""
     written = {text: number for text, number in numbers.items() if number and abs(number) < 20}
     signed = [text for text in written if text.startswith("+")]
-    if not 0 < len(signed) < len(written) or min(written.values()) < 0:
+    if not signed or options.recession == "negative":
         return {}
-    if (said := options.answer("plus")) is None:
+    texts, said = ledger.entries["depth"], options.answer("plus")
+    has_unsigned = any(number > 0 for text, number in written.items() if text not in signed)
+    if said is None and has_unsigned and (texts.map(written) < 0).sum() < texts.isin(signed).sum():
         answers = (
             says("The margin is above the junction", "plus", "above"),
             says("Nothing: +2 is the same as 2", "plus", "same"),
@@ -72,7 +74,7 @@ def meanings_of(ledger: Ledger, options: ReadOptions) -> dict[str, str]:
     texts = [text for text in ledger.entries["depth"].unique() if text and fold(text) not in declared]
     numbers = {text: number_of(text) for text in texts}
     if ledger.measure == RECESSION:
-        return _plus_signs(numbers, options)
+        return _plus_signs(ledger, numbers, options)
     found = {text: score for text in texts if numbers[text] is None and (score := score_of(text)) is not None}
     if not any(found.values()) and not any(number for number in numbers.values() if number != 99):
         found |= {text: 1 for text in texts if fold(text) == "x"}

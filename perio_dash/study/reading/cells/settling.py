@@ -39,27 +39,32 @@ def gather(parts: list[Part], measure: Measure, options: ReadOptions, with_blank
         notes += unfolding.notes
         empty += unfolding.blanks
     entries = pd.concat(frames, ignore_index=True)
+    if "day" in entries:
+        entries = entries.sort_values("day", kind="stable", na_position="first", ignore_index=True)
     entries["blank"] = entries["depth"] == "" if with_blanks else False
     ledger = Ledger([part.layout for part in parts], entries, notes, measure)
     ledger.blanks = 0 if with_blanks else empty
     return ledger
 
 
+def _by_site(ledger: Ledger, options: ReadOptions, lead: Ledger | None) -> Ledger:
+    key.find_key(ledger, options, lead)
+    triples.split_cells(ledger, options)
+    return ledger
+
+
 def _with_values(parts: list[Part], measure: Measure, options: ReadOptions, lead: Ledger | None) -> Ledger:
     """The entries that have a reading, with its level."""
-    ledger = gather(parts, measure, options)
     options = following.without_depths_zero(lead, options)
+    ledger = _by_site(gather(parts, measure, options), options, lead)
     meanings = scores.meanings_of(ledger, options)
     if blanks.could_be_zeros(ledger, meanings, options):
-        ledger = gather(parts, measure, options, with_blanks=True)
-        ledger.entries["blank"] |= blanks.like_blanks(ledger, meanings, options)
-        ledger.entries.loc[ledger.entries["blank"], "depth"] = "0"
+        ledger = _by_site(gather(parts, measure, options, with_blanks=True), options, lead)
+        blanks.fill_with_zeros(ledger, meanings, options)
     if lead:
         ledger.notes = [note for note in ledger.notes if note in _own_notes(ledger, lead)]
     if ledger.blanks and not measure.by_tooth:
         ledger.notes.append(f"{count(ledger.blanks, 'blank reading')} skipped")
-    key.find_key(ledger, options, lead)
-    triples.split_cells(ledger, options)
     if lead is None:
         absent.settle_marked_teeth(ledger, options)
     signed = following.codes_on_the_scale(lead, options)

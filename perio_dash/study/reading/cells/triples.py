@@ -7,6 +7,7 @@ import pandas as pd
 
 from perio_dash.arrays import Bools
 from perio_dash.errors import require
+from perio_dash.study.measures import DEPTH
 from perio_dash.study.reading.cells.ledger import Ledger
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.questions import Question, says
@@ -54,8 +55,13 @@ def split_cells(ledger: Ledger, options: ReadOptions) -> None:
         return
     sizes, on_a_side = np.array(list(map(len, parts)))[codes], _on_a_side(ledger)
     whole_tooth = (((entries["site"] == "") | entries["lined_up"]) & (entries["tooth"] != "")).to_numpy()
-    could = (on_a_side | whole_tooth) & ~np.array([_is_a_code(text, options) for text in texts])[codes]
-    share = pd.Series(np.where(could, sizes > 0, np.nan)).groupby(entries["part"]).transform("mean")
+    is_code = np.array([not text or _is_a_code(text, options) for text in texts])[codes]
+    # Of other measures, a blank or a dash may be a 0 at each of the sites.
+    could = (on_a_side | whole_tooth) & ~(is_code & (ledger.measure == DEPTH))
+    sizes = np.where(is_code, np.where(on_a_side, 3, sizes.max()), sizes)
+    share = (
+        pd.Series(np.where(could & ~is_code, sizes > 0, np.nan)).groupby(entries["part"]).transform("mean")
+    )
     should = could & (share > 0.5).to_numpy()
     split = should & ((sizes == 3) | ((sizes == 6) & ~on_a_side))
     remedy = "Write all three with spaces between, as in 0 2 10, and x for one that is missing."
@@ -65,7 +71,7 @@ def split_cells(ledger: Ledger, options: ReadOptions) -> None:
     padded = np.array([own + [""] * (6 - len(own)) for own in parts], dtype=object)
     entries = ledger.entries = entries.iloc[rows].reset_index(drop=True)
     entries["depth"] = pd.Series(
-        np.where(split[rows], padded[codes[rows], position], entries["depth"]), dtype=object
+        np.where((split & ~is_code)[rows], padded[codes[rows], position], entries["depth"]), dtype=object
     )
     entries["position"] = np.where(split[rows], position, ALONE)
 

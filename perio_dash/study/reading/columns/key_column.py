@@ -29,11 +29,12 @@ def is_a_class(roles: Roles) -> bool:
 def _ask_about_namesakes(roles: Roles, pairs: pd.DataFrame, number: int) -> None:
     """`pairs` has each distinct student number and name."""
     numbered = pairs[pairs[0] != ""]
-    shared = numbered[numbered[1].duplicated(keep=False)]
+    shared = numbered[numbered[1].map(key).duplicated(keep=False)]
     if numbered[0].is_unique and len(shared):
         name, header = shared[1].iloc[0], roles.quoted([number])
+        numbers = shared[0][shared[1].map(key) == key(name)]
         roles.ask(
-            f"{name!r} has more than one {header}: {quoted(shared[0][shared[1] == name])}. If they are "
+            f"{name!r} has more than one {header}: {quoted(numbers)}. If they are "
             "different students, give them different names in the file.",
             Answer("They are one student", roles.pairs("ignore", [number])),
             *roles.each_as("subject", [number]),

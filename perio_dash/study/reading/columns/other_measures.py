@@ -1,5 +1,6 @@
 """The columns of a table's other measures. Each is laid out as its twin among the depth columns is."""
 
+import re
 from dataclasses import replace
 from functools import lru_cache
 
@@ -26,6 +27,8 @@ from perio_dash.study.reading.vocabulary import (
 )
 
 ROWS_A_MOUTH = 24
+MEANING_OF_ZERO = re.compile(r"\b0 ?(?:[=:]|if\b)[^,;/)0-9]*")
+EITHER_OR = re.compile(r"\w+ ?/ ?\w+")
 
 Words = tuple[str, ...]
 
@@ -112,11 +115,12 @@ def _holds_something_else(contents: Contents, column: int, header: str) -> bool:
     return not (contents.is_numeric(column) or contents.mostly(column, score_of))
 
 
-def _is_only_about(header: str, measure: str) -> bool:
-    """Whether a header is like "Recession class", "Rec no" or "Plaque free"."""
-    if MEASURES[measure].in_mm:
-        return mentions(header, "no_length")
-    return mentions(header, "opposite") or words(header)[0] == "no"
+def _is_only_about(header: str, measure: str, names: set[str]) -> bool:
+    """Whether a header is like "Recession class", "Rec no" or "Plaque free", the examiners' names aside."""
+    in_mm = MEASURES[measure].in_mm
+    bare = MEANING_OF_ZERO.sub(" ", header[:200] if in_mm else EITHER_OR.sub(" ", header[:200]))
+    bare = " ".join(word for word in words(bare) if word not in names)
+    return mentions(bare, "no_length") if in_mm else mentions(bare, "opposite") or bare.startswith("no ")
 
 
 def _is_the_patients(layout: Layout, column: int) -> bool:
@@ -131,10 +135,11 @@ def _is_the_patients(layout: Layout, column: int) -> bool:
 def columns_by_measure(layout: Layout, options: ReadOptions) -> dict[str, list[int]]:
     """The columns that the user named for each measure, or else those whose headers name it."""
     body, contents = layout.table.body, Contents(layout.table.body, options)
+    names = {word for depth in layout.depths for word in words(depth.examiner)}
     found: dict[str, list[int]] = {}
     for c, header in enumerate(layout.table.headers):
         measure = None if c in layout.roles else measure_in(header)
-        if not measure or is_a_summary(header) or _is_only_about(header, measure):
+        if not measure or is_a_summary(header) or _is_only_about(header, measure, names):
             continue
         if not (_holds_something_else(contents, c, header) or _is_the_patients(layout, c)):
             found.setdefault(measure, []).append(c)

@@ -63,9 +63,11 @@ def _require_one_sign(recession: Ledger) -> None:
     agreement = (signs * (by_site - own))[by_site != own]
     for examiner, theirs in sorted(agreement.groupby(clear["examiner"]), key=lambda pair: pair[1].mean()):
         mirrored = int((theirs < 0).sum())
+        others = clear.loc[clear["examiner"] != examiner, "examiner"].unique()
+        whom = quoted(others) if len(others) == 1 else "the others"
         require(
             mirrored <= max(2 * FEW, FITS * len(theirs)),
-            f"{examiner!r} gives recession the opposite sign to the others, in {mirrored:,} of "
+            f"{examiner!r} gives recession the opposite sign to {whom}, in {mirrored:,} of "
             f"{count(len(theirs), 'reading')} of {CLEAR_MM:g} mm or more. Give it one sign for everyone, "
             "and load it again.",
         )

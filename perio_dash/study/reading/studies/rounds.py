@@ -1,7 +1,6 @@
 """Whether a file's dates or visits are repeats or rounds, and which of them make up each round."""
 
 import datetime
-import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,6 +21,7 @@ from perio_dash.study.reading.dates import (
     calendars,
     date_of,
     grouped,
+    visit_order,
 )
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.parts.titles import Part
@@ -146,7 +146,8 @@ class Timeline:
             if date and when and when.column not in part.layout.roles and len(self.texts) == 1:
                 part.layout.also_read[when.column] = "Date"
         if entries is None or (entries["replicate"] == "").all():
-            are_repeats = entries is not None and date and self.options.answer("dates")
+            has_order = len({tuple(sorted(way, key=way.__getitem__)) for way in ways}) == 1
+            are_repeats = entries is not None and has_order and self.options.answer("dates")
             return Round(self._by_date(ways[0]) if are_repeats else self.parts, date=date)
         reading = [*READER, "replicate", "turn"]
         if len(entries.drop_duplicates([*reading, "when"])) == len(entries.drop_duplicates(reading)):
@@ -193,9 +194,9 @@ class Timeline:
         """Each round's texts, label and date, earliest first."""
         if (dates := self._dates()) is None:
             header, texts = self._header()[1], {label_of(text): text for text in self.texts}
-            ordered = [texts[label] for label in natural_order(texts)]
-            forms = {tuple(re.split("[0-9]+", label)) for label in texts}  # "visit 1" and "visit 2" have one
-            if len(forms) > 1 or len(forms.pop()) != 2:
+            if labels := visit_order(list(texts)):
+                ordered = [texts[label] for label in labels]
+            else:
                 ordered = self.texts
                 self.notes.append(f"The rounds were taken in the file's order: {quoted(ordered)}")
             return [([text], f"{header} {text}" if text.isdigit() else text, None) for text in ordered]
