@@ -76,11 +76,15 @@ def _is_whole(readings: pd.DataFrame) -> pd.Series:
 
 
 def _renumbered(readings: pd.DataFrame) -> pd.DataFrame:
-    """Where none of an examiner's replicates is whole, they may only say who went first in each part."""
-    has_whole = _is_whole(readings).groupby(["examiner", "subject"]).any()
-    stay = pd.MultiIndex.from_frame(readings[["examiner", "subject"]]).isin(has_whole.index[has_whole])
-    turn = readings.groupby(["examiner", *PLACE])["replicate"].rank(method="dense").astype(int)
-    return readings.assign(replicate=readings["replicate"].where(stay, turn))
+    """A replicate may only say whose turn it was in a quadrant. Then counting each examiner's own readings
+    of a site gives more whole mouths."""
+    whose = ["examiner", "subject"]
+    own_count = readings.groupby(["examiner", *PLACE])["replicate"].rank(method="dense").astype(int)
+    given, counted = (
+        _is_whole(each).groupby(whose).sum() for each in (readings, readings.assign(replicate=own_count))
+    )
+    are_turns = pd.MultiIndex.from_frame(readings[whose]).isin(counted.index[counted > given])
+    return readings.assign(replicate=readings["replicate"].mask(are_turns, own_count))
 
 
 def _obstacle(study: Study, readings: pd.DataFrame) -> str:

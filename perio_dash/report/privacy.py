@@ -29,13 +29,13 @@ def _unaccented(text: str) -> str:
 
 
 def _quotations(note: str) -> set[str]:
-    return {text for _, text in QUOTED.findall(note) if re.search(LETTER, text)}
+    return {text for _, text in QUOTED.findall(note)}
 
 
 def names_another(study: Study, examiner: str | None, note: str) -> bool:
     """Whether a note on how the files were read may have any part of a name that this report must not.
 
-    Words quoted from a file may name someone who has no readings.
+    Text quoted from a file may name someone who has no readings.
     """
     if examiner is None:
         return False

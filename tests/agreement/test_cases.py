@@ -124,3 +124,13 @@ def test_a_practice_quadrant_is_no_part_of_the_whole_mouth_after_it():
     practice = examination("P", "A", {"16 MB": (5, 1), "17 MB": (5, 1)}, keep=lambda tooth: tooth[0] == "1")
     found = cases_of(chart(practice, examination("P", "A", {}, 2), examination("P", "S", {})))
     assert np.diag(found["pairs"][0]["table"]).tolist() == [1, 0, 0, 0]
+
+
+def test_turns_in_each_arch_keep_an_examiners_first_and_second_apart():
+    turns = [
+        examination("P", name, MOUTH["severe"] if turn == 3 else {}, turn, lambda t, arch=arch: t[0] in arch)
+        for arch, order in (("12", "SAA"), ("34", "ASA"))
+        for turn, name in enumerate(order, 1)
+    ]
+    tables = {pair["pair"][1]: pair["table"] for pair in cases_of(chart(*turns))["pairs"]}
+    assert tables["S"][0][0] == tables["A"][0][3] == 1

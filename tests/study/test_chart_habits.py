@@ -119,8 +119,8 @@ def test_a_sign_or_a_code_is_not_guessed(header, cells, error):
 @pytest.mark.parametrize(
     "header",
     [
-        *("Rec no", "Miller recession", "Recession present", "Recession (0=no, 1=yes)"),
-        *("Plaque free", "Plaque (1=absent, 0=present)", "No bleeding", "LA"),
+        *("Rec no", "Miller recession", "Recession present", "Recesión (0=no, 1=sí)"),
+        *("Plaque free", "Plaque (0=present/1=absent)", "Plaque free/clean", "No bleeding", "LA"),
     ],
 )
 def test_a_column_that_is_only_about_a_measure_is_not_read_as_it(header):
@@ -183,3 +183,21 @@ def test_three_values_in_a_cell_have_the_same_habits():
     }
     assert len(values(study, "bleeding")) == 12 and found["bleeding"] == {("A", "DB"): 1, ("S", "MB"): 1}
     assert found["recession"] == {("A", "DB"): -1, ("A", "B"): 2, ("S", "DB"): -1, ("S", "B"): 1}
+
+
+def test_a_side_with_no_bleeding_may_be_left_blank():
+    study = read(
+        "subject,tooth,examiner,buccal,lingual,BOP buccal,BOP lingual\n"
+        "1,46,A,3 2 4,3 3 3,1 0 0,\n1,46,S,3 2 5,3 2 3,0 0 1,",
+        others="required",
+    )
+    assert sorted(values(study, "bleeding")) == [0] * 10 + [1] * 2
+
+
+@pytest.mark.parametrize(("none", "absent"), [("", "-"), ("0", "x")])
+def test_a_sign_on_an_absent_tooth_says_nothing_of_the_others(none, absent):
+    is_absent = ((PLACES["subject"] == 1) & (PLACES["tooth"] > 11)).to_numpy()
+    found = (np.arange(len(PLACES)) < 2) & (none == "")
+    cells = written(np.where(found, "1", none), is_absent, absent)
+    study = chart({"Suppuration": cells}, written(DEPTHS, is_absent, ""))
+    assert values(study, "suppuration") == found[~is_absent].tolist()

@@ -110,7 +110,10 @@ def test_visits_named_for_a_part_of_a_year_are_put_in_order(labels):
     assert study.name.endswith(labels[1]) and study.earlier[0].name.endswith(labels[0])
 
 
-@pytest.mark.parametrize("labels", [("pre1", "post1"), ("3 months", "1 year"), ("Week -2", "Week -1")])
+@pytest.mark.parametrize(
+    "labels",
+    [("pre1", "post1"), ("3 months", "1 year"), ("Week -2", "Week -1"), ("Jan 2025 setup", "Mar 2025")],
+)
 def test_visits_that_are_not_plainly_numbered_keep_the_files_order(labels):
     study = read(days("Visit", (labels[0], 1, "S"), (labels[1], 1, "S")), answers=ROUNDS)
     assert set(study.readings["depth"]) == {2} and "in the file's order" in " ".join(study.notes)
@@ -126,3 +129,19 @@ def test_repeats_are_numbered_by_date_and_not_by_row_or_file(dates):
     for files in (header + late + early, {"a.csv": header + late, "b.csv": header + early}):
         study = read(files, answers=(("dates", "repeats"),))
         assert study.readings[["replicate", "depth"]].to_numpy().tolist() == [[1, 3], [2, 4]] * 2
+
+
+def test_a_measure_with_no_dates_stays_with_its_examination():
+    places = [f"1,46,B,{name}" for name in "AS"]
+    files = {}
+    for name, day, depth, recession in (("a", "2025-03-20", 4, 2), ("b", "2025-03-17", 3, 0)):
+        files[f"{name} depth.csv"] = "subject,tooth,site,examiner,date,depth\n" + "\n".join(
+            f"{place},{day},{depth}" for place in places
+        )
+        files[f"{name} recession.csv"] = "subject,tooth,site,examiner,recession\n" + "\n".join(
+            f"{place},{recession}" for place in places
+        )
+    study = read(files, others="required", answers=(("dates", "repeats"),))
+    assert set(study.of("attachment").readings["depth"]) == {6, 3} and "in file order" in " ".join(
+        study.notes
+    )

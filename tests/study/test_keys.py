@@ -98,6 +98,11 @@ def test_the_header_over_an_absent_student_is_not_shown_to_classmates():
     assert "Cy" in " ".join(study.notes) and "Cy" not in shown and "taken for an answer key" in shown
 
 
+def test_an_absent_students_number_is_not_shown_to_classmates():
+    study = read("student,46MB,46DB\nKey,3,6\n20411,4,6\n20587,3,5\n20799,,")
+    assert [names_another(study, "20411", note) for note in study.notes if "20799" in note] == [True]
+
+
 def test_a_key_column_that_marks_only_findings_is_asked_about():
     rows = [
         f"46,{site},{name},3,3,{int(name == 'Bo' or site == 'MB')},{'1' * (site == 'MB')}"

@@ -75,7 +75,7 @@ def _year_first(label: str) -> tuple[int, ...]:
 def visit_order(labels: list[str]) -> list[str] | None:
     """Labels from the earliest on, if they differ only in a number, or in a year and a part of it."""
     numbers = {label: _year_first(label) for label in labels}
-    if all(month_in(label) and len(own) == 1 and own[0] > 1900 for label, own in numbers.items()):
+    if all(month_in(label) and re.fullmatch(r"\w+\W+(19|20)[0-9]{2}", label) for label in labels):
         return sorted(labels, key=lambda label: (numbers[label], month_in(label)))
     forms = {tuple(re.split("[0-9]+", label)) for label in labels}  # "visit 1" and "visit 2" have one
     are_plain = all(len(own) == 1 or (len(own) == 2 and own[0] > 1900) for own in numbers.values())

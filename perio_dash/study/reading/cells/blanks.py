@@ -25,6 +25,11 @@ def like_blanks(ledger: Ledger, meanings: dict[str, str], options: ReadOptions) 
     return texts.isin([text for text in texts.unique() if fold(text) in signs and text not in meanings])
 
 
+def _zero_cells(written: pd.DataFrame, is_zero: pd.Series) -> pd.Series:
+    """Which entries have nothing but 0 in their cell, as "0 0 0" has and "1 0 0" has not."""
+    return is_zero.groupby([written[name] for name in ("part", "line", "depth_column")]).transform("all")
+
+
 def _omit_zeros(examiners: pd.Series, is_zero: pd.Series) -> list[str]:
     shares = is_zero.groupby(examiners).mean()
     return list(shares.index[shares <= FEW_ZEROS])
@@ -43,24 +48,31 @@ def could_be_zeros(ledger: Ledger, meanings: dict[str, str], options: ReadOption
     def is_written(text: str) -> bool:
         return text in meanings or not (is_no_reading(text) or number_of(text) in MISSING_NUMBERS)
 
-    written = ledger.convert("depth", is_written).astype(bool)
+    written = ledger.entries[ledger.convert("depth", is_written).astype(bool)]
     is_zero = ledger.convert("depth", lambda text: number_of(meanings.get(text, text)) == 0).astype(bool)
-    omitting = _omit_zeros(ledger.entries["examiner"][written], pd.Series(is_zero)[written])
+    omitting = _omit_zeros(written["examiner"], _zero_cells(written, pd.Series(is_zero)[written.index]))
     return bool(omitting) or options.answer(f"blank:{measure.name}") == "zero"
 
 
 def fill_with_zeros(ledger: Ledger, meanings: dict[str, str], options: ReadOptions) -> None:
-    """For now. But someone who writes a dash for none did not examine a subject that they left empty."""
-    entries = ledger.entries
-    empty, examiner = entries["blank"], entries["examiner"]
-    signs = like_blanks(ledger, meanings, options) & ~empty
-    is_left_empty = empty.groupby([examiner, entries["subject"]]).transform("all")
-    signs_ahead = (signs.astype(int) - (empty & ~is_left_empty)).groupby(examiner).transform("sum")
-    skipped = is_left_empty & (signs_ahead > 0)
-    entries["blank"] = empty | signs
+    """Until `settle_blanks` decides. `has_sign` tells a dash and its like from an empty cell."""
+    entries, like = ledger.entries, like_blanks(ledger, meanings, options)
+    entries["has_sign"] = like & ~entries["blank"]
+    entries["blank"] |= like
     entries.loc[entries["blank"], "depth"] = "0"
-    ledger.blanks = int(skipped.sum())
-    ledger.keep(~skipped)
+
+
+def _leave_out_empty_subjects(ledger: Ledger) -> None:
+    """Someone who writes a dash for none did not examine a subject whom they left empty."""
+    entries, examiner = ledger.entries, ledger.entries["examiner"]
+    empty = entries["blank"] & ~entries["has_sign"]
+    is_left_empty = empty.groupby([examiner, entries["subject"]]).transform("all")
+    signs, gaps = (
+        each.groupby(examiner).transform("sum") for each in (entries["has_sign"], empty & ~is_left_empty)
+    )
+    if (skipped := is_left_empty & (signs > gaps)).any():
+        ledger.notes.append(f"{count(int(skipped.sum()), 'blank')} of subjects left wholly empty skipped")
+        ledger.keep(~skipped)
 
 
 def _leave_out_the_silent(ledger: Ledger) -> None:
@@ -97,15 +109,20 @@ def _doubt(ledger: Ledger, omitting: list[str], zeros: int) -> Doubt:
 
 def settle_blanks(ledger: Ledger, options: ReadOptions) -> None:
     """Keep the entries of blank cells as zeros, or drop them, or ask."""
+    if "has_sign" not in ledger.entries:
+        return
     _leave_out_the_silent(ledger)
+    _leave_out_empty_subjects(ledger)
     measure, entries, topic = ledger.measure, ledger.entries, f"blank:{ledger.measure.name}"
     blank, examiner, said = entries["blank"], entries["examiner"], options.answer(topic)
     if not blank.any():
         return
-    is_zero = ~blank & (entries["level"] == entries.loc[blank, "level"].iloc[0])
-    omitting = _omit_zeros(examiner[~blank], is_zero[~blank])
+    is_zero = _zero_cells(
+        entries[~blank], entries.loc[~blank, "level"] == entries.loc[blank, "level"].iloc[0]
+    )
+    omitting = _omit_zeros(examiner[~blank], is_zero)
     theirs = examiner.isin(omitting)
-    zeros, blanks = int((is_zero & theirs).sum()), int(blank.sum())
+    zeros, blanks = int(is_zero[theirs].sum()), int(blank.sum())
     if said is None and theirs.all() and measure.top_score == 1 == entries["level"].max() and blanks > zeros:
         if zeros > FEW_ZEROS * blanks:
             raise _doubt(ledger, omitting, zeros)

@@ -88,9 +88,9 @@ def beside_readings(ledger: Ledger, lead: Ledger) -> Bools:
 
 
 def leave_out_alike(ledger: Ledger, lead: Ledger) -> None:
-    """Drop what the lead left out, such as absent teeth, and blanks where nothing else was examined."""
+    """Drop what the lead left out, such as absent teeth, and a blank or x where it has no reading."""
     entries = ledger.entries
-    doubtful = (entries["marked"] | entries["blank"]).to_numpy()
+    doubtful = (entries["marked"] | entries["blank"] | entries["depth"].isin(("x", "X"))).to_numpy()
     if len(lead.entries) < len(lead.numbered):
         doubtful = doubtful | _among(entries, lead.numbered, [*_reader(ledger, lead), "number"])
     if doubtful.any():

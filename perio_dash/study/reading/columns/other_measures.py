@@ -28,7 +28,8 @@ from perio_dash.study.reading.vocabulary import (
 
 ROWS_A_MOUTH = 24
 MEANING_OF_ZERO = re.compile(r"\b0 ?(?:[=:]|if\b)[^,;/)0-9]*")
-EITHER_OR = re.compile(r"\w+ ?/ ?\w+")
+MEANING_OF_ONE = re.compile(r"\b1 ?(?:=|if\b)")
+PRESENT_OR_ABSENT = re.compile(r"(?i)presen\w+ ?/ ?a[bu]sen\w+|a[bu]sen\w+ ?/ ?presen\w+")
 
 Words = tuple[str, ...]
 
@@ -117,8 +118,10 @@ def _holds_something_else(contents: Contents, column: int, header: str) -> bool:
 
 def _is_only_about(header: str, measure: str, names: set[str]) -> bool:
     """Whether a header is like "Recession class", "Rec no" or "Plaque free", the examiners' names aside."""
-    in_mm = MEASURES[measure].in_mm
-    bare = MEANING_OF_ZERO.sub(" ", header[:200] if in_mm else EITHER_OR.sub(" ", header[:200]))
+    in_mm, bare = MEASURES[measure].in_mm, header[:200]
+    if in_mm and MEANING_OF_ONE.search(bare):
+        return True
+    bare = MEANING_OF_ZERO.sub(" ", bare if in_mm else PRESENT_OR_ABSENT.sub(" ", bare))
     bare = " ".join(word for word in words(bare) if word not in names)
     return mentions(bare, "no_length") if in_mm else mentions(bare, "opposite") or bare.startswith("no ")
 

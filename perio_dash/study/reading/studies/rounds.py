@@ -121,7 +121,14 @@ class Timeline:
         raise Doubt(Question(text, answers, has_likely=False).about(sheet))
 
     def _by_date(self, dates: dict[str, datetime.date]) -> Parts:
-        """The tables, to be read from their earliest rows on."""
+        """The tables, to be read from their earliest rows on.
+
+        A measure without these dates is paired with the others by its order, so then all keep theirs.
+        """
+        for own in self.parts.values():
+            whens = [when_of(part.layout, self.options) for part in own]
+            if not any(when and dates.keys() & set(when.texts) for when in whens):
+                return self.parts
 
         def dated(layout: Layout) -> Layout:
             if (when := when_of(layout, self.options)) is None:
