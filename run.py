@@ -63,8 +63,6 @@ def main(arguments: list[str]) -> int:
         sys.exit("Perio Dash needs Python 3.11 or later: https://www.python.org/downloads/")
     if arguments[:1] == ["test"]:
         install("requirements.txt", "requirements-dev.txt")
-        # Compile once, before the test workers would each do so.
-        subprocess.run([PYTHON, "-m", "perio_dash.analysis.warm_up"], cwd=ROOT, check=True)
         workers = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", "--no-loadscope-reorder"]
         return subprocess.run([PYTHON, "-m", "pytest", *workers, *arguments[1:]], cwd=ROOT).returncode
     install("requirements.txt")

@@ -1,15 +1,48 @@
 import os
+import subprocess
+import sys
 from functools import cache
+from threading import Thread
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from perio_dash import fit, read_study
-from tests.helpers import REFERENCE
+from perio_dash.numerics.jit import COMPILED_FOLDER, is_compiled
+from tests.helpers import REFERENCE, ROOT
 
 os.environ.setdefault("PYTENSOR_FLAGS", "cxx=")  # as on a machine with no C++ compiler; also quicker
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("quick")
+
+WITHOUT_KERNELS = ("tests/agreement/", "tests/study/")  # these run first, while the kernels compile
+
+
+@cache
+def compile_once():
+    with FileLock(f"{COMPILED_FOLDER}.lock"):
+        if not is_compiled():
+            subprocess.run([sys.executable, "-m", "perio_dash.analysis.warm_up"], cwd=ROOT, check=True)
+
+
+def needs_kernels(node):
+    return not node.nodeid.startswith(WITHOUT_KERNELS)
+
+
+def pytest_sessionstart():
+    if "PYTEST_XDIST_WORKER" not in os.environ:
+        Thread(target=compile_once, daemon=True).start()
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=needs_kernels)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def kernels(request):
+    if needs_kernels(request.node):
+        compile_once()
 
 
 @pytest.fixture(scope="session", autouse=True)
