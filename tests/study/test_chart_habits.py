@@ -201,3 +201,10 @@ def test_a_sign_on_an_absent_tooth_says_nothing_of_the_others(none, absent):
     cells = written(np.where(found, "1", none), is_absent, absent)
     study = chart({"Suppuration": cells}, written(DEPTHS, is_absent, ""))
     assert values(study, "suppuration") == found[~is_absent].tolist()
+    assert ("36 marks of x beside no depth skipped" in " ".join(study.notes)) == (absent == "x")
+
+
+def test_a_cross_beside_zeros_is_a_finding_where_no_depth_was_taken():
+    unprobed = ANA & (PLACES["subject"] == 3).to_numpy()
+    study = chart({"Calculus": np.where(FOUND, "x", "0")}, written(DEPTHS, unprobed, ""))
+    assert values(study, "calculus") == FOUND.tolist()

@@ -88,13 +88,25 @@ def beside_readings(ledger: Ledger, lead: Ledger) -> Bools:
 
 
 def leave_out_alike(ledger: Ledger, lead: Ledger) -> None:
-    """Drop what the lead left out, such as absent teeth, and a blank or x where it has no reading."""
+    """Drop what the lead left out, such as absent teeth, and blanks where nothing else was examined."""
     entries = ledger.entries
-    doubtful = (entries["marked"] | entries["blank"] | entries["depth"].isin(("x", "X"))).to_numpy()
+    doubtful = (entries["marked"] | entries["blank"]).to_numpy()
     if len(lead.entries) < len(lead.numbered):
         doubtful = doubtful | _among(entries, lead.numbered, [*_reader(ledger, lead), "number"])
     if doubtful.any():
         ledger.keep(~doubtful | beside_readings(ledger, lead))
+
+
+def settle_crosses(ledger: Ledger, lead: Ledger | None) -> None:
+    """An x marks an absent tooth, if it is all that an examiner writes where the lead has no reading."""
+    crosses = ledger.entries["depth"].isin(("x", "X"))
+    if lead is None or not crosses.any():
+        return
+    beside = beside_readings(ledger, lead)
+    skipped = (crosses | beside).groupby(ledger.entries["examiner"]).transform("all") & ~beside
+    if skipped.any():
+        ledger.notes.append(f"{count(int(skipped.sum()), 'mark')} of x beside no {lead.measure.noun} skipped")
+        ledger.keep(~skipped)
 
 
 def without_depths_zero(lead: Ledger | None, options: ReadOptions) -> ReadOptions:

@@ -174,6 +174,7 @@ def settle(parts: list[Part], measure: Measure, options: ReadOptions, lead: Ledg
         _follow(ledger, options, lead)
     else:
         _lead(ledger, options)
+    following.settle_crosses(ledger, lead)
     following.settle_negatives(ledger, lead, options)
     following.settle_depths_zero(ledger, lead, options)
     scores.settle_whole_teeth(ledger)
