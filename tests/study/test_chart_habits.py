@@ -208,3 +208,9 @@ def test_a_cross_beside_zeros_is_a_finding_where_no_depth_was_taken():
     unprobed = ANA & (PLACES["subject"] == 3).to_numpy()
     study = chart({"Calculus": np.where(FOUND, "x", "0")}, written(DEPTHS, unprobed, ""))
     assert values(study, "calculus") == FOUND.tolist()
+
+
+def test_omitted_zeros_are_asked_about_where_most_margins_have_receded():
+    recession = np.resize(np.repeat([0, 1, 2, 1, 3, 2, 1, 1], 2), len(PLACES))
+    with pytest.raises(InputError, match="never 0 for 'Ana', and has 9 blanks"):
+        chart({"Rec": written(recession, ANA & (recession == 0), "")})

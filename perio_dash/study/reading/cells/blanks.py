@@ -14,7 +14,7 @@ from perio_dash.words import count
 
 LIKE_A_BLANK = (*DASHES, "", "--", "x", "none")
 FEW_ZEROS = 0.05  # of what an examiner wrote
-MANY_BLANKS = 0.3
+MANY_BLANKS = 0.05  # in mouths with periodontitis, few sites have no recession
 NOT_EXAMINED = "A blank was not examined"
 
 
