@@ -1,6 +1,4 @@
 import os
-import subprocess
-import sys
 from functools import cache
 from threading import Thread
 
@@ -9,8 +7,9 @@ from filelock import FileLock
 from hypothesis import settings
 
 from perio_dash import fit, read_study
-from perio_dash.numerics.jit import COMPILED_FOLDER, is_compiled
-from tests.helpers import REFERENCE, ROOT
+from perio_dash.analysis.warm_up import start_compiling
+from perio_dash.numerics.jit import COMPILED_FOLDER
+from tests.helpers import REFERENCE
 
 os.environ.setdefault("PYTENSOR_FLAGS", "cxx=")  # as on a machine with no C++ compiler; also quicker
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -22,8 +21,8 @@ WITHOUT_KERNELS = ("tests/agreement/", "tests/study/")  # these run first, while
 @cache
 def compile_once():
     with FileLock(f"{COMPILED_FOLDER}.lock"):
-        if not is_compiled():
-            subprocess.run([sys.executable, "-m", "perio_dash.analysis.warm_up"], cwd=ROOT, check=True)
+        if compiler := start_compiling():
+            assert compiler.wait() == 0
 
 
 def needs_kernels(node):
