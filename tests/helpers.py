@@ -79,8 +79,20 @@ def workbook(sheets, form="xlsx", merged=()):
                     if not pd.isna(value):
                         sheet.write(r, c, value)
         book.save(target)
+    elif form == "ods":
+        import odfdo
+
+        book = odfdo.Document("spreadsheet")
+        book.body.clear()
+        for name, rows in sheets.items():
+            sheet = odfdo.Table(name)
+            sheet.set_values([[None if pd.isna(value) else value for value in row] for row in rows])
+            for cells in merged:
+                sheet.set_span(cells)
+            book.body.append(sheet)
+        book.save(target)
     else:
-        with pd.ExcelWriter(target, engine={"xlsx": "openpyxl", "ods": "odf"}[form]) as writer:
+        with pd.ExcelWriter(target, engine="openpyxl") as writer:
             for name, rows in sheets.items():
                 pd.DataFrame(dict(enumerate(map(pd.Series, rows)))).T.to_excel(
                     writer, sheet_name=name, header=False, index=False

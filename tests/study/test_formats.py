@@ -7,7 +7,6 @@ import pyreadstat
 import pytest
 import xlsxwriter
 import xlwt
-from odf import opendocument, table, text
 
 from perio_dash import InputError
 from perio_dash.study.reading.files import statistical
@@ -145,21 +144,9 @@ def test_a_formula_that_was_never_calculated_is_no_depth():
 
 
 def test_merged_cells_in_ods():
-    book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Day")
-    for r, values in enumerate(ROWS):
-        row = table.TableRow()
-        for c, value in enumerate(values):
-            spans = {"numberrowsspanned": 2} if (r, c) == (1, 1) else {}
-            cell = (
-                table.CoveredTableCell() if (r, c) == (2, 1) else table.TableCell(valuetype="string", **spans)
-            )
-            if (r, c) != (2, 1):
-                cell.addElement(text.P(text=value))
-            row.addElement(cell)
-        sheet.addElement(row)
-    book.spreadsheet.addElement(sheet)
-    book.write(target := io.BytesIO())
-    assert read(target.getvalue()).digest == read(PLAIN).digest
+    rows = [list(row) for row in ROWS]
+    rows[2][1] = None
+    assert read(workbook({"Day": rows}, "ods", merged=["B2:B3"])).digest == read(PLAIN).digest
 
 
 def test_one_stray_byte_garbles_no_other_name():

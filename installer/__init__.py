@@ -1,0 +1,1 @@
+"""What run.py does. Only the standard library is at hand here."""

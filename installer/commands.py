@@ -1,0 +1,29 @@
+"""Running the tests or a perio-dash command in .venv."""
+
+import os
+from pathlib import Path
+
+from installer.environment import BASE, DEV, PYMC, Environment, NotInstalled, say
+from installer.pythons import hand_over
+
+ROOT = Path(__file__).resolve().parents[1]
+WORKERS = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", "--no-loadscope-reorder"]
+
+
+def main(arguments: list[str]) -> int:
+    """Run the command that the arguments name."""
+    is_test = arguments[:1] == ["test"]
+    environment = Environment(ROOT / ".venv")
+    try:
+        environment.install(BASE, PYMC, *([DEV] if is_test else []))
+    except NotInstalled as failure:
+        say(str(failure))
+        return 1
+    python, variables = str(environment.python), dict(os.environ)
+    # pip leaves the bytecode to each module's first import. Without it every start takes seconds longer.
+    variables.pop("PYTHONDONTWRITEBYTECODE", None)
+    if is_test:
+        os.chdir(ROOT)
+        return hand_over([python, "-m", "pytest", *WORKERS, *arguments[1:]], variables)
+    variables["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), variables.get("PYTHONPATH")]))
+    return hand_over([python, "-P", "-m", "perio_dash", *arguments], variables)
