@@ -11,11 +11,14 @@ from perio_dash.analysis.warm_up import start_compiling
 from perio_dash.numerics.jit import COMPILED_FOLDER
 from tests.helpers import REFERENCE
 
-os.environ.setdefault("PYTENSOR_FLAGS", "cxx=")  # as on a machine with no C++ compiler; also quicker
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("quick")
 
-WITHOUT_KERNELS = ("tests/agreement/", "tests/study/")  # these run first, while the kernels compile
+WITHOUT_KERNELS = (
+    "tests/agreement/",
+    "tests/installer/",
+    "tests/study/",
+)  # these run first, while the kernels compile
 
 
 @cache

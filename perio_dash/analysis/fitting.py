@@ -7,6 +7,7 @@ from typing import Any
 from perio_dash.errors import require
 from perio_dash.models.catalogue import COMPARED, spec_of
 from perio_dash.models.model import Model, ModelSpec
+from perio_dash.models.pymc_engine import require_pymc
 from perio_dash.models.sampling import Settings
 from perio_dash.posterior.agreement.long_run import check_mix
 from perio_dash.posterior.comparison import Comparison
@@ -227,6 +228,7 @@ def pymc_model(study: Study, model: int = 3, *, priors: Any = None, tooth_effect
     """
     (spec,) = specs_of([model], priors, tooth_effect)
     spec.model.check(study, spec)
+    require_pymc("pymc")
     return spec.model.pymc_model(study, spec)
 
 

@@ -1,24 +1,44 @@
-"""Compiling the kernels ahead of the first fit. Run as a script, this module does the compiling."""
+"""Compiling the kernels ahead of their first use, those of the cards first. As a script, this does that."""
 
 import subprocess
 import sys
 import time
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from perio_dash.models.catalogue import MODELS
+from perio_dash.analysis.fitting import fit
+from perio_dash.models.catalogue import FOR_CARDS, MODELS
+from perio_dash.models.model import Model
 from perio_dash.numerics.jit import is_compiled
+from perio_dash.posterior.fit import Fit
 from perio_dash.progress import Progress
+from perio_dash.simulation.simulator import simulate
+from perio_dash.storage.project import Task
 
-WHY = "The sampler is being compiled for this computer. That takes a minute or two, once."
+WHY = "The sampler is being compiled for this computer. That happens once, and can take a minute."
+
+
+def sampled_models(tasks: Iterable[Task]) -> list[Model]:
+    """The models whose samplers these fits need. Beside a key nothing is sampled."""
+    return [spec.model for study, (spec, _) in tasks if not study.has_key]
+
+
+def uncompiled(models: Iterable[Model]) -> list[Model]:
+    """One of each family whose sampler is not yet on disk."""
+    families = {model.family: model for model in models}
+    return [model for model in families.values() if not is_compiled(names=model.kernels)]
+
+
+def tiny_fit(model: Model) -> Fit:
+    """This compiles the model's sampler."""
+    return fit(simulate(subjects=3), model.number, chains=2, draws=20, cache=False)
 
 
 def compile_kernels() -> None:
-    """A tiny fit of each family's fullest model, which uses every kernel."""
-    from perio_dash import fit, simulate
-
-    for model in {model.family: model for model in MODELS.values()}.values():
-        fit(simulate(subjects=3), model.number, chains=2, draws=20, cache=False).work_out()
+    """All of them, with each family's fullest model."""
+    for model in {model.family: model for model in (MODELS[FOR_CARDS], *MODELS.values())}.values():
+        tiny_fit(model).work_out()
 
 
 @cache
@@ -31,17 +51,17 @@ def start_compiling() -> "subprocess.Popen[bytes] | None":
     )
 
 
-def is_compiling() -> bool:
-    """Whether that process is still at work."""
+def is_compiling(models: list[Model]) -> bool:
+    """Whether that process has still to finish the sampler of any of these."""
     process = start_compiling()
-    return process is not None and process.poll() is None
+    return process is not None and process.poll() is None and bool(uncompiled(models))
 
 
-def wait_for_compiler(progress: Progress) -> None:
+def wait_for_compiler(models: list[Model], progress: Progress) -> None:
     """Wait, and say why."""
-    while is_compiling():
+    while is_compiling(models):
         progress(0.0, WHY)
-        time.sleep(0.2)
+        time.sleep(0.3)
 
 
 if __name__ == "__main__":

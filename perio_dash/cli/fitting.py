@@ -59,13 +59,12 @@ def run_tasks(project: "Project", tasks: list["Task"], cache: bool) -> "Project"
     from perio_dash.analysis import warm_up
     from perio_dash.analysis.effort import long_wait
     from perio_dash.analysis.fitting import pymc_notice, run_fits
-    from perio_dash.numerics.jit import is_compiled
 
     for study, (spec, _) in tasks:
         spec.model.check(study, spec)
-    if not is_compiled() and not project.study.has_key:
+    for model in warm_up.uncompiled(warm_up.sampled_models(tasks)):
         say(warm_up.WHY)
-        warm_up.compile_kernels()
+        warm_up.tiny_fit(model)  # so that a fit's seconds are those of sampling
     if project.choices.settings.engine == "pymc":
         say(pymc_notice([spec.model for _, (spec, _) in tasks]))
     elif warning := long_wait(tasks):

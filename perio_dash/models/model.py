@@ -68,6 +68,7 @@ class Model(ABC):
     """
 
     family: ClassVar[str]
+    kernels: ClassVar[tuple[str, ...]] = ()  # the names of those that are slow enough to compile to wait for
     priors_type: ClassVar[type[Any]]  # a frozen dataclass, with field names that no other family uses
     meanings: ClassVar[Mapping[str, str]]  # of its reported quantities, in words
     units: ClassVar[str] = ""  # of those quantities, in a sentence

@@ -4,13 +4,16 @@ import hashlib
 import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+
+from perio_dash.numerics.deferred import DeferredCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -57,18 +60,28 @@ def compiled_folder(package: Path) -> Path:
     libraries = [version(name) for name in ("numba", "numpy", "scipy")]
     parts = [str(package), sys.version, *libraries, *kernel_sources(package).values()]
     digest = hashlib.sha256("\0".join(parts).encode("utf-8", "replace")).hexdigest()
-    base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("perio-dash", False)
+    # On Windows the library's opinion is a folder "Cache", which is the same as the fits' "cache".
+    base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir(
+        "perio-dash", False, opinion=False
+    )
     return Path(base) / "compiled" / digest[:16]
 
 
 COMPILED_FOLDER = compiled_folder(PACKAGE)
 
 
-def is_compiled(package: Path = PACKAGE) -> bool:
-    """Whether every kernel that Python calls is on disk, and no older than its source."""
-    folder = compiled_folder(package)
-    for path, source in kernel_sources(package).items():
-        for name in ENTRY.findall(source):
+@cache
+def _entries(package: Path) -> list[tuple[Path, str]]:
+    return [
+        (path, name) for path, source in kernel_sources(package).items() for name in ENTRY.findall(source)
+    ]
+
+
+def is_compiled(package: Path = PACKAGE, names: Collection[str] | None = None) -> bool:
+    """Whether these kernels, or all that Python calls, are on disk and no older than their source."""
+    folder = COMPILED_FOLDER if package == PACKAGE else compiled_folder(package)
+    for path, name in _entries(package):
+        if names is None or name in names:
             compiled = folder.glob(f"*/{path.stem}.{name}-*.nbc")
             if not any(file.stat().st_mtime >= path.stat().st_mtime for file in compiled):
                 return False
@@ -81,7 +94,9 @@ def _compile(function: Function, **options: Any) -> Function:
     try:
         # Kernels allocate nothing, so they do without reference counts (_nrt), which would
         # otherwise be updated for every array of a named tuple at every call.
-        jit = numba.njit(nogil=True, error_model="numpy", fastmath=REORDER, _nrt=False, **options)
+        jit = numba.njit(
+            nogil=True, error_model="numpy", fastmath=REORDER, _nrt=False, no_cfunc_wrapper=True, **options
+        )
         return cast(Function, jit(function))
     finally:
         config.CACHE_DIR = usual
@@ -93,10 +108,10 @@ def entry(function: Function) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """Compile a kernel that only other kernels call."""
-    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    """Compile a kernel that only other kernels call. A call from Python would crash."""
+    return _compile(function, no_cpython_wrapper=True, pipeline_class=DeferredCompiler)
 
 
 def inline(function: Function) -> Function:
-    """Compile a small function into the loops that use it, so that they vectorise."""
-    return _compile(function, forceinline=True)
+    """Compile a small kernel into the loops that use it, so that they vectorise."""
+    return _compile(function, forceinline=True, no_cpython_wrapper=True, pipeline_class=DeferredCompiler)

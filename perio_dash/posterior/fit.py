@@ -4,6 +4,7 @@ import hashlib
 import json
 import time
 from collections.abc import Collection, Sequence
+from contextlib import nullcontext
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -16,6 +17,7 @@ from perio_dash.agreement.pairs import pairs_of
 from perio_dash.arrays import Floats
 from perio_dash.models.model import ModelSpec
 from perio_dash.models.posterior import Posterior
+from perio_dash.models.pymc_engine import pymc_engine
 from perio_dash.models.results import Results
 from perio_dash.models.sampling import Settings
 from perio_dash.numerics.statistics import LEAST_ESS, MOST_RHAT
@@ -55,7 +57,8 @@ def sample_fit(study: Study, spec: ModelSpec, settings: Settings, progress: Prog
     spec.model.check(study, spec)
     began = time.perf_counter()
     # One BLAS thread: the products are small, and their rounding must not depend on the cores.
-    with threadpool_limits(1, "blas"):
+    uses_pymc = settings.engine == "pymc" and not study.has_key
+    with pymc_engine() if uses_pymc else nullcontext(), threadpool_limits(1, "blas"):
         draws = spec.model.sample(study, spec, settings, progress)
     seconds = time.perf_counter() - began
     results = Results(settings.seed, {"sampling": seconds, "total": seconds})

@@ -7,14 +7,19 @@ from typing import Any
 
 from perio_dash.analysis.warm_up import wait_for_compiler
 from perio_dash.errors import InputError
+from perio_dash.models.model import Model
 from perio_dash.progress import Cancelled, Progress
 
 
 class Job:
-    """Starts at once. When it is no longer `running`, it has a `result`, an `error`, or was `cancelled`."""
+    """Starts as soon as the samplers of its `models` are compiled.
 
-    def __init__(self, title: str, work: Callable[[Progress], Any]) -> None:
+    When it is no longer `running`, it has a `result`, an `error`, or was `cancelled`.
+    """
+
+    def __init__(self, title: str, work: Callable[[Progress], Any], models: list[Model]) -> None:
         self.title = title
+        self.models = models
         self.share = 0.0
         self.message = "Starting"
         self.result: Any = None
@@ -40,7 +45,7 @@ class Job:
 
     def _run(self, work: Callable[[Progress], Any]) -> None:
         try:
-            wait_for_compiler(self._report)
+            wait_for_compiler(self.models, self._report)
             self.result = work(self._report)
         except Cancelled:
             self.cancelled = True

@@ -11,6 +11,7 @@ from weakref import WeakValueDictionary
 
 from perio_dash.analysis.fitting import run_fits
 from perio_dash.analysis.verdicts import unfitted
+from perio_dash.analysis.warm_up import sampled_models
 from perio_dash.charts.style import Colours, examiner_colours
 from perio_dash.errors import InputError
 from perio_dash.models.catalogue import FOR_CARDS
@@ -139,7 +140,7 @@ class Workspace:
             run_fits(tasks, part(progress, 0, share), each=keep)
 
         if tasks and not self.busy:
-            self.whole.job = Job(title, work)
+            self.whole.job = Job(title, work, sampled_models(tasks))
 
     def keep_fit(self, fit: Fit) -> None:
         """Save a fit of any of the study's measures or rounds."""

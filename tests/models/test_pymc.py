@@ -1,19 +1,24 @@
+import sys
+
 import numpy as np
-import nutpie
 import pytest
 from scipy import stats
 
 from perio_dash import Cancelled, Examiner, Priors, Scenario, SiteKind, fit, pymc_model, simulate
 from perio_dash.analysis.robustness import engine_gaps
 from perio_dash.models.lognormal.draws import flattened
-from perio_dash.models.lognormal.pymc import sampler
 from tests.helpers import small_study
+
+nutpie = pytest.importorskip("nutpie")
 
 LARGEST_GAP = {"kappa_w": 0.012, "exact": 1.0, "within_1": 1.0}
 
 
 def test_the_engines_agree_on_model_3_and_every_result_follows(monkeypatch):
     """An examiner with two classes. The priors are narrow enough for NUTS to be quick."""
+    import pytensor
+
+    monkeypatch.setattr(pytensor.config, "cxx", sys.executable)  # a C compiler that can compile nothing
     compile_model = nutpie.compile_pymc_model
     compiled_models = []
 
@@ -47,6 +52,8 @@ def test_the_engines_agree_on_model_3_and_every_result_follows(monkeypatch):
 
 @pytest.mark.parametrize("model", range(5))
 def test_both_likelihoods_agree_on_the_compiled_engines_draws(study, fitted, model):
+    from perio_dash.models.lognormal.pymc import sampler
+
     posterior = fitted(model).posterior
     values = flattened(posterior.draws.values, posterior.structure)
     assert sampler.grid_error(study, posterior.structure, values, 1.0) < 0.03

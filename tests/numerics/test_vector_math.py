@@ -46,9 +46,13 @@ def test_the_logarithm_is_right_to_twelve_places_and_never_infinite():
     assert log(np.array([0.0, -1.0, 5e-324, np.nan])) == pytest.approx([np.log(1e-300)] * 4)
 
 
+@numba.njit
+def products(a, b, c):
+    return vector_math.dot(a, b), vector_math.triple_dot(a, b, c)
+
+
 @pytest.mark.parametrize("size", [1, 15, 16, 97])
 def test_sums_of_products_take_any_length(size):
     a, b, c = np.random.default_rng(size).random((3, size))
-    assert vector_math.dot(a, b) == pytest.approx(a @ b, rel=1e-13)
-    assert vector_math.triple_dot(a, b, c) == pytest.approx((a * b) @ c, rel=1e-13)
+    assert products(a, b, c) == pytest.approx((a @ b, (a * b) @ c), rel=1e-13)
     assert aligned_zeros(size, 3).ctypes.data % 64 == 0

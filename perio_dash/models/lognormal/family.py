@@ -22,6 +22,7 @@ class LogNormalModel(Model):
     """A model of `equations`. Its members differ in what they allow σ_E and β to be."""
 
     family = "lognormal"
+    kernels = ("advance", "_evaluate_draws")
     priors_type = Priors
     units = "All on the log scale: a noise of 0.1 is about ±10% of the depth."
     meanings = {

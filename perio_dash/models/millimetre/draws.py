@@ -4,17 +4,14 @@ from typing import Any
 
 import xarray
 
-from perio_dash.arrays import Floats, evenly
-from perio_dash.models.millimetre.compiled.likelihood import cell_likelihoods
+from perio_dash.arrays import Floats
 from perio_dash.models.millimetre.structure import DIMENSIONS, Structure, Unknowns
 from perio_dash.models.millimetre.weak_kinds import WeakKind, weak_kinds
 from perio_dash.models.model import ModelSpec
-from perio_dash.models.sampling import LEAST_LIKELIHOOD, UNDERFLOW, Draws, Settings
+from perio_dash.models.sampling import Draws, Settings
 from perio_dash.progress import Progress, silent
 from perio_dash.study.study import Study
 from perio_dash.study.teeth import SiteKind
-
-UNDERFLOW_DRAWS = 20
 
 
 def structure_of(study: Study) -> Structure:
@@ -30,9 +27,6 @@ def sample(structure: Structure, spec: ModelSpec, settings: Settings, progress: 
         from perio_dash.models.millimetre.compiled.sampler import sample as engine
 
     values, failures = engine(structure, spec.priors, settings, progress)
-    some = values.reshape(-1, values.shape[-1])[evenly(values.shape[0] * values.shape[1], UNDERFLOW_DRAWS)]
-    if cell_likelihoods(structure, some)[0].min() < LEAST_LIKELIHOOD:
-        failures = (*failures, UNDERFLOW)
     return Draws(named(structure, values), failures)
 
 

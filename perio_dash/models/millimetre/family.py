@@ -26,6 +26,7 @@ class MillimetreModel(Model):
     """The model of `equations`, or beside an answer key that of `keyed`."""
 
     family = "millimetre"
+    kernels = ("leapfrog",)
     priors_type = MillimetrePriors
     units = (
         "Noise, leans and bias are in millimetres. Where they vary with the true value, noise and a weak "

@@ -7,7 +7,7 @@ import streamlit as st
 
 from perio_dash.charts.style import examiner_colours
 from perio_dash.charts.training import size_curves
-from perio_dash.models.catalogue import FOR_CARDS
+from perio_dash.models.catalogue import FOR_CARDS, MODELS
 from perio_dash.posterior.fit import Fit
 from perio_dash.report.tables import plain_shown
 from perio_dash.storage.project import Project
@@ -35,7 +35,9 @@ FAULTS = {
 def _start(scenario: Scenario, sizes: list[int], days: int, marks: PassMarks, oversample: bool) -> None:
     curves = partial(planner.sample_size_curves, scenario, sorted(sizes), days, marks, oversample, 1)
     session().planning = Job(
-        "Planning", lambda progress: ((scenario, sorted(sizes), days, marks, oversample), curves(progress))
+        "Planning",
+        lambda progress: ((scenario, sorted(sizes), days, marks, oversample), curves(progress)),
+        [MODELS[FOR_CARDS]],
     )
 
 

@@ -81,7 +81,7 @@ def alpha(work: Workspace, fit: Fit) -> None:
             work.results["alpha", fit.key] = alpha_sensitivity(fit, progress)
 
         if st.button("Try all twelve values", type="primary", disabled=work.busy):
-            work.job = Job("Sensitivity to α", run)
+            work.job = Job("Sensitivity to α", run, [fit.spec.model])
             st.rerun()
         return
     moved = table.groupby("examiner")["kappa_w"].agg(lambda values: values.max() - values.min()).max()

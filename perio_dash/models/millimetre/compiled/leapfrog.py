@@ -29,27 +29,18 @@ class Target(NamedTuple):
 
 
 @kernel
-def _log_posterior(target: Target, scores: Floats, gradient: Floats) -> float:
-    unknowns = target.unknowns
-    set_unknowns(target.prior, scores, unknowns, target.slopes)
-    fit = unknowns.log_likelihood[0] = log_likelihood(target.tables, unknowns, target.work, target.gradient)
-    return fit + log_prior(target.prior, scores, unknowns, target.slopes, target.gradient, gradient)
-
-
-@kernel
 def _drift(
-    target: Target, dense: Any, diagonal: Floats, scores: Floats, momentum: Floats, time: float
+    walls: Ints, dense: Any, diagonal: Floats, scores: Floats, momentum: Floats, velocity: Floats, time: float
 ) -> bool:
     """Move in straight lines, bouncing off 0 in the scores that have a wall there. False if that never ends.
 
     Folding a negative score over instead would bias the draws, since the mass matrix is not symmetrical.
     """
-    velocity = target.velocity
     for i in range(len(scores)):
         velocity[i] = dot(dense[i], momentum) if i < len(dense) else diagonal[i] * momentum[i]
     for _ in range(MOST_BOUNCES):
         free, wall = time, -1
-        for i in target.walls:
+        for i in walls:
             if velocity[i] < 0.0 and scores[i] + free * velocity[i] < 0.0:
                 free, wall = max(-scores[i] / velocity[i], 0.0), i
         add_scaled(free, velocity, scores)
@@ -69,13 +60,16 @@ def leapfrog(target: Target, dense: Any, diagonal: Floats, state: Floats, step: 
 
     The inverse mass matrix is `dense` (single precision) for the first scores, then `diagonal` for the rest.
     """
+    tables, prior, work, unknowns, in_unknowns, slopes, walls, velocity = target
     scores, gradient, momentum = state[0], state[1], state[2]
     density = best = -math.inf
     for _ in range(steps):
         add_scaled(step / 2, gradient, momentum)
-        if step > 0.0 and not _drift(target, dense, diagonal, scores, momentum, step):
+        if step > 0.0 and not _drift(walls, dense, diagonal, scores, momentum, velocity, step):
             return -math.inf
-        density = _log_posterior(target, scores, gradient)
+        set_unknowns(prior, scores, unknowns, slopes)
+        fit = unknowns.log_likelihood[0] = log_likelihood(tables, unknowns, work, in_unknowns)
+        density = fit + log_prior(prior, scores, unknowns, slopes, in_unknowns, gradient)
         if not density > best - HOPELESS - len(scores):
             return -math.inf
         best = max(best, density)

@@ -46,7 +46,7 @@ def _sum_over_depth(cells: Cells, work: Work) -> None:
             add_row(sites, joint, by_pattern[patterns[k]])
 
 
-@entry
+@kernel
 def log_likelihood(tables: Tables, unknowns: Unknowns, work: Work, gradient: Unknowns) -> float:
     """Also fills `gradient`, and `work.likelihood` with each cell's."""
     depth_masses(tables.mouths, unknowns, work.mouths)
@@ -58,13 +58,20 @@ def log_likelihood(tables: Tables, unknowns: Unknowns, work: Work, gradient: Unk
     return sum_logs(work.likelihood, tables.cells.sites)
 
 
+@entry
+def _fill_likelihoods(tables: Tables, unknowns: Unknowns, work: Work) -> None:
+    depth_masses(tables.mouths, unknowns, work.mouths)
+    pattern_chances(tables.readings, unknowns, work)
+    _sum_over_depth(tables.cells, work)
+
+
 def cell_likelihoods(structure: Structure, draws: Floats) -> tuple[Floats, Ints]:
     """Draws × cells from draws × flat unknowns; and each site's cell."""
     tables, cell_of_site = tabulate(structure)
-    work, unknowns, gradient = new_work(tables), structure.blank(), structure.blank()
+    work, unknowns = new_work(tables), structure.blank()
     likelihoods = np.empty((len(draws), len(work.likelihood)))
     for draw, row in zip(draws, likelihoods, strict=True):
         unknowns.flat[:] = draw
-        log_likelihood(tables, unknowns, work, gradient)
+        _fill_likelihoods(tables, unknowns, work)
         row[:] = work.likelihood
     return likelihoods, cell_of_site

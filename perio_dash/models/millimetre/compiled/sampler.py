@@ -20,7 +20,7 @@ from perio_dash.models.millimetre.compiled.tables import new_work, tabulate
 from perio_dash.models.millimetre.priors import MillimetrePriors
 from perio_dash.models.millimetre.structure import Structure
 from perio_dash.models.millimetre.summaries import reported
-from perio_dash.models.sampling import Settings
+from perio_dash.models.sampling import LEAST_LIKELIHOOD, UNDERFLOW, Settings
 from perio_dash.numerics import statistics
 from perio_dash.progress import Progress
 from perio_dash.study.study import MOST_IN_A_TEAM
@@ -168,6 +168,11 @@ class Chain:
         self.height = float(np.mean(densities[paths // 3 :]))
         self.step = float(np.exp(np.mean(np.log(steps[paths // 3 :]))))
 
+    def underflows(self) -> bool:
+        """Whether some site's likelihood is too small to compute, at the chain's present point."""
+        self.log_posterior(self.state[0])
+        return bool(self.target.work.likelihood.min() < LEAST_LIKELIHOOD)
+
     def draw(self, mass: Mass, draws: int, thin: int) -> Floats:
         """Draws × flat unknowns."""
         trace = np.empty((draws, len(self.unknowns)))
@@ -297,4 +302,5 @@ def sample(
     """Chains × draws × flat unknowns, and any failures."""
     run = Run(structure, priors, settings, progress)
     run.warm_up()
-    return run.draw(settings.draws, 1, 1.0, "Sampling") if settings.draws else run.converge(), ()
+    values = run.draw(settings.draws, 1, 1.0, "Sampling") if settings.draws else run.converge()
+    return values, (UNDERFLOW,) if any(run.each(Chain.underflows)) else ()

@@ -3,12 +3,13 @@
 import numpy as np
 
 from perio_dash.arrays import Floats
+from perio_dash.models.millimetre.compiled.likelihood import cell_likelihoods
 from perio_dash.models.millimetre.priors import MillimetrePriors
 from perio_dash.models.millimetre.pymc.statement import build
 from perio_dash.models.millimetre.structure import DIMENSIONS, Structure
 from perio_dash.models.millimetre.summaries import reported
 from perio_dash.models.nutpie_run import CHECKPOINTS, COMPILING, Run, divergences
-from perio_dash.models.sampling import Settings
+from perio_dash.models.sampling import LEAST_LIKELIHOOD, UNDERFLOW, Settings
 from perio_dash.numerics import statistics
 from perio_dash.progress import Progress
 
@@ -28,4 +29,5 @@ def sample(
                 getattr(unknowns, name)[:] = values.reshape(getattr(unknowns, name).shape)
             if statistics.shortfall(np.array(list(reported(structure, unknowns).values()))) <= 1:
                 break
-    return unknowns.flat, divergences(trace, draws)
+    least = cell_likelihoods(structure, unknowns.flat[:, -1])[0].min()
+    return unknowns.flat, divergences(trace, draws) + ((UNDERFLOW,) if least < LEAST_LIKELIHOOD else ())
