@@ -1,5 +1,7 @@
 """The command line. Results go to standard output, notes to standard error; bad input exits with 2."""
 
+import ctypes
+import errno
 import io
 import os
 import sys
@@ -8,17 +10,37 @@ from importlib import import_module
 
 from perio_dash.cli.arguments import parser
 from perio_dash.errors import InputError
+from perio_dash.models.pymc_engine import forbid_c_compiler
 
 HOMES = {"simulate": "planning", "plan": "planning", "rounds": "rounds"}
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit code."""
+def _write_utf8() -> None:
+    """To a file or a pipe, Windows would use a code page that lacks the minus sign and most names."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+
+
+def _require_visual_cpp() -> None:
+    """Without it, importing Numba fails with a message that names some other file."""
+    if sys.platform == "win32":
+        try:
+            ctypes.WinDLL("msvcp140.dll")
+        except OSError:
+            raise InputError(
+                "Perio Dash needs Microsoft's Visual C++ runtime, which this computer lacks. It is free: "
+                "install it from https://aka.ms/vs/17/release/vc_redist.x64.exe and start Perio Dash again."
+            ) from None
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code."""
+    _write_utf8()
     options = parser().parse_args(arguments)
+    forbid_c_compiler()
     try:
+        _require_visual_cpp()
         if options.command is None:
             from perio_dash.ui.launch import launch
 
@@ -39,6 +61,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Cancelled.", file=sys.stderr)
         return 130
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+    except OSError as error:
+        # The reader, such as `head`, has seen enough. Windows reports that as an invalid argument.
+        is_windows_pipe = os.name == "nt" and error.errno == errno.EINVAL and error.filename is None
+        if not (isinstance(error, BrokenPipeError) or is_windows_pipe):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0

@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from perio_dash.errors import InputError
-from perio_dash.storage.files import folder, write_atomically
+from perio_dash.storage.files import write_atomically
+from perio_dash.storage.home import folder
 from perio_dash.study.reading.columns.roles import is_depth
 from perio_dash.study.reading.files.sheets import Sheet
 from perio_dash.study.reading.headers import key

@@ -12,8 +12,9 @@ from perio_dash.models.model import ModelSpec
 from perio_dash.models.sampling import Settings
 from perio_dash.posterior.fit import Fit, fit_key
 from perio_dash.storage.archive import Damaged, Reader, TooNew, zipped
-from perio_dash.storage.files import drop_oldest, folder, listing, write_atomically
+from perio_dash.storage.files import drop_oldest, listing, remove, write_atomically
 from perio_dash.storage.fits import fit_members, read_fit
+from perio_dash.storage.home import folder
 from perio_dash.study.study import Study
 
 MOST_BYTES = 500 * 2**20
@@ -80,4 +81,4 @@ def remember(fit: Fit) -> None:
 def forget(digest: str) -> None:
     """Drop every cached fit of a study."""
     for path, _ in listing(folder("cache"), f"{digest[:16]}-*.zip"):
-        path.unlink(missing_ok=True)
+        remove(path)

@@ -1,54 +1,75 @@
-"""The data folder, and writing files whole or not at all."""
+"""Writing files whole or not at all, and removing them, though other programs may hold them."""
 
 import contextlib
+import errno
 import os
-import stat
-import tempfile
+import secrets
 import time
+from collections.abc import Callable
 from pathlib import Path
-
-import platformdirs
 
 from perio_dash.errors import InputError
 
 PARTIAL = ".partial"
 ABANDONED = 3600  # seconds
+PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds; a virus scanner soon lets go
+CLOSE_IT = "Close it in Excel or any other program, check that it is not read-only, and try again."
 
 
-def folder(name: str) -> Path:
-    """A folder within the data folder. Both are for their owner alone."""
-    home = Path(os.environ.get("PERIO_DASH_HOME") or platformdirs.user_data_dir("perio-dash", False))
-    for path in (home, home / name):
-        path.mkdir(mode=0o700, parents=True, exist_ok=True)
-        mode = path.stat().st_mode
-        if mode & 0o077 and not mode & stat.S_ISVTX:  # a folder like /tmp is everyone's; leave it so
-            with contextlib.suppress(PermissionError):
-                path.chmod(0o700)
-    return home / name
+class Held(PermissionError):
+    """Windows will not move, replace or remove a file that another program has open."""
+
+
+def patiently(change: Callable[[], object]) -> None:
+    """Move, replace or remove a file, trying for some seconds if that is refused."""
+    for pause in (*PAUSES, 0):
+        try:
+            change()
+            return
+        except PermissionError as error:
+            if not pause:
+                raise Held(error.errno, error.strerror) from None
+            time.sleep(pause)
+
+
+def remedy(error: OSError) -> str:
+    """What to do about a failure to write."""
+    if isinstance(error, Held):
+        return CLOSE_IT
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "Free some space, or choose another place."
+    return "Choose another name, or a folder in which you may write."
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
     """Replace a file in one step. On any failure the old content stays."""
     target = Path(os.path.realpath(path))
-    partial = None
+    # Not tempfile's, which on Windows takes a forbidden folder for a clash of names and tries for hours.
+    partial = target.parent / f".{secrets.token_hex(8)}{PARTIAL}"
     try:
         if Path(path).is_char_device() or Path(path).is_fifo():
             Path(path).write_bytes(data)
             return
-        handle, partial = tempfile.mkstemp(PARTIAL, ".", target.parent)
-        with os.fdopen(handle, "wb") as file:
+        with open(partial, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        Path(partial).replace(target)
+        patiently(lambda: partial.replace(target))
     except OSError as error:
         raise InputError(
-            f"Cannot write {path}: {error.strerror}. Nothing was overwritten. Free some space, or "
-            "choose another place."
+            f"Cannot write {path}: {error.strerror}. Nothing was overwritten. {remedy(error)}"
         ) from None
     finally:
-        if partial:
-            Path(partial).unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            partial.unlink()
+
+
+def remove(path: Path) -> None:
+    """Remove a file, if it is there."""
+    try:
+        patiently(lambda: path.unlink(missing_ok=True))
+    except OSError as error:
+        raise InputError(f"Cannot delete {path}: {error.strerror}. {CLOSE_IT}") from None
 
 
 def listing(place: Path, pattern: str) -> list[tuple[Path, os.stat_result]]:
@@ -69,4 +90,5 @@ def drop_oldest(place: Path, pattern: str, most_bytes: float, spare: Path | None
     for path, status in sorted(listing(place, pattern), key=lambda item: item[0] != spare):
         total += status.st_size
         if total > most_bytes:
-            path.unlink(missing_ok=True)
+            with contextlib.suppress(OSError):  # one that is in use goes next time
+                path.unlink()

@@ -10,11 +10,13 @@ from filelock import FileLock
 
 from perio_dash.errors import InputError, require
 from perio_dash.storage import cache
-from perio_dash.storage.files import folder, listing, write_atomically
+from perio_dash.storage.files import listing, remove, write_atomically
+from perio_dash.storage.home import folder
 from perio_dash.storage.perio_file import open_project, read_manifest, to_bytes
 from perio_dash.storage.project import Project
 
 Stamp = tuple[int, int]
+PATIENCE = 30  # seconds; on Windows a lock in a forbidden folder looks like one that is taken
 
 
 @dataclass(frozen=True)
@@ -54,14 +56,15 @@ def keep(id: str, project: Project, last_seen: Stamp | None) -> tuple[str, Stamp
     """
     data = to_bytes(project)
     try:
-        with FileLock(folder("studies") / ".lock"):
+        with FileLock(folder("studies") / ".lock", timeout=PATIENCE):
             if _stamp(_path(id)) not in (None, last_seen):
                 id = new_id()
             write_atomically(_path(id), data)
             return id, _stamp(_path(id))
     except OSError as error:
         raise InputError(
-            f"Cannot write to the data folder: {error.strerror}. Free some space, or set PERIO_DASH_HOME."
+            f"Cannot write to the data folder: {error.strerror or 'it is locked'}. Check that it has room "
+            "and that you may write there, or set PERIO_DASH_HOME."
         ) from None
 
 
@@ -90,6 +93,6 @@ def recent() -> list[Recent]:
 
 def delete(entry: Recent) -> None:
     """Remove a saved study and its cached fits."""
-    _path(entry.id).unlink(missing_ok=True)
+    remove(_path(entry.id))
     for digest in filter(None, (entry.digest, *entry.parts)):
         cache.forget(digest)

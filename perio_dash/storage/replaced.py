@@ -6,7 +6,8 @@ from datetime import datetime
 from pathlib import Path
 
 from perio_dash.errors import InputError
-from perio_dash.storage.files import drop_oldest, folder, write_atomically
+from perio_dash.storage.files import drop_oldest, patiently, remedy, write_atomically
+from perio_dash.storage.home import folder
 
 MOST_BYTES = 100 * 2**20  # for each command, so that large routine saves cannot push out other copies
 MOST_NAME = 40  # characters of the file's own name, so that the copy's is never too long
@@ -27,11 +28,10 @@ def _copy_to_data_folder(file: Path, command: str) -> Path:
 def _replace_and_keep_beside(file: Path, content: bytes) -> Path:
     aside = file.with_name(f"replaced-{datetime.now():%Y%m%d-%H%M%S-%f}-{file.name[-MOST_NAME:]}")
     try:
-        file.rename(aside)
+        patiently(lambda: file.rename(aside))
     except OSError as error:
         raise InputError(
-            f"Cannot keep a copy of {file}: {error.strerror}. Nothing was overwritten. Move the file, or "
-            "choose another name."
+            f"Cannot keep a copy of {file}: {error.strerror}. Nothing was overwritten. {remedy(error)}"
         ) from None
     try:
         write_atomically(file, content)

@@ -1,16 +1,19 @@
-"""Starting the server, on loopback only."""
+"""Starting the server, on loopback only and under our own settings alone."""
 
+import os
 import socket
-import tomllib
-from collections.abc import Iterator
+import sys
+import threading
+import time
+import webbrowser
 from pathlib import Path
-from typing import Any
 
 from perio_dash.errors import require
 
 PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = PACKAGE / "dashboard" if (PACKAGE / "dashboard").is_dir() else PACKAGE.parent
 """Where app.py and pages/ are: inside an installed package, or beside a checkout's."""
+HARMLESS = ("STREAMLIT_SERVER_PORT",)
 
 
 def stay_local() -> None:
@@ -21,12 +24,14 @@ def stay_local() -> None:
         setattr(net_util, name, lambda: None)
 
 
-def _flags(settings: dict[str, Any], prefix: str = "--") -> Iterator[str]:
-    for name, value in settings.items():
-        if isinstance(value, dict):
-            yield from _flags(value, f"{prefix}{name}.")
-        else:
-            yield from (f"{prefix}{name}={each}" for each in (value if isinstance(value, list) else [value]))
+def _ignore_users_settings() -> None:
+    """Settings meant for other Streamlit apps could let any web page in, or fetch fonts from the web."""
+    from streamlit import config
+
+    for name in list(os.environ):
+        if name.startswith("STREAMLIT_") and name not in HARMLESS:
+            del os.environ[name]
+    config.get_config_files = lambda file_name: [str(ROOT / ".streamlit" / file_name)]
 
 
 def _is_free(port: int) -> bool:
@@ -34,20 +39,34 @@ def _is_free(port: int) -> bool:
         return probe.connect_ex(("127.0.0.1", port)) != 0
 
 
+def _announce(browser: bool) -> None:
+    """Once the server listens, say where, and open the page."""
+    from streamlit import config, runtime
+
+    while not runtime.exists() or runtime.get_instance().state == runtime.RuntimeState.INITIAL:
+        time.sleep(0.1)
+    while _is_free(port := config.get_option("server.port")):
+        time.sleep(0.1)
+    address = f"http://127.0.0.1:{port}"
+    print(f"Perio Dash is at {address}\nKeep this window open while you work. Ctrl+C stops it.", flush=True)
+    has_screen = sys.platform != "linux" or "DISPLAY" in os.environ or "WAYLAND_DISPLAY" in os.environ
+    if browser and has_screen:
+        webbrowser.open(address)
+
+
 def launch(port: int | None, browser: bool) -> None:
-    """Serve the dashboard until interrupted. Flags outrank any Streamlit settings of the user's."""
+    """Serve the dashboard until interrupted."""
     require(port is None or 0 < port < 2**16, "Choose a port from 1 to 65535.")
     require(port is None or _is_free(port), f"Port {port} is in use. Choose another, or leave out --port.")
-    from streamlit.web.cli import main
-
     from perio_dash.analysis.warm_up import WHY, start_compiling
 
-    stay_local()
     if start_compiling():
         print(WHY, flush=True)
-    flags = [*_flags(tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text("utf-8")))]
-    if port is not None:
-        flags.append(f"--server.port={port}")
-    if not browser:
-        flags.append("--server.headless=true")
+    from streamlit.web.cli import main
+
+    stay_local()
+    _ignore_users_settings()
+    threading.Thread(target=_announce, args=(browser,), daemon=True).start()
+    # Unless headless, Streamlit also updates files of its own in the user's home folder.
+    flags = ["--server.headless=true", "--logger.level=warning", *([f"--server.port={port}"] if port else [])]
     main(["run", str(ROOT / "app.py"), *flags], prog_name="perio-dash")

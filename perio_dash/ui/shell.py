@@ -61,6 +61,7 @@ def _status() -> None:
             job.error = ""
     if own.work and own.work.unsaved:
         st.warning(md(f"This work is not saved. {own.work.unsaved} You can download it from the side bar."))
+        st.button("Save again", on_click=own.work.change)
 
 
 def _sidebar() -> None:

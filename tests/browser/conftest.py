@@ -43,10 +43,13 @@ def launch(playwright):
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        yield launch(playwright)
+        # One context, so that Streamlit's scripts are fetched and compiled once.
+        yield launch(playwright).new_context(
+            viewport={"width": 1280, "height": 1600}, reduced_motion="reduce"
+        )
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def server(shared_home):
     with Server(shared_home) as running:
         yield running
@@ -58,12 +61,10 @@ def open_tab(browser):
     tabs = []
 
     def open_tab(server, path="/"):
-        tabs.append(
-            Tab(browser.new_context(viewport={"width": 1280, "height": 1600}).new_page(), server, path)
-        )
+        tabs.append(Tab(browser.new_page(), server, path))
         return tabs[-1]
 
     yield open_tab
     for tab in tabs:
-        tab.page.context.close()
+        tab.page.close()
         assert tab.foreign == [] and "Traceback" not in tab.server.output()

@@ -149,7 +149,7 @@ def test_the_wheel_runs_outside_the_checkout(home, open_tab, tmp_path):
     wheel.extractall(tmp_path / "site")
     assert b"perio-dash = perio_dash.cli:main" in next(tmp_path.glob("site/*/entry_points.txt")).read_bytes()
     with (tmp_path / "site" / "perio_dash" / "analysis" / "warm_up.py").open("a") as source:
-        source.write("is_compiled = lambda: True  # spare this copy a compilation\n")
+        source.write("is_compiled = lambda **_: True  # spare this copy a compilation\n")
     with Server(home, folder=tmp_path / "site") as server:
         tab = open_tab(server, "/plan")
         assert tab.download("Recording sheets").startswith(b"%PDF")

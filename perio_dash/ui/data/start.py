@@ -3,6 +3,8 @@
 import streamlit as st
 
 from perio_dash.analysis import warm_up
+from perio_dash.errors import InputError
+from perio_dash.models.catalogue import FOR_CARDS, MODELS
 from perio_dash.storage import recent
 from perio_dash.storage.perio_file import from_bytes
 from perio_dash.ui.gates import first_page, load_example
@@ -34,8 +36,15 @@ def ways_in() -> None:
     )
     if plan.button("Make a schedule"):
         st.switch_page("pages/plan.py")
-    if warm_up.is_compiling():
+    if warm_up.is_compiling([MODELS[FOR_CARDS]]):
         st.caption(f"{warm_up.WHY} You can load your data meanwhile.")
+
+
+def _delete(entry: recent.Recent) -> None:
+    try:
+        Workspace.delete(entry)
+    except InputError as error:
+        session().complaint = str(error)
 
 
 def _entry(entry: recent.Recent) -> None:
@@ -54,7 +63,7 @@ def _entry(entry: recent.Recent) -> None:
             st.button(
                 "Delete this study and its fits for good",
                 key=f"delete {entry.id}",
-                on_click=Workspace.delete,
+                on_click=_delete,
                 args=(entry,),
             )
 
