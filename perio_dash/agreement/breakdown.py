@@ -40,11 +40,20 @@ def joint_table(study: Study, pair: Pairing) -> pd.DataFrame:
     return pd.DataFrame({"one": one, "other": other}).value_counts(sort=False).reset_index()
 
 
+def has_difference(study: Study, pair: Pairing, grouping: str) -> bool:
+    """Whether these groups of sites are chosen regardless of the errors in their readings."""
+    return grouping != "depth" or (study.has_key and is_with_standard(study, pair.first, pair.second))
+
+
 def agreement_by(study: Study, pair: Pairing, grouping: str) -> pd.DataFrame:
     """Percent agreement and mean difference in each group; empty when the file has no such groups.
 
     A site's value is the standard's reading. Without one it is the mean of two lengths, or the first of two
     scores. Differences in yes or no are in percentage points.
+
+    By value there is no mean difference, unless beside a key. Sites chosen for a high reading are also those
+    where it erred high, so the other examiner would look too low there, however unbiased. Choosing them by
+    the mean of the two only moves that regression to the mean onto whoever is noisier.
     """
     pair, level = oriented(study, pair), study.codes.level
     one, other = level[pair.one], level[pair.other]
@@ -66,4 +75,5 @@ def agreement_by(study: Study, pair: Pairing, grouping: str) -> pd.DataFrame:
             "mean_difference": gap * unit,
         }
     ).groupby(np.array(group))
-    return frame.mean().assign(pairs=frame.size()).loc[order].rename_axis("group").reset_index()
+    table = frame.mean().assign(pairs=frame.size()).loc[order].rename_axis("group").reset_index()
+    return table if has_difference(study, pair, grouping) else table.drop(columns="mean_difference")

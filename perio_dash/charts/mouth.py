@@ -5,11 +5,12 @@ import numpy as np
 import pandas as pd
 
 from perio_dash.arrays import Floats
-from perio_dash.charts.style import NEUTRAL, SINGLETON_COLOUR, Chart, by, class_colour, tip
+from perio_dash.charts.style import NEUTRAL, SINGLETON_COLOUR, Chart, by, class_colour, legend, tip
 from perio_dash.posterior.bias.mouths import NOT_EXAMINED, SINGLETON
 from perio_dash.study.teeth import tooth_label
 
-UNEXAMINED = "#8a8f9833"
+UNEXAMINED = "transparent"  # in an outline
+SHARES = ("#fde6b0", "#f08c2e", "#9c2706")  # from none to all, with no grey between
 ROWS = {"Buccal": 4.6, "Palatal": 1.0, "Lingual": -1.0, "Buccal ": -4.6}
 TOOTH_ROW = 2.8
 # Outlines with the roots up, for front teeth, premolars and molars.
@@ -80,7 +81,7 @@ def _chart(placed: pd.DataFrame, colour: alt.Color, tips: list[alt.Tooltip]) -> 
     numbers = drawn.mark_text(fontSize=11, color="#1b1f24").encode(y="number:Q", text="tooth:N")
     cross = alt.Chart(pd.DataFrame({"zero": [0]})).mark_rule(color=NEUTRAL)
     layers = [
-        cells.encode(color=alt.value(UNEXAMINED)),
+        cells.mark_rect(cornerRadius=2, stroke=NEUTRAL, strokeWidth=0.6).encode(color=alt.value(UNEXAMINED)),
         cells.encode(colour),
         outlines,
         numbers,
@@ -98,12 +99,14 @@ def subject_chart(table: pd.DataFrame, classes: list[int], singletons: bool, num
     table = table.assign(depth=[f"{depth:.1f} mm" if depth == depth else "–" for depth in table["depth"]])
     tips = [tip("label", "Class"), tip("readings", "Readings (mm)"), tip("depth", "Likely true depth")]
     placed = _placed(table[["fdi", "site", "label", "readings", "depth"]], numbering)
-    return _chart(placed, by("label", colours | {NOT_EXAMINED: UNEXAMINED}), tips)
+    outlined = legend()
+    outlined.symbolStrokeColor, outlined.symbolStrokeWidth = NEUTRAL, 0.6
+    return _chart(placed, by("label", colours | {NOT_EXAMINED: UNEXAMINED}).legend(outlined), tips)
 
 
 def summary_chart(table: pd.DataFrame, numbering: str) -> Chart:
     """All subjects together: how often each site fell outside the main class."""
-    scale = alt.Scale(domain=[0, 100], range=[class_colour(1), class_colour(2)], interpolate="rgb")
+    scale = alt.Scale(domain=[0, 50, 100], range=list(SHARES), interpolate="rgb")
     key = alt.Legend(
         title="Subjects in whom the site is outside the main class (%)", orient="top", titleLimit=400
     )

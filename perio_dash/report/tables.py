@@ -1,7 +1,7 @@
 """Tables as people read them: the same in the dashboard, the reports and the terminal."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -120,32 +120,57 @@ def parameters_shown(fit: Fit) -> Shown:
     )
 
 
+def depth_bias_shown(study: Study, table: pd.DataFrame, names: Sequence[str]) -> Shown:
+    """A row for each true depth, and a column for each of these examiners."""
+    text = {f"True {study.measure.noun} (mm)": [figure(depth, "g") for depth in table["depth"].unique()]}
+    for name in names:
+        own = table[table["examiner"] == name].to_dict("records")
+        text[f"{name}: bias (mm)"] = [with_limits(row, "+.2f") for row in own]
+    return Shown(pd.DataFrame(text), table, ["Medians with 95% intervals."])
+
+
+def beyond_the_scale(study: Study, beta: float) -> str:
+    """Words for a bias that puts every reading at an end of the scale, where its size is unknown; or ""."""
+    scale = study.scale
+    if beta < -BEYOND_THE_SCALE:
+        return f"Reads {scale.depth(np.array(0)):g} mm"
+    return f"Reads {scale.depth(np.array(scale.levels - 1)):g} mm" if beta > BEYOND_THE_SCALE else ""
+
+
+def _class_bias(study: Study, row: Mapping[Any, Any]) -> list[str]:
+    """In percent, in millimetres and as β. A limit beyond the scale is no limit."""
+    if words := beyond_the_scale(study, row["estimate"]):
+        return [f"{words}, whatever the depth", "–", "–"]
+
+    def cell(convert: Callable[[float], float], form: str) -> str:
+        estimate, lower, upper = (
+            "no limit" if beyond_the_scale(study, row[name]) else figure(convert(row[name]), form)
+            for name in ("estimate", "lower", "upper")
+        )
+        return f"{estimate} ({lower}, {upper})"
+
+    return [
+        cell(percent_bias, "+.0f"),
+        cell(lambda beta: percent_bias(beta) * study.typical_depth / 100, "+.1f"),
+        cell(float, "+.2f"),
+    ]
+
+
 def classes_shown(fit: Fit, classes: pd.DataFrame) -> Shown:
     """Each class's bias as β, in percent and in millimetres."""
-    depth = fit.study.typical_depth
-    rows = []
-    for row in classes.to_dict("records"):
-        percent = {
-            name: percent_bias(min(row[name], BEYOND_THE_SCALE)) for name in ("estimate", "lower", "upper")
+    headings = ["Bias (%)", f"At {fit.study.typical_depth:g} mm (mm)", "β (log scale)"]
+    rows = [
+        {
+            "Examiner": row["examiner"],
+            "Class": f"{row['class']} (singleton)" if row["singleton"] else str(row["class"]),
+            "Sites": f"{row['sites']:,}",
+            **dict(zip(headings, _class_bias(fit.study, row), strict=True)),
         }
-        rows.append(
-            {
-                "Examiner": row["examiner"],
-                "Class": f"{row['class']} (singleton)" if row["singleton"] else str(row["class"]),
-                "Sites": f"{row['sites']:,}",
-                "Bias (%)": with_limits(percent, "+.0f"),
-                f"At {depth:g} mm (mm)": with_limits(
-                    {name: value * depth / 100 for name, value in percent.items()}, "+.1f"
-                ),
-                "β (log scale)": with_limits(row, "+.2f"),
-            }
-        )
+        for row in classes.to_dict("records")
+    ]
     notes = ["Medians with 95% intervals. A class's bias is the median over its sites."]
     if (classes["lower"] < -BEYOND_THE_SCALE).any() or (classes["upper"] > BEYOND_THE_SCALE).any():
-        notes.append(
-            "A β far beyond ±3 means readings at an end of the scale, such as 0, which set no limit on "
-            "the bias. Percentages stop at β = 3."
-        )
+        notes.append("A reading at an end of the scale, such as 0, does not show how large the bias is.")
     if depths := fit.posterior.reference_depths:
         notes.append(
             f"Model {fit.model}'s classes give the bias at depths of {depths}; the depth term adds to it."

@@ -125,11 +125,17 @@ def methods_paragraph(fit: Fit, marks: PassMarks) -> str:
     return " ".join(sentences)
 
 
+def _prior_words(value: float | tuple[float, float], default: object) -> str:
+    """A default is rounded. One that the user chose has all their digits, since a rerun needs them."""
+    form = ".4g" if value == default else ".12g"
+    return " to ".join(f"{number:{form}}" for number in (value if isinstance(value, tuple) else [value]))
+
+
 def _fitting(fit: Fit) -> dict[str, str]:
     settings, spec = fit.settings, fit.spec
+    defaults = asdict(spec.model.priors_type())
     priors = ", ".join(
-        f"{name} = {value}" if isinstance(value, tuple) else f"{name} = {value:.15g}"
-        for name, value in asdict(spec.priors).items()
+        f"{name} = {_prior_words(value, defaults[name])}" for name, value in asdict(spec.priors).items()
     )
     model = f"{spec.model.label}, with a tooth effect" if spec.tooth_effect else spec.model.label
     rows = {

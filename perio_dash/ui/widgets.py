@@ -1,7 +1,7 @@
 """Small pieces that every page uses."""
 
 import re
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -10,6 +10,7 @@ import streamlit as st
 
 from perio_dash.charts.style import Chart
 from perio_dash.errors import InputError
+from perio_dash.report.fonts import font_warning
 from perio_dash.report.tables import Shown
 from perio_dash.spreadsheets import to_csv
 from perio_dash.ui.session import session
@@ -81,6 +82,12 @@ def chart(make: Callable[[], Chart], key: Hashable | None = None) -> None:
 def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
     """A button that makes its file when clicked."""
     st.download_button(label, make, name, on_click="ignore", icon=":material/download:", **options)
+
+
+def warn_of_fonts(names: Iterable[str]) -> None:
+    """Beside a button that makes a PDF with these names."""
+    if warning := font_warning(names):
+        st.warning(md(warning))
 
 
 def table(make: Callable[[], Shown], name: str, key: Hashable | None = None, converged: bool = True) -> None:

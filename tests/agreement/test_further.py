@@ -62,11 +62,23 @@ def test_breakdowns_go_by_the_standards_reading():
     pair = pairing(study, "A", "S")
     assert sorted(joint_table(study, pair).to_numpy().tolist()) == [[2, 2, 2], [3, 2, 1], [3, 5, 1]]
     table = agreement_by(study, pair, "depth")
-    assert table[["group", "pairs", "mean_difference"]].to_numpy().tolist() == [
-        ["2 mm", 3, pytest.approx(1 / 3)],
-        ["5 mm", 1, -2],
+    assert table[["group", "pairs", "exact"]].to_numpy().tolist() == [
+        ["2 mm", 3, pytest.approx(200 / 3)],
+        ["5 mm", 1, 0],
     ]
     assert agreement_by(study, pair, "site").empty
+
+
+def test_a_difference_by_depth_is_given_only_beside_a_key():
+    """Each reads 1, 2 and 3 mm alike. By a standard's 1 and 3 mm, A would seem 0.5 deep, then 0.5 shallow."""
+    readings = [1, 2, 1, 2, 3, 2, 3], [1, 1, 2, 2, 2, 3, 3]
+    study, keyed = two_raters(*readings), two_raters(*readings, has_key=True)
+    assert "mean_difference" not in agreement_by(study, pairing(study, "A", "S"), "depth")
+    assert agreement_by(keyed, pairing(keyed, "A", "S"), "depth")["mean_difference"].tolist() == [
+        0.5,
+        0,
+        -0.5,
+    ]
 
 
 def test_sem_matches_the_residual_sd_of_statsmodels_anova_by_site(figures):
@@ -93,7 +105,7 @@ def test_recession_keeps_its_sign_and_its_words():
     study = two_raters([-2, 0, 1, 3], [-1, 0, 2, 3], **signed)
     table = agreement_by(study, pairing(study, "A", "S"), "depth")
     assert table["group"].tolist() == ["−1 mm", "0 mm", "2 mm", "3 mm"]
-    assert table["mean_difference"].tolist() == [-1, 0, -1, 0]
+    assert table["exact"].tolist() == [0, 100, 0, 100]
     shown = further_shown(study)
     assert shown["Receded or not"].numbers["sensitivity"].tolist() == [100, 50, 100]
     text = " ".join(f"{each.text.to_string()} {each.footnotes}" for each in shown.values()).lower()

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -103,4 +104,26 @@ def test_as_a_process_notes_go_to_standard_error():
     assert (
         "1 blank reading skipped" in json.loads(done.stdout)["notes"]
         and "1 blank reading skipped" in done.stderr
+    )
+
+
+def test_a_pipe_gets_utf8_whatever_the_code_page(tmp_path):
+    (tmp_path / "day.csv").write_text(
+        (REFERENCE / "study.csv").read_text().replace(",A,", ",Ольга,"), "utf-8"
+    )
+    command = [sys.executable, "-m", "perio_dash", "agreement", "--more", tmp_path / "day.csv"]
+    printed = subprocess.check_output(command, cwd=ROOT, env={**os.environ, "PYTHONIOENCODING": "cp1252"})
+    assert "Ольга" in printed.decode() and "−0." in printed.decode()
+
+
+def test_without_pymc_only_its_engine_is_lost(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pymc", None)
+    quick = ("fit", REFERENCE / "version1.perio", "--model", 1, "--draws", 20, "--no-cache")
+    assert "Choose the compiled engine" in run(*quick, "--engine", "pymc", code=2).err
+    assert "Parameters" in run(*quick).out
+
+
+def test_a_pdf_warns_of_names_that_it_cannot_print(run):
+    assert (
+        "empty boxes" in run("plan", "--subjects", 1, "--examiners", "S", "\U00018b00", "-o", "day.pdf").err
     )

@@ -63,6 +63,15 @@ def test_the_curve_spans_the_readings_but_for_strays():
     assert (depths.min(), depths.max()) == (2.5, 8.5)
 
 
+@pytest.mark.parametrize(
+    ("low", "high", "scale", "expected"),
+    [(2, 8, Scale(), [3, 4, 5, 6, 7, 8]), (92, 171, Scale(maximum=250), list(range(100, 171, 10)))],
+)
+def test_a_table_is_at_round_depths(low, high, scale, expected):
+    study = study_of({"A": [low] * 50, "S": [high] * 50}, scale=scale)
+    assert bias_by_depth(StatedPosterior(study), for_a_table=True)["depth"].tolist() == expected
+
+
 def test_the_curve_reaches_a_little_past_steps_beyond_the_readings():
     depths = bias_by_depth(StatedPosterior(steps=[2, 10]))["depth"]
     assert 1.6 < depths.min() < 1.9 and 10.5 < depths.max() < 12

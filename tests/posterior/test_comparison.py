@@ -1,4 +1,3 @@
-import arviz
 import numpy as np
 import pytest
 from scipy.special import logsumexp
@@ -104,6 +103,7 @@ def test_the_tooth_effect_is_small_where_there_is_none(study, fitted):
 
 
 def test_arviz_opens_the_draws(fitted, tmp_path):
+    arviz = pytest.importorskip("arviz")
     (tmp_path / "draws.nc").write_bytes(fitted(4).to_netcdf())
     posterior = arviz.from_netcdf(tmp_path / "draws.nc").posterior
     np.testing.assert_array_equal(posterior["sigma"].sel(examiner="B"), fitted(4).draws["sigma[B]"])

@@ -99,13 +99,13 @@ def test_a_classs_bias_is_given_in_percent_millimetres_and_logs():
 )
 def test_a_bias_beyond_the_scale_is_explained(lower, upper, explained):
     shown = tables.classes_shown(fit_of(), classes_with([1, 2], 0, between(lower, upper)).table)
-    assert ("Percentages stop at β = 3." in shown.footnotes[-1]) == explained
+    assert ("end of the scale" in shown.footnotes[-1]) == ("no limit" in lines(shown)[1][3]) == explained
 
 
-def test_percentages_stop_at_a_beta_of_3():
-    """e³ − 1 is 19.09."""
-    shown = tables.classes_shown(fit_of(), classes_with([1], 8).table)
-    assert shown.text["Bias (%)"].item() == "+1909 (+1909, +1909)"
+@pytest.mark.parametrize(("beta", "reading"), [(between(-61.6, -0.6), 0), (8, 15)])
+def test_a_class_at_an_end_of_the_scale_is_put_in_words(beta, reading):
+    shown = tables.classes_shown(fit_of(), classes_with([1], beta).table)
+    assert lines(shown)[0][3:] == [f"Reads {reading} mm, whatever the depth", "–", "–"]
 
 
 def test_classes_say_at_which_depths_they_hold():

@@ -17,6 +17,7 @@ from perio_dash.study.study import Study
 
 PATIENT_DRAWS = 200
 CURVE_POINTS = 40
+MOST_TABULATED = 15
 NO_SITES = 1e-9
 
 
@@ -77,10 +78,22 @@ def _curve_depths(study: Study, steps: Floats) -> Floats:
     return np.unique(np.r_[np.linspace(low, high, CURVE_POINTS), steps - 1e-6 * abs(steps), steps])
 
 
-def bias_by_depth(posterior: Posterior) -> pd.DataFrame:
+def _round_depths(study: Study, low: float, high: float) -> Floats:
+    """Whole millimetres between these; for readings on another scale, other round numbers."""
+    step = 1.0
+    if study.unit != 1 or high - low > MOST_TABULATED:
+        power = 10.0 ** math.floor(math.log10(max(high - low, study.scale.step) / MOST_TABULATED))
+        step = next(power * k for k in (1, 2, 5, 10) if high - low <= MOST_TABULATED * power * k)
+    first, last = math.ceil(low / step), math.floor(high / step)
+    return np.round(step * np.arange(first, max(first, last) + 1), 10)
+
+
+def bias_by_depth(posterior: Posterior, for_a_table: bool = False) -> pd.DataFrame:
     """Each trainee's bias in millimetres along true depth, with 95% limits and any truth."""
     study = posterior.study
     depths = _curve_depths(study, posterior.depth_steps)
+    if for_a_table:
+        depths = _round_depths(study, depths[0], depths[-1])
     tables = []
     for name in posterior.biased:
         table = pd.DataFrame(

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from perio_dash.agreement.breakdown import agreement_by, groupings, joint_table
+from perio_dash.agreement.breakdown import agreement_by, groupings, has_difference, joint_table
 from perio_dash.agreement.pairs import Pairing
 from perio_dash.charts.agreement import grouped_agreement, joint_heat_map
 from perio_dash.report.further_tables import further_shown
@@ -44,6 +44,8 @@ def _by_group(work: Workspace, pair: Pairing) -> None:
     grouping = left.selectbox(
         "Agreement by", list(groups), format_func=groups.__getitem__, help=HELP["grouping"]
     )
+    if not has_difference(study, pair, grouping):
+        del columns["mean_difference"]
     drawn = right.selectbox(
         "Figure", list(columns), format_func=lambda name: columns[name][0], help=HELP["measure"]
     )
@@ -68,6 +70,12 @@ def _by_group(work: Workspace, pair: Pairing) -> None:
     widgets.table(
         lambda: plain_shown(table, sizes | columns, *notes), "agreement by group", (names, grouping)
     )
+    if study.measure.in_mm and not has_difference(study, pair, grouping):
+        st.caption(
+            f"Who reads higher at each {study.measure.noun} cannot be told from this table: a site that was "
+            "read high is usually read lower the next time, by anyone. The Bias page allows for that."
+        )
+        widgets.link("bias", f"See bias by {study.measure.noun}", view="depth")
 
 
 def joint_readings(work: Workspace, pair: Pairing) -> None:

@@ -12,7 +12,14 @@ from perio_dash.posterior.bias.classes import ALIKE, ExaminerClasses, Merge
 from perio_dash.posterior.bias.mouths import site_table
 from perio_dash.posterior.fit import Fit
 from perio_dash.posterior.intervals import quantiles
-from perio_dash.report.tables import Shown, classes_shown, figure, plain_shown
+from perio_dash.report.tables import (
+    BEYOND_THE_SCALE,
+    Shown,
+    beyond_the_scale,
+    classes_shown,
+    figure,
+    plain_shown,
+)
 from perio_dash.report.wording import SINGLETONS
 from perio_dash.ui import widgets
 from perio_dash.ui.bias.overview import pick_examiner
@@ -69,9 +76,11 @@ def _browse(fit: Fit, own: ExaminerClasses, sites: pd.DataFrame, key: Key) -> No
         )
         return
     depth = fit.posterior.site_depths[own.sites[position]]
-    median, lower, upper = (
-        percent_bias(min(value, 3)) for value in quantiles(own.biases(np.array([position]))[:, 0])
-    )
+    limits = quantiles(own.biases(np.array([position]))[:, 0])
+    if words := beyond_the_scale(fit.study, limits[0]):
+        st.caption(f"{words} at this site, whose likely true depth is {depth:.1f} mm.")
+        return
+    median, lower, upper = (percent_bias(min(value, BEYOND_THE_SCALE)) for value in limits)
     st.caption(
         f"Dashed: this site's bias, {median:+.0f}% (95% interval {lower:+.0f}% to {upper:+.0f}%), or "
         f"{depth * median / 100:+.1f} mm at its "
@@ -126,12 +135,16 @@ def densities(work: Workspace, fit: Fit) -> None:
     classes = count(len(own.proper), "class", "classes")
     if singletons:
         classes += f" and {count(singletons, 'singleton')}"
-    main = percent_bias(own.table["estimate"].iloc[0])
-    depth = fit.study.typical_depth
-    sentence = (
-        f"{own.examiner}'s {count(len(own.sites), 'site')} fall into {classes}. The largest has a bias of "
-        f"{figure(main, '+.0f')}%, or {figure(depth * main / 100, '+.1f')} mm in a {depth:g} mm pocket."
-    )
+    beta, depth = own.table["estimate"].iloc[0], fit.study.typical_depth
+    if words := beyond_the_scale(fit.study, beta):
+        largest = f"{words.lower()}, whatever the depth"
+    else:
+        main = percent_bias(beta)
+        largest = (
+            f"has a bias of {figure(main, '+.0f')}%, or {figure(depth * main / 100, '+.1f')} mm in a "
+            f"{depth:g} mm pocket"
+        )
+    sentence = f"{own.examiner}'s {count(len(own.sites), 'site')} fall into {classes}. The largest {largest}."
     st.markdown(md(sentence))
     _browse(fit, own, sites, key)
     widgets.table(lambda: classes_shown(fit, own.table), "bias classes", key, fit.converged)

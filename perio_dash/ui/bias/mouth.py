@@ -36,7 +36,7 @@ def mouth_map(work: Workspace, fit: Fit) -> None:
     shown = sites if subject is None else sites[sites["subject"] == subject]
     st.markdown(
         f"{int((shown['class'] != own.main).sum()):,} of {len(shown):,} sites lie outside the main "
-        "class. Grey sites were not examined by this examiner; hover over a site for more."
+        "class. Empty boxes were not examined by this examiner; hover over a site for more."
     )
     if subject is None:
         widgets.chart(

@@ -8,7 +8,7 @@ from perio_dash.models.catalogue import FOR_CARDS, MODELS, papers_main_model
 from perio_dash.posterior.bias.by_depth import bias_by_depth
 from perio_dash.posterior.fit import Fit
 from perio_dash.posterior.intervals import ESTIMATE
-from perio_dash.report.tables import Shown, classes_shown, plain_shown
+from perio_dash.report.tables import Shown, classes_shown, depth_bias_shown, plain_shown
 from perio_dash.training.findings import BIAS_KINDS, Finding, findings
 from perio_dash.ui import widgets
 from perio_dash.ui.gates import offer_model
@@ -100,15 +100,7 @@ def by_depth(work: Workspace, fit: Fit) -> None:
         )
 
     def shown() -> Shown:
-        own = table[table["examiner"].isin(names)]
-        depths = np.unique(own["depth"])
-        columns = {
-            "examiner": ("Examiner", ""),
-            "depth": (f"True {work.study.measure.noun} (mm)", ".1f"),
-            "estimate": ("Bias (mm)", "+.2f"),
-        }
-        columns |= {"lower": ("Lower 95% limit", "+.2f"), "upper": ("Upper 95% limit", "+.2f")}
-        return Shown(plain_shown(own[own["depth"].isin(depths[4::10])], columns).text, table)
+        return depth_bias_shown(work.study, bias_by_depth(fit.posterior, for_a_table=True), names)
 
     widgets.table(shown, "bias by depth", key, fit.converged)
 

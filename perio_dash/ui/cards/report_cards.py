@@ -20,6 +20,7 @@ from perio_dash.report.card_tables import (
     team_view,
 )
 from perio_dash.report.document import document_of, with_cards
+from perio_dash.report.fonts import names_in
 from perio_dash.report.render import FORMATS, render
 from perio_dash.spreadsheets import to_csv
 from perio_dash.storage.project import Project
@@ -155,6 +156,7 @@ def _report_buttons(project: Project) -> None:
                 mime=FORMATS[form],
                 type="primary" if form == "pdf" else "secondary",
             )
+    widgets.warn_of_fonts(names_in(project.study))
 
 
 def report_cards(work: Workspace, project: Project) -> None:

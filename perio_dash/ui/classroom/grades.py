@@ -14,6 +14,7 @@ from perio_dash.report.class_tables import (
     percent_words,
 )
 from perio_dash.report.feedback import Cards, feedback_zip, grade_workbook
+from perio_dash.report.fonts import names_in
 from perio_dash.report.render import FORMATS
 from perio_dash.training.cards import NOT_YET, READY
 from perio_dash.training.grades import INCOMPLETE, NOT_PASSED, PASSED, Grades, all_grades
@@ -85,6 +86,7 @@ def _controls(work: Workspace, grades: Grades, cards: Cards) -> None:
             "grades.xlsx",
             mime=FORMATS["xlsx"],
         )
+    widgets.warn_of_fonts(names_in(project.study))
 
 
 def _tint(word: Any) -> str:

@@ -115,6 +115,7 @@ def day_schedule() -> None:
                 f"{'class' if design == CLASS else 'calibration day'}.{form}",
                 type="primary" if form == "pdf" else "secondary",
             )
+    widgets.warn_of_fonts([*plan.examiners, *plan.subjects])
     if design == CLASS:
         st.caption(
             "Each student has a sheet of their own, and the answer key has another. The workbook holds the "
