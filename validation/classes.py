@@ -19,7 +19,7 @@ from perio_dash.training.cards import NO_VERDICT, NOT_YET, READY
 from perio_dash.training.findings import BIAS_KINDS
 from perio_dash.training.grades import PASSED, grades_of
 from perio_dash.training.marks import DEEP, OUR_MARKS
-from validation.common import conclude, script_parser, show, spread
+from validation.common import conclude, limits, script_parser, show, spread
 
 KINDS = ("simulator", "near the marks", "heavy tails", "slips", "habits by tooth", "hard sites")
 STUDENTS, SMALL_CLASS = 16, 6
@@ -145,6 +145,7 @@ def verdict_figures(students):
     return {
         "failing": len(failing),
         "of them ready (%)": 100 * (failing["card"] == READY).mean(),
+        "95% limits": limits(int((failing["card"] == READY).sum()), len(failing)),
         "of them passed on the grade (%)": 100 * failing["passed"].mean(),
         "passing": len(passing),
         "ready (%)": 100 * (passing["card"] == READY).mean(),

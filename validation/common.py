@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 from joblib import Parallel, delayed
+from scipy.stats import binomtest
 
 REFERENCE = Path(__file__).parents[1] / "tests" / "reference"
 
@@ -31,6 +32,15 @@ def show(title: str, table: pd.DataFrame, digits: int = 3) -> None:
     cells = table.map(lambda v: "–" if pd.isna(v) else f"{v:.{digits}g}" if isinstance(v, float) else str(v))
     rows = [list(map(str, table.columns)), ["---"] * table.shape[1], *cells.to_numpy().tolist()]
     print(f"\n{title}\n", *("| " + " | ".join(row) + " |" for row in rows), sep="\n", flush=True)
+
+
+def limits(times: int, of: int) -> str:
+    """The exact 95% interval of a rate, in percent. It takes the trials to be independent."""
+    return (
+        "{:.1f}–{:.1f}".format(*(100 * limit for limit in binomtest(times, of).proportion_ci()))
+        if of
+        else "–"
+    )
 
 
 def conclude(aims: Mapping[str, Any]) -> None:

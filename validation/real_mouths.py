@@ -18,7 +18,7 @@ from perio_dash.study.study import Study
 from perio_dash.training.cards import NO_VERDICT, NOT_YET, READY, TOO_LITTLE
 from perio_dash.training.findings import BIAS_KINDS
 from perio_dash.training.marks import DEEP, OUR_MARKS
-from validation.common import conclude, script_parser, show, spread
+from validation.common import conclude, limits, script_parser, show, spread
 
 MIXES: dict[str, Any] = {
     "survey": "survey",
@@ -149,7 +149,8 @@ def findings(trainees: pd.DataFrame) -> dict[str, bool]:
         "a day with misfit": trainees.drop_duplicates(["team", "seed"])["misfit"],
     }
     table = pd.DataFrame({"what": list(found), "times": [int(own.sum()) for own in found.values()]})
-    show("Findings", table.assign(of=[len(own) for own in found.values()]))
+    table["of"] = [len(own) for own in found.values()]
+    show("Findings", table.assign(**{"95% limits": list(map(limits, table["times"], table["of"]))}))
     false, deep, constant, _, site, misfit = (own.mean() for own in found.values())
     return {
         "at most 5% of unbiased trainees get a bias finding": false <= 0.05,
@@ -177,6 +178,7 @@ def verdicts(trainees: pd.DataFrame) -> dict[str, bool]:
                 f"{word} %": 100 * (own["card"] == word).mean()
                 for word in (READY, NOT_YET, TOO_LITTLE, NO_VERDICT)
             },
+            "ready, 95% limits": limits(int((own["card"] == READY).sum()), len(own)),
             "rival: ready %": 100 * (own["rival"] == READY).mean(),
         }
         for title, own in groups.items()

@@ -239,6 +239,7 @@ def parser() -> argparse.ArgumentParser:
     )
     _verdicts(add, "one mix for all rounds")
     add("--dates", nargs="+", metavar="YYYY-MM-DD", help="one for each round, where the files have none")
+    add("-o", "--output", metavar="FILE", help="also write a report: .pdf or .html")
 
     add = command("plan", "write a randomised schedule")
     add("--subjects", type=int, metavar="N", help="default: 9, or one typodont")

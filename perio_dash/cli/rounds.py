@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from perio_dash.cli import inputs
+from perio_dash.cli import inputs, outputs
 from perio_dash.cli.fitting import check_options, run_tasks
 from perio_dash.cli.options import choices_from, marks_from
 from perio_dash.cli.printing import print_json, print_table, say
@@ -44,11 +44,25 @@ def _print(team: "Rounds") -> None:
     print("", *team.notes, team.method, sep="\n")
 
 
+def _write(team: "Rounds", path: str, form: str) -> None:
+    from perio_dash.report.fonts import font_warning, names_in
+    from perio_dash.report.render import render
+    from perio_dash.report.round_report import rounds_document
+
+    if form == "pdf" and (warning := font_warning(name for day in team.studies for name in names_in(day))):
+        say(f"Warning: {warning}")
+    outputs.write(path, render(rounds_document(team), form), "rounds")
+    say(f"Wrote {path}.")
+
+
 def rounds(options: Namespace) -> None:
     """Fit each round, and print who has changed."""
     from perio_dash.analysis.rounds import checked_rounds, fitted_rounds, unfitted_rounds
 
     require(len(options.measure) <= 1, "rounds takes one measure at a time. Run it for each.")
+    if options.output:
+        form = outputs.form_of(options.output, ("pdf", "html"))
+        outputs.check_output(options.output, options.files)
     measure = next(iter(options.measure), None)
     days = checked_rounds(inputs.rounds_from(options), options.dates, measure, options.mix)
     project = _project(options, days[-1])
@@ -58,6 +72,8 @@ def rounds(options: Namespace) -> None:
     saved_mix = project.marks.of(days[-1].measure).mix
     team = fitted_rounds(project, days, options.mix or (None if saved_mix == DAY else saved_mix))
     say(*(f"Warning: {text}" for text in team.warnings))
+    if options.output:
+        _write(team, options.output, form)
     if options.json:
         print_json(team.to_dict())
     else:

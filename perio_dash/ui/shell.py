@@ -1,6 +1,7 @@
 """The frame around every page: navigation, progress, and errors in plain words."""
 
 import logging
+from pathlib import Path
 
 import streamlit as st
 
@@ -29,13 +30,7 @@ PAGES = {
     },
     "For a class": {"teaching": ("Teaching", "school")},
 }
-STYLE = """<style>
-.stMainBlockContainer {padding: 4rem 2.2rem 4rem; max-width: 1120px}
-@media (max-width: 1000px) {
-  .stMarkdown table {display: block; overflow-x: auto; font-size: 0.78rem}
-  .stMarkdown table :is(th, td) {padding: 0.25rem !important}
-}
-</style>"""
+STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
 FAULT = "Perio Dash could not draw this page; the terminal has the details. Your work is saved."
 
 

@@ -1,5 +1,6 @@
 """Small pieces that every page uses."""
 
+import html
 import re
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
@@ -17,6 +18,7 @@ from perio_dash.ui.session import session
 
 JOINER = "\u2060"
 ROW_HEIGHT, MOST_ROWS = 32, 16
+MOST_WRAPPED = 80  # rows; a longer table is a grid, which can be sorted and searched
 
 
 def md(text: object) -> str:
@@ -90,16 +92,32 @@ def warn_of_fonts(names: Iterable[str]) -> None:
         st.warning(md(warning))
 
 
+def _html(text: pd.DataFrame) -> str:
+    """A table whose cells wrap, so that a narrow screen cuts none off. An interval stays on one line."""
+
+    def row(tag: str, cells: Iterable[object]) -> str:
+        texts = (re.sub(r"(?<=\d), (?=[−+\d])", ",\u00a0", html.escape(str(cell))) for cell in cells)
+        return "<tr>" + "".join(f"<{tag}>{each}</{tag}>" for each in texts) + "</tr>"
+
+    body = "".join(row("td", cells) for cells in text.to_numpy())
+    table = f"<table><thead>{row('th', text.columns)}</thead><tbody>{body}</tbody></table>"
+    return f'<div class="figures" tabindex="0">{table}</div>'
+
+
 def table(make: Callable[[], Shown], name: str, key: Hashable | None = None, converged: bool = True) -> None:
     """Draw a table with its footnotes, and offer its numbers as `name`.csv."""
 
-    def prepare() -> tuple[Shown, pa.Table, str]:
+    def prepare() -> tuple[Shown, str | pa.Table, str]:
         made = make()
-        return made, pa.Table.from_pandas(made.text, preserve_index=False), md("\n".join(made.footnotes))
+        is_long = len(made.text) > MOST_WRAPPED
+        cells = pa.Table.from_pandas(made.text, preserve_index=False) if is_long else _html(made.text)
+        return made, cells, md("\n".join(made.footnotes))
 
     shown, cells, footnotes = _remembered(key and ("table", name, key), prepare)
-    height = ROW_HEIGHT * min(len(shown.text), MOST_ROWS) + 38
-    st.dataframe(cells, hide_index=True, row_height=ROW_HEIGHT, height=height)
+    if isinstance(cells, str):
+        st.html(cells)
+    else:
+        st.dataframe(cells, hide_index=True, row_height=ROW_HEIGHT, height=ROW_HEIGHT * MOST_ROWS + 38)
     if footnotes:
         st.caption(footnotes)
     numbers = shown.numbers if converged else shown.numbers.assign(warning="not converged")

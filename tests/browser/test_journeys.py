@@ -59,6 +59,8 @@ def test_plan_a_day_fill_it_in_load_it_and_save_the_pdf(server, open_tab):
         "Improved: B. No clear change: A and S.", "too shallow to about none", "Last found ready: round 2"
     )
     expect(tab.main.get_by_test_id("stVegaLiteChart")).to_have_count(5)
+    pages = PdfReader(io.BytesIO(tab.download("Save the PDF"))).pages
+    assert "Improved: B." in pages[0].extract_text() and sum(len(page.images) for page in pages) == 3
     tab.click("Remove")
     tab.sees("add the team's earlier rounds")
     tab.view("Pass marks")

@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 
 import pytest
+from pypdf import PdfReader
 
 from perio_dash import Examiner, Scenario, rounds, simulate
 from perio_dash.storage.perio_file import to_bytes
@@ -58,3 +59,14 @@ def test_a_new_file_joins_a_saved_history(run, days, tmp_path):
     typodont(3).readings.to_csv(tmp_path / "new.csv", index=False)
     found = changes(json.loads(run("rounds", "team.perio", "new.csv", "--key", "Key", "--json").out))
     assert ("A", 1, 2, "better") in found and ("B", 2, 3, "better") in found
+
+
+def test_the_report_has_the_changes_and_names_stay_text(run, days, tmp_path):
+    for k, day in enumerate(days):
+        day.readings.replace({"examiner": {"A": "<b>#A"}}).to_csv(tmp_path / f"{k}.csv", index=False)
+    for name in ("team.pdf", "team.html"):
+        run("rounds", "0.csv", "1.csv", "--key", "Key", "--dates", *DATES, "-o", name)
+    text = " ".join(" ".join(page.extract_text() for page in PdfReader("team.pdf").pages).split())
+    assert "Improved: <b>#A." in text and "Last found ready: round 1 (2 Mar 2026)" in text
+    assert "<b>#A" not in (tmp_path / "team.html").read_text("utf-8")
+    assert ".pdf or .html" in run("rounds", "0.csv", "1.csv", "-o", "team.doc", code=2).err

@@ -3,21 +3,26 @@
 from collections.abc import Hashable
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from perio_dash.analysis.rounds import fitted_rounds, unfitted_rounds
-from perio_dash.charts import rounds as charts
-from perio_dash.charts.style import EXAMINER_COLOURS, Colours
 from perio_dash.errors import InputError, require
-from perio_dash.report import round_tables as tables
+from perio_dash.report.fonts import names_in
+from perio_dash.report.render import FORMATS, render
+from perio_dash.report.round_report import (
+    TABLES,
+    OverTime,
+    chart_key,
+    colours_by_person,
+    most_pressing_first,
+    rounds_document,
+)
 from perio_dash.storage.project import Task
 from perio_dash.study.mixes import DAY
 from perio_dash.study.study import MOST_IN_A_TEAM, Study
-from perio_dash.training.rounds.series import check_rounds, day_words, person, rounds_of
-from perio_dash.training.rounds.standing import BIAS, DEEP_BIAS, NOISE
+from perio_dash.training.rounds.series import check_rounds, day_words, rounds_of
 from perio_dash.training.rounds.team import Rounds
-from perio_dash.training.rounds.wording import MOST_NAMED, OUTCOMES, aspect_words, outcome
+from perio_dash.training.rounds.wording import MOST_NAMED
 from perio_dash.ui import gates, widgets
 from perio_dash.ui.cards.round_list import round_list
 from perio_dash.ui.widgets import md
@@ -53,72 +58,36 @@ def _offer(work: Workspace, tasks: list[Task]) -> None:
     gates.task_button(work, tasks, f"Analyse {count(len(tasks), 'round')}")
 
 
-def _colours(work: Workspace, team: Rounds) -> Colours:
-    """By person. Those who have left take the colours that come next."""
-    present = {person(name): colour for name, colour in work.colours.items()}
-    left = enumerate((who for who in team.names if who not in present), len(present) - 1)
-    return present | {who: EXAMINER_COLOURS[k % len(EXAMINER_COLOURS)] for k, who in left}
-
-
-def _axis(team: Rounds, name: str) -> pd.DataFrame:
-    rows, standard = [], team.each[0].standard
-    for own in team.each:
-        date = own.study.date
-        when = f"{date.day} {date:%b}{charts.BREAK}{date.year}" if date else f"Round {own.number}"
-        if date and sum(day.date == date for day in team.studies) > 1:
-            when += f" ({own.number})"
-        new = own.study.standard if own.standard != standard else None
-        rows.append((own.number, when, team.verdicts[name].get(own.number), new))
-        standard = own.standard
-    return pd.DataFrame(rows, columns=["round", "when", "verdict", "new_standard"])
-
-
-def _examiner(team: Rounds, who: str, colour: str, key: Hashable) -> None:
-    name, figures, marks = team.names[who], team.figures, team.own_marks.bias.values()
-    rounds = _axis(team, name)
-    own = figures[figures["examiner"] == name].merge(rounds[["round", "when"]])
-    own = own.assign(what=own["aspect"].map(tables.aspect_labels(team)))
-    noise, bias, deep = (own[own["aspect"] == aspect] for aspect in (NOISE, BIAS, DEEP_BIAS))
-    reach = figures[["lower", "upper"]].abs().max(axis=1).fillna(0.1)  # one scale for the whole team
-    is_noise = figures["aspect"] == NOISE
-    noise_top, bias_top = reach[is_noise].max(), 1.1 * max([reach[~is_noise].max(), *marks])
+def _examiner(own: OverTime, key: Hashable) -> None:
     with st.container(border=True):
-        title = f"{name} (standard)" if who == team.each[-1].standard else name
-        ready = f"Last found ready: {tables.last_ready_words(team, name)}."
-        st.markdown(f':color[■]{{foreground="{colour}"}}&nbsp;**{md(title)}** &nbsp; {md(ready)}')
-        told = [step for step in team.steps if step.who == who and step.moved]
-        if who in team.news:
-            st.markdown(md("\n".join(map(team.sentence, dict.fromkeys([*told, team.news[who]])))))
-        left, right = st.columns(2) if len(rounds) <= charts.MANY_ROUNDS else (st.container(), st.container())
+        st.markdown(f':color[■]{{foreground="{own.colour}"}}&nbsp;**{md(own.title)}** &nbsp; {md(own.ready)}')
+        if own.news:
+            st.markdown(md("\n".join(own.news)))
+        left, right = st.columns(2) if own.fits_side_by_side else (st.container(), st.container())
         with left:
-            widgets.chart(lambda: charts.noise_chart(rounds, noise, noise_top, colour), ("noise", key, who))
+            widgets.chart(own.noise_chart, ("noise", key))
         with right:
-            if bias["estimate"].notna().any():
-                widgets.chart(
-                    lambda: charts.bias_chart(rounds, bias, deep, marks, bias_top, colour), ("bias", key, who)
-                )
+            if own.has_bias:
+                widgets.chart(own.bias_chart, ("bias", key))
             else:
-                st.caption(md(bias["note"].iloc[-1]))
+                st.caption(md(own.bias["note"].iloc[-1]))
 
 
-def _chart_key(team: Rounds) -> str:
-    signs = ", ".join(f"{sign} {verdict}" for verdict, sign in charts.SIGNS.items())
-    parts = [f"Bars are 95% intervals. Verdicts: {signs}. A bias above 0 is {team.measure.way(1)}."]
-    if DEEP_BIAS in set(team.figures["aspect"]):
-        parts.append(f"Hollow points are the {aspect_words(team.measure, DEEP_BIAS)}.")
-    if team.own_marks.bias:
-        parts.append("Dashed lines are the pass marks.")
-    return " ".join(parts)
-
-
-def _most_pressing_first(team: Rounds) -> dict[str, str]:
-    """Each person's outcome."""
-    found = {who: outcome(team.news[who]) if who in team.news else OUTCOMES[-1] for who in team.names}
-    return dict(sorted(found.items(), key=lambda item: OUTCOMES.index(item[1])))
+def _report_buttons(team: Rounds) -> None:
+    with st.container(horizontal=True):
+        for form, label in (("pdf", "Save the PDF"), ("html", "Web page")):
+            widgets.download(
+                label,
+                partial(lambda kind: render(rounds_document(team), kind), form),
+                f"calibration over time.{form}",
+                mime=FORMATS[form],
+                type="primary" if form == "pdf" else "secondary",
+            )
+    widgets.warn_of_fonts(name for day in team.studies for name in names_in(day))
 
 
 def _results(work: Workspace, team: Rounds, key: Hashable) -> None:
-    outcomes, colours = _most_pressing_first(team), _colours(work, team)
+    outcomes, colours = most_pressing_first(team), colours_by_person(team, work.colours)
     widgets.lead(team.headline)
     shown = list(outcomes)
     if len(shown) > MOST_IN_A_TEAM:
@@ -132,19 +101,16 @@ def _results(work: Workspace, team: Rounds, key: Hashable) -> None:
     ]
     if notes := [*team.notes, *doubts]:
         st.warning(md("\n".join(notes)))
+    _report_buttons(team)
     if len(shown) > MOST_IN_A_TEAM:
         label = {who: f"{team.names[who]}: {word}" for who, word in outcomes.items()}
         shown = [st.selectbox("Examiner", shown, format_func=label.__getitem__, width=420)]
-    st.caption(md(_chart_key(team)))
+    st.caption(md(chart_key(team)))
     for who in shown:
-        _examiner(team, who, colours[who], key)
+        _examiner(OverTime(team, who, colours[who]), (key, who))
     simulated = " Simulated data." if any(day.truth is not None for day in team.studies) else ""
     st.caption(md(team.method + simulated))
-    for title, make, name in (
-        ("When each was last found ready", tables.readiness_shown, "last-ready"),
-        ("Round by round", tables.figures_shown, "rounds"),
-        ("Every change", tables.changes_shown, "changes"),
-    ):
+    for title, make, name in TABLES:
         st.subheader(title, anchor=False)
         widgets.table(partial(make, team), name, key)
 
