@@ -21,7 +21,7 @@ if __name__ == "__main__":
             other = pythons.suitable_python()
             if other is None:
                 sys.exit(obstacle)
-            sys.exit(pythons.hand_over([other, sys.argv[0]] + sys.argv[1:], os.environ))
+            sys.exit(pythons.hand_over([other, sys.argv[0]] + sys.argv[1:], dict(os.environ)))
 
         from installer.commands import main
 

@@ -6,10 +6,6 @@ import subprocess
 import sys
 import sysconfig
 
-MYPY = False
-if MYPY:
-    pass
-
 VERSIONS = {
     "windows x86_64": ("3.11", "3.12", "3.13", "3.14"),
     "macos arm64": ("3.11", "3.12", "3.13", "3.14"),
@@ -126,7 +122,7 @@ def suitable_python():
 
 
 def hand_over(command, variables):
-    # type: (list[str], Mapping[str, str]) -> int
+    # type: (list[str], dict[str, str]) -> int
     """Run a command in place of this process, as far as the system allows."""
     if os.name != "nt":
         os.execvpe(command[0], command, variables)
