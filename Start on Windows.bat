@@ -2,9 +2,9 @@
 title Perio Dash
 if not exist "%~dp0run.py" goto packed
 set PYTHON=py
-py -c "pass" <nul >nul 2>&1 && goto start
+call py -c "pass" <nul >nul 2>&1 && goto start
 set PYTHON=python
-python -c "pass" <nul >nul 2>&1 && goto start
+call python -c "pass" <nul >nul 2>&1 && goto start
 echo Perio Dash needs Python. Install Python 3.13 from https://www.python.org/downloads/windows/
 echo with its "Windows installer (64-bit)", and double-click this file again.
 goto failed
@@ -14,7 +14,8 @@ echo Unpack the whole ZIP file first: right-click it, and choose "Extract All".
 goto failed
 
 :start
-%PYTHON% "%~dp0run.py" %* && exit /b 0
+pushd "%~dp0"
+call %PYTHON% run.py && exit /b 0
 
 :failed
 pause

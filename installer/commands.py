@@ -7,7 +7,8 @@ from installer.environment import BASE, DEV, PYMC, Environment, NotInstalled, sa
 from installer.pythons import hand_over
 
 ROOT = Path(__file__).resolve().parents[1]
-WORKERS = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", "--no-loadscope-reorder"]
+PROCESSES = min((os.cpu_count() or 1) + 1, 4)  # one more than the cores, since browser tests often wait
+WORKERS = [f"--numprocesses={PROCESSES}", "--dist=loadfile", "--no-loadscope-reorder"]
 
 
 def main(arguments: list[str]) -> int:
@@ -24,6 +25,7 @@ def main(arguments: list[str]) -> int:
     variables.pop("PYTHONDONTWRITEBYTECODE", None)
     if is_test:
         os.chdir(ROOT)
+        variables.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
         return hand_over([python, "-m", "pytest", *WORKERS, *arguments[1:]], variables)
     variables["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), variables.get("PYTHONPATH")]))
     return hand_over([python, "-P", "-m", "perio_dash", *arguments], variables)

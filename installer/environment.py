@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -15,7 +16,9 @@ from typing import Any
 LOCKS = Path(__file__).resolve().parent / "locks"
 BASE, PYMC, DEV = "base", "pymc", "dev"
 VENV = ["-m", "venv"]
-PIP = ["-m", "pip", "install", "--no-deps", "--only-binary=:all:", "--no-compile", "--no-input"]
+PIP = ["-m", "pip", "install", "--no-deps", "--only-binary=:all:", "--no-compile", "--no-input", "--no-user"]
+PIP += ["--disable-pip-version-check"]
+WRITING = "Installing collected"
 PROBE = (
     "import json, os, sys, sysconfig; print(json.dumps([[sys.version_info[:2], sys.platform, os.name == 'nt' "
     "or os.uname().machine], os.listdir(sysconfig.get_path('platlib'))]))"
@@ -28,17 +31,18 @@ REMEDIES = {
     "timed out": "The download was interrupted. Check the connection,",
     "No matching distribution": "A library has no ready-made version for this computer, or the network hides "
     "it. Install Python 3.13 from https://www.python.org/downloads/, delete the .venv folder,",
-    "Installing collected": "A file could not be written. Close any other Perio Dash window,",
+    WRITING: "A file could not be written. Close any other Perio Dash window,",
 }
+NETWORK = ("CERTIFICATE_VERIFY_FAILED", "Retrying", "timed out")
 LAST_LINES = 4
 
 
 class NotInstalled(Exception):
-    """The message has the cause and the remedy. When `is_partial`, some files may have been written."""
+    """The message has the cause and the remedy. When it `may_pass`, the next start should try again."""
 
-    def __init__(self, message: str, is_partial: bool = False) -> None:
+    def __init__(self, message: str, may_pass: bool = False) -> None:
         super().__init__(message)
-        self.is_partial = is_partial
+        self.may_pass = may_pass
 
 
 def say(text: str) -> None:
@@ -48,6 +52,12 @@ def say(text: str) -> None:
 
 def _digest(lock: str) -> str:
     return hashlib.sha256((LOCKS / f"{lock}.txt").read_text("utf-8").encode()).hexdigest()
+
+
+def _wheels(lock: str) -> set[str]:
+    """The folders that describe those of a lock's packages which every platform has."""
+    pins = re.findall(r"^([\w.-]+)==(\S+)$", (LOCKS / f"{lock}.txt").read_text("utf-8"), re.MULTILINE)
+    return {f"{name.replace('-', '_')}-{version}.dist-info" for name, version in pins}
 
 
 class Environment:
@@ -99,7 +109,8 @@ class Environment:
             raise NotInstalled(f"{said}\nCannot create {self.folder}. {remedy}, and start again.")
 
     def _pip(self, lock: str) -> None:
-        command = [str(self.python), *PIP, "--disable-pip-version-check", "-r", str(LOCKS / f"{lock}.txt")]
+        """pip downloads everything before it writes anything, so until then the record still holds."""
+        command = [str(self.python), *PIP, "-r", str(LOCKS / f"{lock}.txt")]
         lines = []
         with subprocess.Popen(
             command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace"
@@ -108,29 +119,33 @@ class Environment:
                 lines.append(line)
                 if line.startswith("Collecting"):
                     print(".", end="", file=sys.stderr, flush=True)
+                elif line.startswith(WRITING):
+                    self.record.unlink(missing_ok=True)
         say("")
         if pip.returncode:
-            log = "".join(lines)
-            remedy = next(
-                (text for sign, text in REMEDIES.items() if sign in log), "Mend what pip names above,"
-            )
+            sign = next((sign for sign in REMEDIES if any(sign in line for line in lines)), "")
+            remedy = REMEDIES.get(sign, "Mend what pip names above,")
+            cause = "".join(lines[-LAST_LINES:])
             raise NotInstalled(
-                f"{''.join(lines[-LAST_LINES:])}\nThe installation failed. {remedy} and start again.",
-                is_partial="Installing collected" in log,
+                f"{cause}\nThe installation failed. {remedy} and start again.", sign in NETWORK
+            )
+        if _wheels(lock).isdisjoint(self._probe()["packages"]):
+            raise NotInstalled(
+                f"pip put the libraries somewhere other than {self.folder}. Take `target` or `prefix` out of "
+                "pip's settings, and start again."
             )
 
     def _add(self, lock: str, held: dict[str, str]) -> None:
-        self.record.unlink(missing_ok=True)
+        digest = _digest(lock)
         try:
             self._pip(lock)
         except NotInstalled as failure:
-            if failure.is_partial:
-                raise
-            self._note(held)
             if lock != PYMC:
                 raise
-            say("PyMC could not be installed. Everything works but the second opinion of the PyMC engine.")
-        held[lock] = _digest(lock)
+            say(f"{failure}\nThat was only PyMC. Everything works but the second opinion of its engine.")
+            if failure.may_pass:
+                return
+        held[lock] = digest
         self._note(held)
 
     @contextlib.contextmanager
@@ -152,6 +167,11 @@ class Environment:
 
     def install(self, *locks: str) -> None:
         """Install whichever of these it lacks. With no PyMC it goes on."""
+        if os.pathsep in str(self.folder):  # the Finder stores a slash in a name as a colon
+            raise NotInstalled(
+                f'Python cannot run from {self.folder.parent}. Take the "{os.pathsep}" or "/" out of the '
+                "folder's name, and start again."
+            )
         wanted = {lock: _digest(lock) for lock in locks}
         if wanted.items() <= self.installed().items():
             return

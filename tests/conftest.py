@@ -1,3 +1,4 @@
+import gc
 import os
 from functools import cache
 from threading import Thread
@@ -39,6 +40,7 @@ def pytest_sessionstart():
 
 def pytest_collection_modifyitems(items):
     items.sort(key=needs_kernels)
+    gc.freeze()  # or else every collection would go through all the libraries again
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -1,5 +1,6 @@
 """Compiling the kernels ahead of their first use, those of the cards first. As a script, this does that."""
 
+import signal
 import subprocess
 import sys
 import time
@@ -65,4 +66,5 @@ def wait_for_compiler(models: list[Model], progress: Progress) -> None:
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C is for the dashboard, and needs no traceback
     compile_kernels()

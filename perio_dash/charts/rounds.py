@@ -66,9 +66,12 @@ def _verdicts(rounds: pd.DataFrame) -> Chart:
 
 def _new_standards(rounds: pd.DataFrame) -> Chart:
     changes = rounds[["when", "new_standard"]].dropna()
-    base = alt.Chart(changes.assign(text=[f"New standard: {name}" for name in changes["new_standard"]]))
+    prefix = "New standard: " if len(changes) < 2 else "→ "  # several must fit side by side
+    base = alt.Chart(changes.assign(text=[prefix + name for name in changes["new_standard"]]))
     base = base.encode(_across(rounds, position=0))
-    label = base.mark_text(color=NEUTRAL, limit=150).encode(y=alt.value(-10), text="text:N")
+    label = base.mark_text(color=NEUTRAL, limit=150 if len(changes) < 2 else 60).encode(
+        y=alt.value(-10), text="text:N"
+    )
     return base.mark_rule(color=NEUTRAL, strokeWidth=2) + label
 
 

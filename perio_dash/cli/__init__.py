@@ -63,7 +63,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
     except OSError as error:
         # The reader, such as `head`, has seen enough. Windows reports that as an invalid argument.
-        is_windows_pipe = os.name == "nt" and error.errno == errno.EINVAL and error.filename is None
+        is_unexplained = error.filename is None and getattr(error, "winerror", None) is None
+        is_windows_pipe = os.name == "nt" and error.errno == errno.EINVAL and is_unexplained
         if not (isinstance(error, BrokenPipeError) or is_windows_pipe):
             raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

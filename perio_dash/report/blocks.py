@@ -12,8 +12,10 @@ WIDTH = 560
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """`kind` is heading, lead, text, note, warning, table, chart, card or team. A table's or chart's `text`
-    is its name. A card's `links` hold the `anchor` of each finding's chart, and its `team` its pictures."""
+    """`kind` is heading, lead, text, preface (kept with what follows), note, warning, table, chart, card or
+    team. A table's or chart's `text` is its name.
+
+    A card's `links` hold the `anchor` of each finding's chart, and its `team` its pictures."""
 
     kind: str
     text: str = ""

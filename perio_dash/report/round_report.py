@@ -96,6 +96,8 @@ def chart_key(team: Rounds) -> str:
         parts.append(f"Hollow points are the {aspect_words(team.measure, DEEP_BIAS)}.")
     if team.own_marks.bias:
         parts.append("Dashed lines are the pass marks.")
+    if len({own.standard for own in team.each}) > 1:
+        parts.append("An upright line marks a new standard.")
     return " ".join(parts)
 
 
@@ -119,9 +121,10 @@ def _examiners(team: Rounds) -> Iterator[Block]:
     for k, who in enumerate(shown):
         own = OverTime(team, who, colours[who])
         panels = [own.noise_chart(), *([own.bias_chart()] if own.has_bias else [])]
-        join, width = (alt.hconcat, WIDTH // 2 - 40) if own.fits_side_by_side else (alt.vconcat, WIDTH)
+        is_paired = own.has_bias and own.fits_side_by_side
+        join, width = (alt.hconcat, WIDTH // 2 - 40) if is_paired else (alt.vconcat, WIDTH)
         yield Block("heading", own.title)
-        yield Block("text", " ".join([*own.news, own.ready]))
+        yield Block("preface", " ".join([*own.news, own.ready]))
         chart = join(*(panel.properties(width=width, height=130) for panel in panels))
         yield Block("chart", f"{own.title}, round by round.", chart=chart, anchor=f"rounds-{k}")
 

@@ -1,6 +1,7 @@
 """The data folder."""
 
 import contextlib
+import ctypes
 import hashlib
 import logging
 import os
@@ -13,12 +14,14 @@ from pathlib import Path
 import platformdirs
 
 from perio_dash.errors import InputError
-from perio_dash.storage.files import remove, write_atomically
+from perio_dash.storage.files import write_atomically
 
 NAME = "perio-dash"
 IS_WINDOWS = sys.platform == "win32"
 STORE_PYTHONS = "Packages/PythonSoftwareFoundation.Python*/LocalCache/Local"
 STORED = ("studies/*.perio", "answers/*", "replaced-by-*/*", "cache/*.zip")
+ROAMING = 2 | 8  # PT_ROAMING and PT_ROAMING_PREEXISTING
+log = logging.getLogger("perio_dash")
 
 
 def _stored_in_app_data(app_data: Path) -> Iterator[Path]:
@@ -28,33 +31,52 @@ def _stored_in_app_data(app_data: Path) -> Iterator[Path]:
             yield from (file for file in (place / NAME).glob(pattern) if not file.name.startswith("."))
 
 
-def _move(file: Path, target: Path) -> None:
-    """If the target exists and differs, both are kept."""
+def _move(file: Path, home: Path) -> None:
+    """If the target exists and differs, both are kept. A file that cannot be deleted is copied only once."""
     content, dates = file.read_bytes(), file.stat()
-    if target.exists() and target.read_bytes() != content:
-        target = target.with_stem(f"{target.stem}-{hashlib.sha256(content).hexdigest()[:8]}")
-    if not target.exists():
-        target.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(target, content)
-        os.utime(target, ns=(dates.st_atime_ns, dates.st_mtime_ns))
-    remove(file)
+    digest = hashlib.sha256(os.fsencode(file.name) + content).hexdigest()
+    target, receipt = home / file.parent.name.lower() / file.name, home / "copied" / digest
+    if not receipt.exists():
+        if target.exists() and target.read_bytes() != content:
+            target = target.with_stem(f"{target.stem}-{digest[:8]}")
+        if not target.exists():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(target, content)
+            os.utime(target, ns=(dates.st_atime_ns, dates.st_mtime_ns))
+    try:
+        file.chmod(0o600)  # Windows deletes nothing that is read-only
+        file.unlink()
+    except PermissionError:
+        receipt.parent.mkdir(exist_ok=True)
+        receipt.touch()
+        log.warning("%s has been copied to %s, but could not be deleted. Delete it yourself.", file, home)
 
 
 @cache
 def _gather(app_data: Path, home: Path) -> None:
     """Bring in what earlier versions stored. What cannot be moved now is tried again at the next start."""
-    for file in list(_stored_in_app_data(app_data)):
+    if files := list(_stored_in_app_data(app_data)):
+        log.warning("Moving your saved work to %s, where it does not depend on any one Python.", home)
+    for file in files:
         try:
-            _move(file, home / file.parent.name.lower() / file.name)
+            _move(file, home)
         except FileNotFoundError:  # another process has just moved it, or the Store shows it in two places
             continue
         except (OSError, InputError) as error:
-            logging.getLogger("perio_dash").warning("%s could not be moved to %s. %s", file, home, error)
+            log.warning("%s could not be moved to %s. %s", file, home, error)
+
+
+def _profile_roams() -> bool:
+    """Whether Windows copies the user's folder, but for AppData\\Local, to a server."""
+    kind = ctypes.c_ulong()
+    if sys.platform == "win32":
+        ctypes.windll.userenv.GetProfileType(ctypes.byref(kind))
+    return bool(kind.value & ROAMING)
 
 
 def _usual_home() -> Path:
     usual = Path(platformdirs.user_data_dir(NAME, False))
-    if not IS_WINDOWS:
+    if not IS_WINDOWS or _profile_roams():
         return usual
     # What the Store's Python writes under AppData goes into its own package, and is deleted with it.
     # Documents would not do either, since OneDrive uploads that.

@@ -13,6 +13,7 @@ from perio_dash.errors import require
 PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = PACKAGE / "dashboard" if (PACKAGE / "dashboard").is_dir() else PACKAGE.parent
 """Where app.py and pages/ are: inside an installed package, or beside a checkout's."""
+SETTINGS = ROOT / ".streamlit" / "config.toml"
 HARMLESS = ("STREAMLIT_SERVER_PORT",)
 
 
@@ -31,7 +32,7 @@ def _ignore_users_settings() -> None:
     for name in list(os.environ):
         if name.startswith("STREAMLIT_") and name not in HARMLESS:
             del os.environ[name]
-    config.get_config_files = lambda file_name: [str(ROOT / ".streamlit" / file_name)]
+    config.get_config_files = lambda file_name: [str(SETTINGS.with_name(file_name))]
 
 
 def _is_free(port: int) -> bool:
@@ -58,6 +59,11 @@ def launch(port: int | None, browser: bool) -> None:
     """Serve the dashboard until interrupted."""
     require(port is None or 0 < port < 2**16, "Choose a port from 1 to 65535.")
     require(port is None or _is_free(port), f"Port {port} is in use. Choose another, or leave out --port.")
+    require(
+        SETTINGS.is_file(),
+        f"{SETTINGS} is missing, and it keeps the dashboard private. Its folder may be hidden, and so "
+        "have been left behind: unpack or copy Perio Dash's whole folder again.",
+    )
     from perio_dash.analysis.warm_up import WHY, start_compiling
 
     if start_compiling():
@@ -68,5 +74,7 @@ def launch(port: int | None, browser: bool) -> None:
     _ignore_users_settings()
     threading.Thread(target=_announce, args=(browser,), daemon=True).start()
     # Unless headless, Streamlit also updates files of its own in the user's home folder.
-    flags = ["--server.headless=true", "--logger.level=warning", *([f"--server.port={port}"] if port else [])]
+    flags = ["--server.headless=true", "--server.address=127.0.0.1", "--logger.level=warning"]
+    if port is not None:
+        flags.append(f"--server.port={port}")
     main(["run", str(ROOT / "app.py"), *flags], prog_name="perio-dash")

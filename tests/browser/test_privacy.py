@@ -4,7 +4,9 @@ import http.client
 
 import pytest
 
+from perio_dash import InputError
 from perio_dash.numerics.jit import COMPILED_FOLDER
+from perio_dash.ui import launch
 from tests.browser.driving import COMMAND, Server
 
 CARELESS = """
@@ -59,3 +61,9 @@ def test_a_careless_config_lets_no_page_in(home, tmp_path, is_ours):
         assert ask(server, "upload_file/a/b", "PUT").status == 403
         assert b"foreign" not in ask(server, "host-config").read()
     assert "Streamlit" not in server.output()
+
+
+def test_without_its_settings_the_dashboard_does_not_start(tmp_path, monkeypatch):
+    monkeypatch.setattr(launch, "SETTINGS", tmp_path / "config.toml")
+    with pytest.raises(InputError, match="keeps the dashboard private"):
+        launch.launch(None, browser=False)

@@ -87,6 +87,20 @@ def test_a_missing_wheel_costs_only_its_own_part(place, tmp_path, capsys):
         (tmp_path / f"{name}-1-py3-none-any.whl").rename(tmp_path / f"{name}-1.tar.gz")  # never to be built
     with pytest.raises(NotInstalled, match="(?s)tester.*no ready-made version"):
         place.install(BASE, PYMC, DEV)
-    assert "Everything works but" in capsys.readouterr().err
+    assert "That was only PyMC" in capsys.readouterr().err
     place.install(BASE, PYMC)
     assert version_in(place) == "1" and capsys.readouterr().err == ""
+
+
+def test_pymc_that_fails_while_being_written_spares_the_rest(place, tmp_path):
+    with zipfile.ZipFile(tmp_path / "sampler-1-py3-none-any.whl", "a") as wheel:
+        wheel.writestr("x" * 300, "too long a name for any disk")
+    place.install(BASE, PYMC)
+    assert BASE in place.installed() and version_in(place) == "1"
+
+
+def test_libraries_that_pip_puts_elsewhere_do_not_count(place, tmp_path, monkeypatch):
+    monkeypatch.setenv("PIP_TARGET", str(tmp_path / "elsewhere"))
+    with pytest.raises(NotInstalled, match="out of pip's settings"):
+        place.install(BASE)
+    assert place.installed() == {}

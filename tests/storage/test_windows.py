@@ -78,8 +78,35 @@ def test_a_forbidden_folder_is_tried_once(tmp_path, monkeypatch):
     assert len(tries) == 1
 
 
-def test_studies_leave_app_data_whichever_python_saved_them(tmp_path, monkeypatch):
-    local, other = tmp_path / "AppData" / "Local", to_bytes(Project(small_study()))
+@pytest.fixture
+def local(tmp_path, monkeypatch):
+    """AppData\\Local, in a Windows profile at tmp_path."""
+    local = tmp_path / "AppData" / "Local"
+    monkeypatch.delenv("PERIO_DASH_HOME")
+    monkeypatch.setattr(data_folder, "IS_WINDOWS", True)
+    monkeypatch.setattr(data_folder.platformdirs, "user_data_dir", lambda name, _: str(local / name))
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    return local
+
+
+def test_a_study_that_cannot_be_taken_away_does_not_come_back(local, hold):
+    (file := local / "perio-dash" / "studies" / "old.perio").parent.mkdir(parents=True)
+    file.write_bytes(to_bytes(Project(small_study())))
+    with hold(file, 99):
+        (entry,) = recent.recent()
+        recent.delete(entry)
+        data_folder._gather.cache_clear()  # the next start
+        assert recent.recent() == [] and file.exists()
+
+
+def test_nothing_goes_into_a_profile_that_roams(local, monkeypatch):
+    monkeypatch.setattr(data_folder, "_profile_roams", lambda: True)
+    assert data_folder.folder("studies") == local / "perio-dash" / "studies"
+
+
+def test_studies_leave_app_data_whichever_python_saved_them(tmp_path, local):
+    other = to_bytes(Project(small_study()))
     first = (REFERENCE / "version1.perio").read_bytes()
     stored = {
         "perio-dash/studies/same.perio": first,
@@ -94,11 +121,6 @@ def test_studies_leave_app_data_whichever_python_saved_them(tmp_path, monkeypatc
         (local / name).parent.mkdir(parents=True, exist_ok=True)
         (local / name).write_bytes(content)
         os.utime(local / name, (1.7e9, 1.7e9))
-    monkeypatch.delenv("PERIO_DASH_HOME")
-    monkeypatch.setattr(data_folder, "IS_WINDOWS", True)
-    monkeypatch.setattr(data_folder.platformdirs, "user_data_dir", lambda name, _: str(local / name))
-    for variable in ("HOME", "USERPROFILE"):
-        monkeypatch.setenv(variable, str(tmp_path))
 
     entries = recent.recent()
     assert len(entries) == 3 and {(entry.fault, entry.saved.year) for entry in entries} == {("", 2023)}

@@ -76,5 +76,6 @@
       note(item.text)
     }))#label(item.anchor)]
   }
+  else if item.kind == "preface" { block(sticky: true, item.text) }
   else { par(item.text) }
 }

@@ -54,7 +54,7 @@ def _entry(entry: recent.Recent) -> None:
         else "not fitted yet"
     )
     about = entry.fault or f"{entry.size}; {fitted}; saved {entry.saved:%d %b %Y, %H:%M}"
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         st.markdown(f"**{md(entry.name)}**  \n:small[{md(about)}]", width="stretch")
         if st.button("Open", key=f"open {entry.id}", disabled=bool(entry.fault)):
             work = session().work = Workspace.reopen(entry.id)
