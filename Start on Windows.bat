@@ -2,9 +2,11 @@
 title Perio Dash
 if not exist "%~dp0run.py" goto packed
 set PYTHON=py
-call py -c "pass" <nul >nul 2>&1 && goto start
+call py -c "pass" <nul >nul 2>&1
+if not errorlevel 1 goto start
 set PYTHON=python
-call python -c "pass" <nul >nul 2>&1 && goto start
+call python -c "pass" <nul >nul 2>&1
+if not errorlevel 1 goto start
 echo Perio Dash needs Python. Install Python 3.13 from https://www.python.org/downloads/windows/
 echo with its "Windows installer (64-bit)", and double-click this file again.
 goto failed
@@ -15,7 +17,8 @@ goto failed
 
 :start
 pushd "%~dp0"
-call %PYTHON% run.py && exit /b 0
+call %PYTHON% run.py
+if %errorlevel%==0 exit /b 0
 
 :failed
 pause
