@@ -101,7 +101,12 @@ def test_a_stored_file_opens_whole_and_shows_what_release_1_showed(stored, saved
     assert project.merges_of(made) == (Merge("C", (1, 2)),)
     assert project.marks == PassMarks({"kappa_w": 0.7}, {"exact": 50.0}, 0.9)
     found = made.to_dict(project.merges_of(made))
-    assert found | {"notes": None} == SHOWN | {"notes": None}
+    assert found | {"notes": None, "observed": None} == SHOWN | {"notes": None, "observed": None}
+    # These are worked out afresh, and SciPy's t quantiles differ between versions in the tenth digit.
+    observed = json.loads(
+        json.dumps(SHOWN["observed"]), parse_float=lambda text: pytest.approx(float(text), 1e-9)
+    )
+    assert found["observed"] == observed
     assert found["notes"][:-1] == SHOWN["notes"] and "old fit, made by Perio Dash 1.0.0" in found["notes"][-1]
     means = made.parameters.set_index("parameter")["mean"].to_dict()
     assert {name: draws.mean() for name, draws in made.draws.items()} == pytest.approx(means)
