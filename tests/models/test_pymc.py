@@ -4,7 +4,17 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from perio_dash import Cancelled, Examiner, Priors, Scenario, SiteKind, fit, pymc_model, simulate
+from perio_dash import (
+    Cancelled,
+    Examiner,
+    Priors,
+    Scenario,
+    SiteKind,
+    fit,
+    observed_agreement,
+    pymc_model,
+    simulate,
+)
 from perio_dash.analysis.robustness import engine_gaps
 from perio_dash.models.lognormal.draws import flattened
 from tests.helpers import small_study
@@ -37,8 +47,11 @@ def test_the_engines_agree_on_model_3_and_every_result_follows(monkeypatch):
     assert ours.converged and pymc.converged
     assert engine_gaps(ours.parameters, pymc.parameters)["gap_in_mcse"].abs().max(skipna=False) < 3.5
     assert (pymc.parameters["sd"] / ours.parameters["sd"]).between(0.8, 1.25).all()
-    for one, other in ((ours.predicted, pymc.predicted), (ours.long_run, pymc.long_run)):
-        assert (abs(one["estimate"] - other["estimate"]) < one["index"].map(LARGEST_GAP)).all()
+    # A predicted percentage is a median of counts, so it moves by no less than one pair of readings.
+    sites = observed_agreement(study).query("index != 'kappa_w'")[["first", "second", "index", "sites"]]
+    one_pair = (100.001 / ours.predicted.merge(sites, how="left")["sites"]).fillna(0)
+    for one, other, least in ((ours.predicted, pymc.predicted, one_pair), (ours.long_run, pymc.long_run, 0)):
+        assert (abs(one["estimate"] - other["estimate"]) < one["index"].map(LARGEST_GAP).clip(least)).all()
     assert sorted(pymc.classes()["estimate"]) == pytest.approx([-0.5, 0.1], abs=0.15)
     assert pymc.to_dict().keys() == ours.to_dict().keys()
 
