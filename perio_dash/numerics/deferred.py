@@ -1,7 +1,7 @@
 """Putting off a kernel's optimisation until Python calls something that uses it.
 
 Numba optimises every function and makes machine code of it, then does both again within each caller. For
-kernels that Python never calls, all but the last time is waste, and a third of the time that compiling takes.
+kernels that Python never calls, all but the last time is waste.
 This rests on Numba's internals; a version without them compiles in its usual way.
 """
 
@@ -16,9 +16,6 @@ IS_POSSIBLE = all(
 
 
 class _ForCallers(JITCodeLibrary):  # type: ignore[misc]
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._final_module.data_layout
-
     def _optimize_final_module(self) -> None:
         self._finalized = True
         self._get_module_for_linking()  # keeps the copy that callers will take
