@@ -121,7 +121,7 @@ def lowest(arguments: list[str]) -> int:
         subprocess.run(
             [*UV, "pip", "install", f"--python={python}", "-r", "-"], input=pins, text=True, check=True
         )
-        return subprocess.run([python, "-m", "pytest", *WORKERS, *arguments], cwd=ROOT).returncode
+        return subprocess.run([python, "-m", "pytest", *WORKERS, "--thorough", *arguments], cwd=ROOT).returncode
 
 
 def main() -> int:

@@ -38,7 +38,14 @@ def pytest_sessionstart():
         Thread(target=compile_once, daemon=True).start()
 
 
-def pytest_collection_modifyitems(items):
+def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="also run the slowest tests, as CI does")
+
+
+def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if item.get_closest_marker("thorough") and not config.getoption("thorough"):
+            item.add_marker(pytest.mark.skip(reason="takes --thorough"))
     items.sort(key=needs_kernels)
     gc.freeze()  # or else every collection would go through all the libraries again
 

@@ -108,6 +108,7 @@ def test_a_bad_file_is_mended_in_place_and_names_stay_text(server, open_tab):
         expect(tab.main.locator("img:not([src^='data:image/svg']), .katex, a[href*='a.b']")).to_have_count(0)
 
 
+@pytest.mark.thorough
 def test_a_question_is_answered_once_for_files_with_the_same_headers(server, open_tab):
     text = (ROOT / "tests" / "study" / "files" / "three_in_a_cell.csv").read_text().replace("examiner", "wie")
     tab = open_tab(server, "/data")

@@ -46,6 +46,7 @@ def test_upload_fit_and_read_every_result(tab, fitted):
             tab.view(name)
 
 
+@pytest.mark.thorough
 def test_merging_and_the_mouth_map(tab, fitted):
     sizes = fitted(3).classes_of("C").sizes
     tab.main.locator("a[href*='view=sites']").click()
@@ -79,6 +80,7 @@ def test_merging_and_the_mouth_map(tab, fitted):
     tab.sees("Model 3 can flatter")
 
 
+@pytest.mark.thorough
 def test_changed_priors_hide_the_old_result_and_a_fit_can_be_cancelled(tab):
     tab.go("Model")
     tab.view("Priors")
@@ -109,6 +111,7 @@ def test_changed_priors_hide_the_old_result_and_a_fit_can_be_cancelled(tab):
     tab.sees("Not converged", "No verdict: A, B and C.")
 
 
+@pytest.mark.thorough
 def test_work_survives_a_restart_and_can_be_deleted(home, open_tab):
     server = Server(home)
     with server:
@@ -134,6 +137,7 @@ def test_work_survives_a_restart_and_can_be_deleted(home, open_tab):
     assert not list((home / "studies").glob("*.perio"))
 
 
+@pytest.mark.thorough
 def test_two_tabs_keep_their_own_studies(tab, server, open_tab):
     other = open_tab(server)
     other.load(

@@ -10,6 +10,7 @@ from tests.whole_chart import small_chart
 pytestmark = pytest.mark.browser
 
 
+@pytest.mark.thorough
 def test_a_full_chart_from_upload_to_pdf(server, open_tab):
     """The file gives the margin with NHANES's sign under a header that does not say so, and no attachment."""
     table = in_layout(small_chart(), "long")

@@ -81,11 +81,13 @@ def test_one_site_a_subject_fits_one_level():
 @pytest.mark.parametrize(
     "spec", [spec_of(2, [NARROW], tooth_effect=True), spec_of(4, [NARROW])], ids=["teeth", "model 4"]
 )
+@pytest.mark.thorough
 def test_calibration(spec):
     found = calibration.verdict([calibration.ranks(spec, seed, draws=100) for seed in range(30)])
     assert found["passes"] and 84 < found["in central 90%"] < 96
 
 
+@pytest.mark.thorough
 def test_calibration_fails_when_the_sampler_counts_each_site_four_times(monkeypatch):
     def faulty(*arguments):
         terms = calibration.terms_of(*arguments)
@@ -99,6 +101,7 @@ def test_calibration_fails_when_the_sampler_counts_each_site_four_times(monkeypa
     )["passes"]
 
 
+@pytest.mark.thorough
 def test_the_reported_monte_carlo_error_is_honest():
     tables = [fit(small_study(), 2, seed=seed, draws=300, cache=False).parameters for seed in range(20)]
     assert 0.75 < spread_over_error(tables, "estimate", "mcse").median() < 1.3

@@ -24,6 +24,7 @@ nutpie = pytest.importorskip("nutpie")
 LARGEST_GAP = {"kappa_w": 0.012, "exact": 1.0, "within_1": 1.0}
 
 
+@pytest.mark.thorough
 def test_the_engines_agree_on_model_3_and_every_result_follows(monkeypatch):
     """An examiner with two classes. The priors are narrow enough for NUTS to be quick."""
     import pytensor

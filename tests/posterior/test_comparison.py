@@ -17,6 +17,7 @@ def test_the_reference_study_needs_model_4(fitted):
     assert [fitted(model).dic3 for model in (1, 2, 3)] == pytest.approx([5585, 5212, 4714], abs=25)
 
 
+@pytest.mark.thorough
 def test_without_bias_model_1_is_recommended_though_dic3_disagrees():
     study = read_study(REFERENCE / "unbiased_study.csv")
     comparison = compare(study)
@@ -93,6 +94,7 @@ def test_alpha_sensitivity_refits_at_each_value(monkeypatch):
     assert table["alpha"].tolist() == [0.5, 8] and table["kappa_w"][1] == own != table["kappa_w"][0]
 
 
+@pytest.mark.thorough
 def test_the_tooth_effect_is_small_where_there_is_none(study, fitted):
     teeth = fit(study, 2, tooth_effect=True)
     assert teeth.converged and teeth.draws["sigma_tooth"].mean() < 0.08

@@ -21,6 +21,7 @@ WITH_CLASSES = ("two subjects", "one subject", "constant readings", "a third zer
 @pytest.mark.parametrize(
     ("name", "model"), [*((name, 2) for name in HARD), *((name, 4) for name in WITH_CLASSES)]
 )
+@pytest.mark.thorough
 def test_hard_study(name, model):
     made = fit(HARD[name](), model, cache=False)
     found = json.loads(json.dumps(made.to_dict(), allow_nan=False))
@@ -39,6 +40,7 @@ def test_hard_study(name, model):
 
 
 @pytest.mark.parametrize("name", [name for name in HARD if name not in SLOW_IN_MILLIMETRES])
+@pytest.mark.thorough
 def test_hard_study_in_millimetres(name):
     check_in_millimetres(name, draws=150 if name in UNKNOWABLE else None)
 

@@ -14,6 +14,7 @@ def readings_of(files):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 @given(seed=st.integers(0, 2**32))
+@pytest.mark.thorough
 def test_clutter_gives_the_same_study_or_a_question(layout, seed):
     rng = np.random.default_rng(seed)
     readings = mouths(rng)

@@ -16,6 +16,7 @@ from tests.by_hand import ANDRADE
 from tests.helpers import NASTY, read
 
 
+@pytest.mark.thorough
 def test_more_subjects_narrow_both_intervals():
     scenario = Scenario(examiners=(Examiner("A", 0.1), Examiner("S", 0.07)))
     table = planner.sample_size_curves(scenario, [3, 12], 2, ANDRADE).set_index(["measure", "subjects"])[
