@@ -96,9 +96,8 @@ def _faults() -> Iterator[str]:
         for version in versions:
             target = [f"--python-platform={TARGETS[platform]}", f"--python-version={version}"]
             try:
-                resolve(
-                    _all_pins(), *target, "--no-deps", "--offline"
-                )  # the lists of files were just fetched
+                # Offline, since the lists of files have just been fetched.
+                resolve(_all_pins(), *target, "--no-deps", "--offline")
             except Unresolved as error:
                 yield f"{platform}, Python {version}:\n{error}"
 
@@ -121,7 +120,9 @@ def lowest(arguments: list[str]) -> int:
         subprocess.run(
             [*UV, "pip", "install", f"--python={python}", "-r", "-"], input=pins, text=True, check=True
         )
-        return subprocess.run([python, "-m", "pytest", *WORKERS, "--thorough", *arguments], cwd=ROOT).returncode
+        return subprocess.run(
+            [python, "-m", "pytest", *WORKERS, "--thorough", *arguments], cwd=ROOT
+        ).returncode
 
 
 def main() -> int:

@@ -1,8 +1,8 @@
 """Putting off a kernel's optimisation until Python calls something that uses it.
 
 Numba optimises every function and makes machine code of it, then does both again within each caller. For
-kernels that Python never calls, all but the last time is waste.
-This rests on Numba's internals; a version without them compiles in its usual way.
+kernels that Python never calls, all but the last time is waste. This rests on Numba's internals; a
+version without them compiles in its usual way.
 """
 
 from typing import Any
