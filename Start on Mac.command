@@ -6,6 +6,6 @@ for python in python3.13 python3.12 python3.11 python3.14 python3; do
         exec "$python" "$(dirname "$0")/run.py" "$@"
     fi
 done
-echo "Perio Dash needs Python. Install Python 3.13 from https://www.python.org/downloads/macos/"
+echo "Perio Dash needs Python. Install Python 3.13 from https://www.python.org/downloads/release/python-3139/"
 echo "and double-click this file again."
 exit 1

@@ -3,11 +3,11 @@ title Perio Dash
 if not exist "%~dp0run.py" goto packed
 set PYTHON=py
 call py -c "pass" <nul >nul 2>&1
-if not errorlevel 1 goto start
+if %errorlevel%==0 goto start
 set PYTHON=python
 call python -c "pass" <nul >nul 2>&1
-if not errorlevel 1 goto start
-echo Perio Dash needs Python. Install Python 3.13 from https://www.python.org/downloads/windows/
+if %errorlevel%==0 goto start
+echo Perio Dash needs Python. Install Python 3.13 from https://www.python.org/downloads/release/python-3139/
 echo with its "Windows installer (64-bit)", and double-click this file again.
 goto failed
 

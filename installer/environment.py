@@ -29,11 +29,12 @@ REMEDIES = {
     "CERTIFICATE_VERIFY_FAILED": "This network intercepts secure connections. Use another network once,",
     "Retrying": "The libraries could not be downloaded. Connect to the internet,",
     "timed out": "The download was interrupted. Check the connection,",
+    "Connection broken": "The download was interrupted. Check the connection,",
     "No matching distribution": "A library has no ready-made version for this computer, or the network hides "
-    "it. Install Python 3.13 from https://www.python.org/downloads/, delete the .venv folder,",
+    "it. Install Python 3.13, delete the .venv folder,",
     WRITING: "A file could not be written. Close any other Perio Dash window,",
 }
-NETWORK = ("CERTIFICATE_VERIFY_FAILED", "Retrying", "timed out")
+NETWORK = ("CERTIFICATE_VERIFY_FAILED", "Retrying", "timed out", "Connection broken")
 LAST_LINES = 4
 
 
@@ -54,10 +55,14 @@ def _digest(lock: str) -> str:
     return hashlib.sha256((LOCKS / f"{lock}.txt").read_text("utf-8").encode()).hexdigest()
 
 
+def _plain(name: str) -> str:
+    return re.sub(r"[-_.]+", "-", name.lower())
+
+
 def _wheels(lock: str) -> set[str]:
     """The folders that describe those of a lock's packages which every platform has."""
     pins = re.findall(r"^([\w.-]+)==(\S+)$", (LOCKS / f"{lock}.txt").read_text("utf-8"), re.MULTILINE)
-    return {f"{name.replace('-', '_')}-{version}.dist-info" for name, version in pins}
+    return {_plain(f"{name}-{version}.dist-info") for name, version in pins}
 
 
 class Environment:
@@ -129,7 +134,7 @@ class Environment:
             raise NotInstalled(
                 f"{cause}\nThe installation failed. {remedy} and start again.", sign in NETWORK
             )
-        if _wheels(lock).isdisjoint(self._probe()["packages"]):
+        if not _wheels(lock) <= set(map(_plain, self._probe()["packages"])):
             raise NotInstalled(
                 f"pip put the libraries somewhere other than {self.folder}. Take `target` or `prefix` out of "
                 "pip's settings, and start again."
@@ -144,7 +149,9 @@ class Environment:
                 raise
             say(f"{failure}\nThat was only PyMC. Everything works but the second opinion of its engine.")
             if failure.may_pass:
+                self._note(held)
                 return
+            say(f"It is not tried again unless you delete {self.folder}.")
         held[lock] = digest
         self._note(held)
 

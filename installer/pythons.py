@@ -15,10 +15,10 @@ VERSIONS = {
 }
 LEAST_MACOS, LEAST_GLIBC = (12, 0), (2, 28)
 PROCESSORS = {"amd64": "x86_64", "aarch64": "arm64"}
-DOWNLOADS = "https://www.python.org/downloads/"
+DOWNLOADS = "https://www.python.org/downloads/release/python-3139/"  # the main page offers the newest
 HOW = {
-    "windows": 'from %swindows/ with its "Windows installer (64-bit)"' % DOWNLOADS,
-    "macos": 'from %smacos/ with its "macOS 64-bit universal2 installer"' % DOWNLOADS,
+    "windows": 'from %s with its "Windows installer (64-bit)"' % DOWNLOADS,
+    "macos": 'from %s with its "macOS 64-bit universal2 installer"' % DOWNLOADS,
     "linux": "with your package manager",
 }
 SUITS_ALL = "3.13"

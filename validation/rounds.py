@@ -14,7 +14,7 @@ import pandas as pd
 from perio_dash import Examiner, Scenario, rounds, simulate
 from perio_dash.study.study import Study
 from perio_dash.training.rounds.changes import BETTER, WORSE
-from validation.common import conclude, limits, script_parser, show, spread
+from validation.common import conclude, script_parser, show, spread
 from validation.real_mouths import TEAMS
 
 HABITS = ("proportional", "millimetres", "slips", "patients", "habits", "human", "human")
@@ -75,7 +75,7 @@ def one_team(team: int) -> pd.DataFrame:
 
 
 def _tally(said: pd.Series) -> str:
-    return f"{said.sum()} of {len(said)} ({limits(int(said.sum()), len(said))}%)"
+    return f"{said.sum()} of {len(said)}"
 
 
 def main() -> None:

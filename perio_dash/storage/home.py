@@ -76,11 +76,13 @@ def _profile_roams() -> bool:
 
 def _usual_home() -> Path:
     usual = Path(platformdirs.user_data_dir(NAME, False))
-    if not IS_WINDOWS or _profile_roams():
+    if not IS_WINDOWS:
+        return usual
+    home = Path.home() / f".{NAME}"
+    if _profile_roams() and not home.exists():
         return usual
     # What the Store's Python writes under AppData goes into its own package, and is deleted with it.
     # Documents would not do either, since OneDrive uploads that.
-    home = Path.home() / f".{NAME}"
     _gather(usual.parent, home)
     return home
 

@@ -104,3 +104,13 @@ def test_libraries_that_pip_puts_elsewhere_do_not_count(place, tmp_path, monkeyp
     with pytest.raises(NotInstalled, match="out of pip's settings"):
         place.install(BASE)
     assert place.installed() == {}
+
+
+def test_pymc_is_tried_again_after_a_broken_download(place, monkeypatch):
+    place.install(BASE)
+    with monkeypatch.context() as patch:
+        patch.setattr(environment, "PIP", ["-c", "print('Retrying\\nInstalling collected'); exit(1)"])
+        place.install(BASE, PYMC)
+    assert list(place.installed()) == [BASE]
+    place.install(BASE, PYMC)
+    assert version_in(place, "sampler") == "1"
