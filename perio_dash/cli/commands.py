@@ -124,7 +124,7 @@ def report(options: Namespace) -> None:
     from perio_dash.analysis.verdicts import all_cards, is_fitted, unfitted
     from perio_dash.report.document import document_of, require_examiner
     from perio_dash.report.feedback import feedback_zip
-    from perio_dash.report.fonts import font_warning, names_in
+    from perio_dash.report.fonts import names_in
     from perio_dash.report.render import FORMATS, render
 
     form = outputs.form_of(options.output, [*FORMATS, "zip"])
@@ -156,7 +156,6 @@ def report(options: Namespace) -> None:
         document = document_of(project, options.examiner, Reporter())
         content = render(document, form)
         say(*(f"Warning: {block.text}" for block in document.blocks if block.kind == "warning"))
-    if form in ("pdf", "zip") and (warning := font_warning(names_in(project.study))):
-        say(f"Warning: {warning}")
+    outputs.warn_of_fonts(form, names_in(project.study))
     outputs.write(options.output, content, options.command)
     say(f"Wrote {options.output}.")

@@ -32,6 +32,14 @@ def form_of(path: str, forms: Iterable[str]) -> str:
     return form
 
 
+def warn_of_fonts(form: str, names: Iterable[str]) -> None:
+    """Say which of these names a PDF, or a ZIP of them, cannot print."""
+    from perio_dash.report.fonts import font_warning
+
+    if form in ("pdf", "zip") and (warning := font_warning(names)):
+        say(f"Warning: {warning}")
+
+
 def write(path: str, content: bytes, command: str) -> None:
     """Write the file, and say where any file that it replaces can be found."""
     if copy := write_keeping_copy(path, content, command):

@@ -106,7 +106,6 @@ def _day_plan(options: Namespace) -> "DayPlan":
 
 def plan(options: Namespace) -> None:
     """Write a schedule."""
-    from perio_dash.report.fonts import font_warning
     from perio_dash.report.sheets import SHEET_FORMATS, is_blank_plan, plan_file
 
     form = outputs.form_of(options.output, SHEET_FORMATS)
@@ -127,5 +126,4 @@ def plan(options: Namespace) -> None:
         say(f"The examiners write down {listed(measure.noun for measure in made.measures)}.")
     if made.caution:
         say(f"Note: {made.caution}")
-    if form == "pdf" and (warning := font_warning([*made.examiners, *made.subjects])):
-        say(f"Warning: {warning}")
+    outputs.warn_of_fonts(form, [*made.examiners, *made.subjects])

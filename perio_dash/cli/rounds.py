@@ -45,12 +45,11 @@ def _print(team: "Rounds") -> None:
 
 
 def _write(team: "Rounds", path: str, form: str) -> None:
-    from perio_dash.report.fonts import font_warning, names_in
+    from perio_dash.report.fonts import names_in
     from perio_dash.report.render import render
     from perio_dash.report.round_report import rounds_document
 
-    if form == "pdf" and (warning := font_warning(name for day in team.studies for name in names_in(day))):
-        say(f"Warning: {warning}")
+    outputs.warn_of_fonts(form, names_in(*team.studies))
     outputs.write(path, render(rounds_document(team), form), "rounds")
     say(f"Wrote {path}.")
 

@@ -56,8 +56,8 @@ def sample_fit(study: Study, spec: ModelSpec, settings: Settings, progress: Prog
     """Sample a model. Its results are worked out when first wanted."""
     spec.model.check(study, spec)
     began = time.perf_counter()
-    # One BLAS thread: the products are small, and their rounding must not depend on the cores.
     uses_pymc = settings.engine == "pymc" and not study.has_key
+    # One BLAS thread: the products are small, and their rounding must not depend on the cores.
     with pymc_engine() if uses_pymc else nullcontext(), threadpool_limits(1, "blas"):
         draws = spec.model.sample(study, spec, settings, progress)
     seconds = time.perf_counter() - began

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import cache
 
-from perio_dash.study.study import Study
+from perio_dash.study.study import PLACE, Study
 from perio_dash.words import listed
 
 MOST_NAMED = 5
@@ -43,9 +43,10 @@ def font_warning(names: Iterable[str]) -> str:
     )
 
 
-def names_in(study: Study) -> list[str]:
-    """The user's own words that its reports print."""
-    places = (
-        own.sites[column].unique() for own in study.chart.values() for column in ("subject", "tooth", "site")
-    )
-    return [*study.everyone, study.name, *(name for names in places for name in names)]
+def names_in(*studies: Study) -> list[str]:
+    """The user's own words that their reports print."""
+    names = []
+    for study in studies:
+        places = (own.sites[column].unique() for own in study.chart.values() for column in PLACE)
+        names += [*study.everyone, study.name, *(name for place in places for name in place)]
+    return names

@@ -83,7 +83,7 @@ def _report_buttons(team: Rounds) -> None:
                 mime=FORMATS[form],
                 type="primary" if form == "pdf" else "secondary",
             )
-    widgets.warn_of_fonts(name for day in team.studies for name in names_in(day))
+    widgets.warn_of_fonts(names_in(*team.studies))
 
 
 def _results(work: Workspace, team: Rounds, key: Hashable) -> None:
