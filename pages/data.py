@@ -1,7 +1,7 @@
 """Loading or simulating a study."""
 
 from perio_dash.ui import shell, widgets
-from perio_dash.ui.data import loading, study
+from perio_dash.ui.data import loading, simulating, study
 from perio_dash.ui.session import session
 
 shell.begin("Data")
@@ -14,6 +14,6 @@ with tab:
     if view == "study" and work:
         study.open_study(work)
     elif view == "simulate":
-        study.simulator()
+        simulating.simulator()
     else:
         loading.load_files()

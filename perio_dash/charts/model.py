@@ -136,10 +136,10 @@ def engine_gap_chart(table: pd.DataFrame, notable: float) -> Chart:
     """The gap between the engines for each quantity."""
     points = alt.Chart(table).mark_point(filled=True, size=70, color=PAIR_OF_TONES[0], opacity=1)
     points = points.encode(
-        alt.X("gap_in_mcse:Q", title="Compiled less PyMC (Monte Carlo standard errors)"),
-        alt.Y("parameter:N", sort=None, title=None, axis=alt.Axis(labelLimit=220)),
+        alt.X("gap_in_mcse:Q", title="Compiled minus PyMC (Monte Carlo standard errors)"),
+        alt.Y("quantity:N", sort=None, title=None, axis=alt.Axis(labelLimit=300)),
         tooltip=[
-            tip("parameter", "Quantity"),
+            tip("quantity", "Quantity"),
             tip("compiled", "Compiled", ".4f"),
             tip("pymc", "PyMC", ".4f"),
         ],

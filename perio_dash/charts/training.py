@@ -23,7 +23,7 @@ def exact_bars(table: pd.DataFrame, title: str, top: float, colours: Colours) ->
             "truth:Q",
             title=title,
             scale=alt.Scale(domain=[0, 1.15 * top], clamp=True, nice=False),
-            axis=alt.Axis(values=[0, top / 4, top / 2, 3 * top / 4, top], format="~f"),
+            axis=alt.Axis(values=[0, top / 4, top / 2, 3 * top / 4, top], format=".2~f"),
         ),
         y=alt.Y("pair:N", sort=None, title=None, axis=alt.Axis(labelLimit=220, labelOverlap=False)),
     )

@@ -13,6 +13,7 @@ MODELS: dict[int, Model] = {model.number: model for model in (*LOG_NORMAL_MODELS
 """By number, simplest first."""
 
 COMPARED = tuple(number for number, model in MODELS.items() if model.compared_by_default)
+PAPERS = tuple(number for number, model in MODELS.items() if not model.is_ours)
 FOR_CARDS = MILLIMETRE_MODEL.number
 """The model that verdicts come from, unless the user names another."""
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from perio_dash.errors import require
@@ -30,6 +30,19 @@ class PriorControl(NamedTuple):
     help: str
     step: float = 0.5
     limit: int | None = None
+
+    def value_in(self, priors: Any) -> Any:
+        """This number as these priors have it."""
+        value = getattr(priors, self.field)
+        return value if self.limit is None else value[self.limit]
+
+    def changed_in(self, priors: Any, value: float) -> Any:
+        """These priors with this number changed."""
+        if self.limit is None:
+            return replace(priors, **{self.field: value})
+        limits = list(getattr(priors, self.field))
+        limits[self.limit] = value
+        return replace(priors, **{self.field: tuple(limits)})
 
 
 class PriorView(NamedTuple):
@@ -125,6 +138,10 @@ class Model(ABC):
     def prior_views(self, spec: ModelSpec) -> list[PriorView]:
         """The priors that this model uses."""
 
+    def unused_priors(self, spec: ModelSpec) -> set[str]:
+        """The fields of its family's priors that have no bearing on this model."""
+        return set()
+
     def true_quantities(self, study: Study) -> dict[str, float]:
         """The values of the reported quantities behind a simulated study, where it has them."""
         return {}
@@ -137,3 +154,24 @@ class ModelSpec:
     model: Model
     priors: Any
     tooth_effect: bool = False
+
+    @property
+    def used_priors(self) -> dict[str, Any]:
+        """The fields of the priors that this model has."""
+        unused = self.model.unused_priors(self)
+        return {
+            own.name: getattr(self.priors, own.name) for own in fields(self.priors) if own.name not in unused
+        }
+
+    def is_like(self, other: ModelSpec) -> bool:
+        """Whether the two give the same fit."""
+        is_same_model = (self.model, self.tooth_effect) == (other.model, other.tooth_effect)
+        return is_same_model and self.used_priors == other.used_priors
+
+    def priors_in_words(self) -> dict[str, float]:
+        """Each number of the priors that this model has, under the name that people see."""
+        return {
+            f"{view.title}, {control.label[0].lower()}{control.label[1:]}": control.value_in(self.priors)
+            for view in self.model.prior_views(self)
+            for control in view.controls
+        }

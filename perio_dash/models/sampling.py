@@ -6,7 +6,8 @@ from typing import Any
 
 from perio_dash.errors import require
 
-ENGINES = ("compiled", "pymc")
+ENGINE_NAMES = {"compiled": "Compiled", "pymc": "PyMC"}
+ENGINES = tuple(ENGINE_NAMES)
 MOST_DRAWS = 50_000
 MOST_CHAINS = 16
 MOST_SEED = 2**32 - 1

@@ -206,6 +206,8 @@ def comparison_shown(comparison: Comparison) -> Shown:
     ]
     notes = [
         "★ recommended. A higher leave-one-out (LOO) score is better, and a lower DIC₃.",
+        "Behind best is how far a model's LOO score falls short of the highest. Downloads give it as the "
+        "model's score minus the highest: 0 for the best model, and negative for the others.",
         f"DIC₃ has a simulation error of up to {comparison.table['dic3_mcse'].max():.0f}. Per-site DIC₃ "
         "has depth and classes integrated out. High k counts sites whose Pareto k is above 0.7.",
     ]

@@ -1,10 +1,11 @@
 """The sentences that lead a page or a report."""
 
-from dataclasses import asdict
+from dataclasses import replace
 
 import pandas as pd
 
 from perio_dash.agreement.pairs import TRUE_DEPTH, pair_label
+from perio_dash.models.model import ModelSpec
 from perio_dash.posterior.agreement.predictive import data_sets
 from perio_dash.posterior.fit import Fit
 from perio_dash.study.measures import ATTACHMENT, DEPTH
@@ -125,22 +126,21 @@ def methods_paragraph(fit: Fit, marks: PassMarks) -> str:
     return " ".join(sentences)
 
 
-def _prior_words(value: float | tuple[float, float], default: object) -> str:
+def _prior_words(spec: ModelSpec) -> str:
     """A default is rounded. One that the user chose has all their digits, since a rerun needs them."""
-    form = ".4g" if value == default else ".12g"
-    return " to ".join(f"{number:{form}}" for number in (value if isinstance(value, tuple) else [value]))
+    own, defaults = spec.priors_in_words(), replace(spec, priors=spec.model.priors_type()).priors_in_words()
+    words = "; ".join(
+        f"{label} {value:{'.4g' if value == defaults[label] else '.12g'}}" for label, value in own.items()
+    )
+    return f"The defaults. {words}" if own == defaults else words
 
 
 def _fitting(fit: Fit) -> dict[str, str]:
     settings, spec = fit.settings, fit.spec
-    defaults = asdict(spec.model.priors_type())
-    priors = ", ".join(
-        f"{name} = {_prior_words(value, defaults[name])}" for name, value in asdict(spec.priors).items()
-    )
     model = f"{spec.model.label}, with a tooth effect" if spec.tooth_effect else spec.model.label
     rows = {
         "Model": f"{model}. {spec.model.summary}",
-        "Priors": f"The defaults: {priors}" if spec.priors == spec.model.priors_type() else priors,
+        "Priors": _prior_words(spec),
         "Sampling": (
             f"{settings.engine} engine, {settings.chains} chains, draws "
             f"{settings.draws or 'chosen automatically'}"

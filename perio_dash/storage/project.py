@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from perio_dash.models.catalogue import COMPARED, FOR_CARDS, spec_of
+from perio_dash.models.catalogue import COMPARED, FOR_CARDS, MODELS, spec_of
 from perio_dash.models.model import ModelSpec
 from perio_dash.models.sampling import Settings
 from perio_dash.posterior.bias.classes import Merge, slot_classes
@@ -16,6 +16,12 @@ from perio_dash.training.marks import OUR_MARKS, PassMarks
 
 Plan = tuple[ModelSpec, Settings]
 Task = tuple[Study, Plan]
+
+
+def is_made_by(fit: Fit, plan: Plan) -> bool:
+    """Priors that the model does not have make no difference."""
+    spec, settings = plan
+    return fit.settings == settings and fit.spec.is_like(spec)
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,17 @@ class Choices:
         others = [each for each in self.priors if not isinstance(each, type(priors))]
         return replace(self, priors=(*others, priors))
 
+    def would_make(self, fit: Fit) -> bool:
+        """Whether these are the priors and settings of a fit, whichever model is chosen."""
+        return is_made_by(fit, (self.spec(fit.model), self.settings))
+
+    def back_to(self, fit: Fit) -> "Choices":
+        """These choices, changed no more than it takes to have the priors and settings of a fit."""
+        spec = fit.spec
+        tooth_effect = spec.tooth_effect if spec.model.takes_tooth_effect else self.tooth_effect
+        priors = replace(self.priors_of(spec.model.priors_type), **spec.used_priors)
+        return replace(self.with_priors(priors), tooth_effect=tooth_effect, settings=fit.settings)
+
     def plans(self, compare: bool = False) -> list[Plan]:
         """The fits that answer these choices, or that make up their comparison."""
         models = sorted(self.compared) if compare or self.model is None else [self.model]
@@ -65,7 +82,7 @@ class Project:
 
     def _made_by(self, plan: Plan) -> list[Fit]:
         own = [fit for fit in reversed(self.fits) if fit.study.digest == self.study.digest]
-        return [fit for fit in own if (fit.spec, fit.settings) == plan]
+        return [fit for fit in own if is_made_by(fit, plan)]
 
     def about(self, study: Study) -> "Project":
         """This project as it stands for another of its measures or rounds. Only depth has other models."""
@@ -86,6 +103,12 @@ class Project:
         """What this version has yet to fit for the present choices, or for their comparison."""
         return [plan for plan in self.choices.plans(compare) if self.find(*plan) is None]
 
+    def hidden(self) -> list[Fit]:
+        """The fits, latest first, that were made under other priors or settings than the present ones."""
+        parts = {part.digest for part in self.study.parts}
+        own = [fit for fit in reversed(self.fits) if fit.study.digest in parts]
+        return [fit for fit in own if not self.choices.would_make(fit)]
+
     def comparison(self) -> Comparison | None:
         """The comparison under the present choices, once all its models are fitted."""
         return self._comparison
@@ -100,14 +123,19 @@ class Project:
             fits[fit.model] = fit
         return Comparison(fits)
 
+    def fitted_models(self) -> dict[int, Fit]:
+        """Each model's fit under the present choices, where it has one."""
+        found = (self.find_even_if_old(self.choices.spec(number), self.choices.settings) for number in MODELS)
+        return {fit.model: fit for fit in found if fit}
+
     def whole_comparison(self) -> Comparison | None:
-        """That comparison, joined by the cards' model once it is fitted."""
+        """That of whichever models are fitted, once there are two."""
         return self._whole_comparison
 
     @cached_property
     def _whole_comparison(self) -> Comparison | None:
-        comparison, ours = self.comparison(), self.under(FOR_CARDS).current()
-        return Comparison({**comparison.fits, ours.model: ours}) if comparison and ours else comparison
+        fits = self.fitted_models()
+        return Comparison(fits) if len(fits) > 1 else None
 
     def current(self) -> Fit | None:
         """The fit that answers the present choices. A fit made under others is never current."""

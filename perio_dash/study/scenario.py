@@ -1,6 +1,5 @@
 """The settings of the simulator: patients, examiners and their faults."""
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from perio_dash.arrays import Bools, Floats
 from perio_dash.errors import require
+from perio_dash.limits import Limits, require_within
 from perio_dash.study.measures import in_chart_order
 from perio_dash.study.mixes import shares_by_depth
 from perio_dash.study.scale import Scale
@@ -22,6 +22,16 @@ DESIGNS = {
     PAIRS: "Each quadrant goes to one pair",
     EVERYONE: "Everyone probes the same patients",
     CLASS: "A class probes a typodont with an answer key",
+}
+EXAMINER_LIMITS = {
+    "noise": Limits(0, 5),
+    **dict.fromkeys(("bias", "deep_bias", "site_bias"), Limits(-5, 5)),
+    **dict.fromkeys(("noise_mm", "patient_lean", "site_lean", "margin_noise"), Limits(0, MOST_MM)),
+    **dict.fromkeys(("bias_mm", "deep_bias_mm", "site_bias_mm", "margin_bias"), Limits(-MOST_MM, MOST_MM)),
+    **dict.fromkeys(("misses", "false_alarms"), Limits(0, 1)),
+    "slips": Limits(0, 0.5),
+    "deep_from": Limits(0, above=True),
+    "deep_ramp": Limits(0),
 }
 
 
@@ -86,34 +96,13 @@ class Examiner:
 
     def __post_init__(self) -> None:
         require(self.name.strip(), "Give every examiner a name.")
-        who = f"Examiner {self.name}:"
+        for name, limits in EXAMINER_LIMITS.items():
+            message = f"Examiner {self.name}: {name} is {getattr(self, name):g}. {limits}"
+            require_within(name, getattr(self, name), limits, message)
         require(
-            0 <= self.noise <= 5 and max(self.noise, self.noise_mm) >= 0.001,
-            f"{who} set the noise between 0.001 and 5, or to 0 with some noise in millimetres.",
+            max(self.noise, self.noise_mm) >= 0.001,
+            f"Examiner {self.name} needs some noise: at least 0.1% of the depth, or 0.001 mm.",
         )
-        require(
-            all(
-                0 <= sd <= MOST_MM
-                for sd in (self.noise_mm, self.patient_lean, self.site_lean, self.margin_noise)
-            ),
-            f"{who} set the noise and the leans in millimetres from 0 to {MOST_MM}.",
-        )
-        require(
-            all(
-                abs(b) <= MOST_MM
-                for b in (self.bias_mm, self.deep_bias_mm, self.site_bias_mm, self.margin_bias)
-            ),
-            f"{who} set each bias in millimetres between −{MOST_MM} and {MOST_MM}.",
-        )
-        require(0 <= self.slips <= 0.5, f"{who} set the share of slips from 0 to 0.5 (50%).")
-        require(
-            all(0 <= share <= 1 for share in (self.misses, self.false_alarms)),
-            f"{who} set the shares of misses and of false alarms from 0 to 1 (100%).",
-        )
-        biases = (self.bias, self.deep_bias, self.site_bias)
-        require(all(abs(b) <= 5 for b in biases), f"{who} set each bias between −5 and 5.")
-        require(0 < self.deep_from < math.inf, f"{who} deep pockets must start above 0 mm.")
-        require(0 <= self.deep_ramp < math.inf, f"{who} the ramp must be 0 mm or more.")
 
     @property
     def has_deep_fault(self) -> bool:

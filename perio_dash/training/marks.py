@@ -7,6 +7,7 @@ from typing import Any
 
 from perio_dash.agreement.indices import INDICES
 from perio_dash.errors import require
+from perio_dash.limits import Limits, require_within
 from perio_dash.study.measures import (
     COEFFICIENTS,
     DEPTH,
@@ -67,7 +68,8 @@ class PassMarks:
         for index, mark in [*self.standard.items(), *self.own.items()]:
             require(index in known, f"There is no index {index!r}. Use {listed(known, 'or')}.")
             top = 1 if index in COEFFICIENTS else 100
-            require(0 < mark <= top, f"Set the pass mark for {index} above 0 and at most {top}.")
+            message = f"Set the pass mark for {index} above 0 and at most {top}."
+            require_within(index, mark, Limits(0, top, above=True), message)
         for where, mark in self.bias.items():
             require(where in BIASES, f"There is no bias {where!r}. Use overall or deep.")
             require(0 < mark < math.inf, f"Set the pass mark for {where} bias above 0 mm.")

@@ -15,7 +15,7 @@ from perio_dash.study.scale import Scale
 from perio_dash.study.scenario import Examiner, Scenario
 
 SITES_A_QUADRANT = 42
-DAYS = 400
+DAYS, SHOWN_DAYS = 400, 40
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,11 @@ from perio_dash.posterior.fit import Fit
 from perio_dash.simulation.simulator import simulate
 from perio_dash.storage import recent
 from perio_dash.storage.project import Plan, Project, Task
+from perio_dash.ui import earlier_fits
+from perio_dash.ui.fields import bound, go_button
 from perio_dash.ui.help import HELP
 from perio_dash.ui.session import open_project, session
-from perio_dash.ui.widgets import bound, link, md, without_flags
+from perio_dash.ui.widgets import link, md, without_flags
 from perio_dash.ui.workspace import Workspace
 
 ALL = "all"
@@ -59,7 +61,7 @@ def study() -> Workspace:
 def chosen_measure(work: Workspace, modelled: bool = False, whole_chart: str = "") -> Workspace | None:
     """The workspace of the measure that the user chooses, or None for the choice `whole_chart`.
 
-    The choice follows the user from page to page, and a link may name it as `measure`.
+    The choice follows the user from page to page, and the address keeps it. A link may name it as `measure`.
     """
     chart = {name: own for name, own in work.study.chart.items() if own.has_repeats}
     labels = {name: own.measure.label for name, own in chart.items() if own.measure.in_mm or not modelled}
@@ -70,14 +72,16 @@ def chosen_measure(work: Workspace, modelled: bool = False, whole_chart: str = "
     if len(chart) == 1:
         return work
     options = {ALL: whole_chart, **labels} if whole_chart else labels
-    key = f"chosen measure {work.id}"
-    st.session_state[key] = st.query_params.pop("measure", None) or st.session_state.get(key, ALL)
-    chosen = st.session_state[key] if st.session_state[key] in options else next(iter(options))
+    kept, key, address = session().entered, f"measure of {work.id}", st.query_params
+    kept[key] = address.pop("measure", None) or kept.get(key) or address.get("showing", ALL)
+    if kept[key] != address.get("showing", ALL):
+        address["showing"] = kept[key]
+    chosen = kept[key] if kept[key] in options else next(iter(options))
     bound(
         st.segmented_control,
         "Measure",
         chosen,
-        lambda name: st.session_state.update({key: name or chosen}),
+        lambda name: kept.update({key: name or chosen}),
         f"measure among {list(options)}",
         options=list(options),
         format_func=options.__getitem__,
@@ -104,10 +108,13 @@ def papers_models(work: Workspace) -> None:
 
 def change_study(work: Workspace, **changes: Any) -> None:
     """Change the standard or the numbering. Fits of the study as it was stay saved with it."""
-    work = work.whole
+    work, earlier = work.whole, session().left_behind
     changed = Project(replace(work.study, **changes), work.project.choices, marks=work.project.marks)
     open_project(changed.under(FOR_CARDS) if changed.study.beyond_the_paper else changed)
-    if not work.project.fits:
+    if work.project.fits:
+        session().left_behind = work
+    else:
+        session().left_behind = earlier
         Workspace.delete(recent.Recent(work.id))
 
 
@@ -138,12 +145,12 @@ def wait_warning(tasks: list[Task]) -> None:
         st.warning(md(without_flags(warning)))
 
 
-def fit_button(work: Workspace, plans: list[Plan], label: str) -> None:
+def fit_button(work: Workspace, plans: list[Plan], label: str, title: str = "Fitting") -> None:
     """Make these fits of the study."""
-    task_button(work, [(work.study, plan) for plan in plans], label)
+    task_button(work, [(work.study, plan) for plan in plans], label, title)
 
 
-def task_button(work: Workspace, tasks: list[Task], label: str) -> None:
+def task_button(work: Workspace, tasks: list[Task], label: str, title: str = "Fitting") -> None:
     """Make these fits, of any of its measures."""
     if work.study.standard is None:
         ask_for_standard(work)
@@ -151,7 +158,10 @@ def task_button(work: Workspace, tasks: list[Task], label: str) -> None:
         st.caption("Results appear here when the work above is done. You can look at other pages meanwhile.")
     else:
         wait_warning(tasks)
-        st.button(label, type="primary", on_click=work.start, args=(tasks,))
+        if go_button(label):
+            work.start(tasks, title)
+            st.rerun()
+        earlier_fits.in_place_of(work, tasks)
 
 
 def fit_label(model: int | None) -> str:
@@ -162,12 +172,11 @@ def fit_label(model: int | None) -> str:
 def offer_model(work: Workspace, model: Model, label: str) -> None:
     """A button that chooses another model and fits it."""
 
-    def switch() -> None:
+    wait_warning([(work.study, plan) for plan in work.project.under(model.number).unfitted()])
+    if st.button(label, disabled=work.busy):
         work.choose(model=model.number)
         work.start_fits(work.project.unfitted())
-
-    wait_warning([(work.study, plan) for plan in work.project.under(model.number).unfitted()])
-    st.button(label, on_click=switch, disabled=work.busy)
+        st.rerun()
 
 
 def _caption(fit: Fit) -> str:
@@ -180,13 +189,7 @@ def _fit_of(work: Workspace, project: Project, purpose: str) -> Fit | None:
     fit = project.current()
     if fit is None:
         if not work.busy:
-            made_before = any(
-                project.choices.model in (None, each.model)
-                for each in project.fits
-                if each.study.digest == project.study.digest
-            )
-            stale = "The earlier fits were made under other settings, so they are not shown. "
-            st.info(f"{stale if made_before else ''}Analyse the study to see {purpose}.")
+            st.info(f"Analyse the study to see {purpose}.")
         fit_button(work, project.unfitted(), fit_label(project.choices.model))
         return None
     st.caption(md(_caption(fit)))
@@ -200,6 +203,8 @@ def _fit_of(work: Workspace, project: Project, purpose: str) -> Fit | None:
         st.warning(md("\n".join(fit.cautions)))
     if fit.is_old:
         fit_button(work, project.unfitted(), "Fit again")
+    else:
+        earlier_fits.with_merges(work, fit)
     return fit
 
 

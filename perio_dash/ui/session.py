@@ -1,37 +1,70 @@
 """What one browser tab remembers."""
 
 import logging
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 import streamlit as st
 
 from perio_dash.analysis.effort import long_wait
 from perio_dash.analysis.verdicts import unfitted
 from perio_dash.errors import InputError
-from perio_dash.storage.project import Project
-from perio_dash.study.scenario import Scenario
+from perio_dash.storage.project import Choices, Project
 from perio_dash.ui.data.draft import Draft
 from perio_dash.ui.jobs import Job
 from perio_dash.ui.workspace import Workspace
 
 
 @dataclass
-class Session:
-    """`complaint` is shown once, on the next run. `scenarios` holds each editor's last valid value.
+class Field:
+    """A control as it was last drawn. It has `shown` something else than was `stored` after a `refusal`."""
 
-    `unlike_the_fit` is what the planner's settings left out when they were last taken from a fit.
-    `measure` is the one that the page is being drawn for, when the study has several.
+    stored: Any
+    shown: Any
+    apply: Callable[[Any], None]
+    refusal: str = ""
+
+
+@dataclass
+class Session:
+    """It outlives a lost connection, as when a laptop sleeps, but not a reload.
+
+    Attributes
+    ----------
+    left_behind
+        The open study as it was under another standard or numbering, if it has fits.
+    entered
+        What controls hold that belong to no study, by their keys.
+    fields, refused
+        The controls that edit a value, and the names of those that this run has refused so far.
+    downloads, drawing
+        What makes each of the page's files, and the runs of the page that are under way.
+    offered
+        The earlier choices that this run has offered to go back to.
+    unlike_the_fit
+        What the planner's settings left out when they were last taken from a fit.
+    complaint
+        Shown once, on the next run.
+    measure
+        The one that the page is being drawn for, when the study has several.
     """
 
     work: Workspace | None = None
+    left_behind: Workspace | None = None
     draft: Draft = field(default_factory=Draft)
     planning: Job | None = None
-    scenarios: dict[str, Scenario] = field(default_factory=dict)
+    entered: dict[str, Any] = field(default_factory=dict)
+    fields: dict[str, Field] = field(default_factory=dict)
+    refused: list[str] = field(default_factory=list)
+    taking: threading.Lock = field(default_factory=threading.Lock)
+    downloads: dict[str, Callable[[], bytes]] = field(default_factory=dict)
+    drawing: set[int] = field(default_factory=set)
+    offered: list[Choices] = field(default_factory=list)
     unlike_the_fit: list[str] = field(default_factory=list)
     complaint: str = ""
-    navigating: bool = False
     measure: str = ""
 
 
@@ -75,7 +108,9 @@ def follow_address() -> None:
 
 def open_project(project: Project, analyse: bool = False) -> Workspace:
     """Make a project the open one, and perhaps start fitting it, unless that would take minutes."""
-    work = session().work = Workspace.create(project)
+    own = session()
+    own.work, own.left_behind = Workspace.create(project), None
+    work = own.work
     if analyse and project.study.has_repeats and project.study.standard and not long_wait(unfitted(project)):
         work.analyse()
     return work

@@ -2,12 +2,14 @@
 
 import logging
 from pathlib import Path
+from threading import get_ident
 
 import streamlit as st
 
 from perio_dash.analysis.warm_up import start_compiling
 from perio_dash.errors import InputError
 from perio_dash.storage.perio_file import to_bytes
+from perio_dash.ui.fields import remedy, take_entries
 from perio_dash.ui.jobs import Job
 from perio_dash.ui.launch import ROOT, stay_local
 from perio_dash.ui.session import follow_address, session
@@ -28,7 +30,7 @@ PAGES = {
         "comparison": ("Comparison", "balance"),
         "diagnostics": ("Diagnostics", "monitor_heart"),
     },
-    "For a class": {"teaching": ("Teaching", "school")},
+    "For a class": {"lesson": ("Lesson", "co_present"), "teaching": ("Teaching", "school")},
 }
 STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
 FAULT = "Perio Dash could not draw this page; the terminal has the details. Your work is saved."
@@ -71,11 +73,11 @@ def _sidebar() -> None:
             )
 
 
-def run_dashboard() -> None:
-    """Draw the page that the address names."""
+def _draw() -> None:
     stay_local()
     start_compiling()
     st.set_page_config(page_title="Perio Dash", page_icon="🦷", layout="wide", initial_sidebar_state=220)
+    take_entries()
     follow_address()
     work = session().work
     hidden = [] if work and work.study.has_key else ["class"]
@@ -95,25 +97,32 @@ def run_dashboard() -> None:
     page = st.navigation(groups, expanded=True)
     st.html(STYLE)
     _sidebar()
-    with st.container():
+    with st.container(key="status"):
         _status()
-    own = session()
-    own.navigating, own.measure = True, ""
     try:
         page.run()
     except InputError as error:
-        st.error(md(without_flags(error)))
+        st.error(md(remedy(error)))
     except Exception:
         logging.getLogger("perio_dash").exception("Drawing %s failed", page.title)
         st.error(FAULT)
         link("start", "Back to the start")
+
+
+def run_dashboard() -> None:
+    """Draw the page that the address names."""
+    own = session()
+    own.drawing.add(get_ident())
+    own.measure, own.downloads, own.offered = "", {}, []
+    try:
+        _draw()
     finally:
-        own.navigating = False
+        own.drawing.discard(get_ident())
 
 
 def begin(title: str) -> None:
     """Every page's first call. A link to a just-started server runs the page without app.py."""
-    if not session().navigating:
+    if get_ident() not in session().drawing:
         run_dashboard()
         st.stop()
     st.header(title, anchor=False)

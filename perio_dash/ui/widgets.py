@@ -2,6 +2,7 @@
 
 import html
 import re
+import time
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
@@ -10,7 +11,7 @@ import pyarrow as pa
 import streamlit as st
 
 from perio_dash.charts.style import Chart
-from perio_dash.errors import InputError
+from perio_dash.errors import require
 from perio_dash.report.fonts import font_warning
 from perio_dash.report.tables import Shown
 from perio_dash.spreadsheets import to_csv
@@ -18,6 +19,8 @@ from perio_dash.ui.session import session
 
 JOINER = "\u2060"
 ROW_HEIGHT, MOST_ROWS = 32, 16
+CATCHING_UP, PATIENCE = 0.15, 60  # seconds for a redraw to begin, and to end
+LARGE_TYPE = {"labelFontSize": 18, "titleFontSize": 18, "labelLimit": 400, "titleLimit": 700}
 MOST_WRAPPED = 80  # rows; a longer table is a grid, which can be sorted and searched
 
 
@@ -51,10 +54,13 @@ def link(page: str, label: str, **query: str) -> None:
 
 
 def tabs(key: str, labels: Mapping[str, str]) -> tuple[str, Any]:
-    """Tabs of which only the open one is drawn: its name and its container. A link may name it as `view`."""
+    """Tabs of which only the open one is drawn: its name and its container.
+
+    A link may name it as `view`. The address keeps it, for a reload.
+    """
     if (wanted := st.query_params.pop("view", None)) in labels:
         st.session_state[key] = labels[str(wanted)]
-    made = st.tabs(list(labels.values()), key=key, on_change="rerun")
+    made = st.tabs(list(labels.values()), key=key, on_change="rerun", bind="query-params")
     return next(
         ((name, tab) for name, tab in zip(labels, made, strict=True) if tab.open),
         (next(iter(labels)), made[0]),
@@ -66,9 +72,9 @@ def _remembered(key: Hashable | None, make: Callable[[], Any]) -> Any:
     return make() if key is None or work is None else work.memo((session().measure, key), make)
 
 
-def _spec(chart: Chart) -> dict[str, Any]:
+def _spec(chart: Chart, projected: bool) -> dict[str, Any]:
     spec = chart.to_dict(validate=False)
-    spec.pop("config", None)
+    spec["config"] = {"axis": LARGE_TYPE, "legend": LARGE_TYPE} if projected else {}
     spec["datasets"] = {
         name: pa.Table.from_pandas(pd.DataFrame(rows or None), preserve_index=False)
         for name, rows in spec.get("datasets", {}).items()
@@ -76,14 +82,32 @@ def _spec(chart: Chart) -> dict[str, Any]:
     return dict(spec)
 
 
-def chart(make: Callable[[], Chart], key: Hashable | None = None) -> None:
+def chart(make: Callable[[], Chart], key: Hashable | None = None, projected: bool = False) -> None:
     """Draw an Altair chart. With a key it is built once for the open study, since Altair is slow."""
-    st.vega_lite_chart(spec=_remembered(key and ("chart", key), lambda: _spec(make())), width="stretch")
+    spec = _remembered(key and ("chart", key), lambda: _spec(make(), projected))
+    st.vega_lite_chart(spec=spec, width="stretch")
 
 
 def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
-    """A button that makes its file when clicked."""
-    st.download_button(label, make, name, on_click="ignore", icon=":material/download:", **options)
+    """A button that makes its file when clicked, from the page as it then is.
+
+    A click that ends some typing comes just after the redraw that the typing asks for, and so waits for it.
+    """
+    own, key = session(), f"{label} {name}"
+    own.downloads[key] = make
+
+    def make_afresh() -> bytes:
+        time.sleep(CATCHING_UP)
+        limit = time.monotonic() + PATIENCE
+        while own.drawing and time.monotonic() < limit:
+            time.sleep(0.02)
+        require(key in own.downloads, f"{name} was not made, since the page no longer offers it.")
+        return own.downloads[key]()
+
+    if own.refused:
+        del own.downloads[key]
+    options |= {"on_click": "ignore", "icon": ":material/download:", "disabled": bool(own.refused)}
+    st.download_button(label, make_afresh, name, **options)
 
 
 def warn_of_fonts(names: Iterable[str]) -> None:
@@ -124,24 +148,3 @@ def table(make: Callable[[], Shown], name: str, key: Hashable | None = None, con
     download(
         "Download this table", lambda: to_csv(numbers), f"{name}.csv", type="tertiary", key=f"download {name}"
     )
-
-
-def bound(
-    widget: Callable[..., Any],
-    label: str,
-    value: Any,
-    apply: Callable[[Any], None],
-    key: str = "",
-    **options: Any,
-) -> None:
-    """A widget that shows a stored value and changes it. A refused change is explained and undone."""
-    key = key or label
-
-    def changed() -> None:
-        try:
-            apply(st.session_state[key])
-        except InputError as error:
-            session().complaint = str(error)
-
-    st.session_state[key] = value
-    widget(label, key=key, on_change=changed, **options)

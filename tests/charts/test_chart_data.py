@@ -222,7 +222,7 @@ def test_chains_that_never_meet_share_no_ranks():
 
 
 def test_the_engines_gap_lies_between_rules_at_the_notable_size():
-    table = pd.DataFrame({"parameter": ["mu"], "gap_in_mcse": 1.5, "compiled": 1, "pymc": 1})
+    table = pd.DataFrame({"quantity": ["Mean"], "gap_in_mcse": 1.5, "compiled": 1, "pymc": 1})
     assert [layer["x"] for layer in layers(model.engine_gap_chart(table, 4))] == [[1.5], [-4], [0], [4]]
 
 

@@ -70,6 +70,15 @@ class LogNormalModel(Model):
 
         return prior_views(spec)
 
+    def unused_priors(self, spec: ModelSpec) -> set[str]:
+        needs = {
+            ("sigma_tooth",): spec.tooth_effect,
+            ("bias_mean", "bias_sd"): self.has_bias,
+            ("atoms", "alpha"): self.has_classes,
+            ("depth_scale", "depth_df"): self.has_depth_bias,
+        }
+        return {name for names, is_used in needs.items() if not is_used for name in names}
+
     def true_quantities(self, study: Study) -> dict[str, float]:
         from perio_dash.models.lognormal.summaries import true_quantities
 

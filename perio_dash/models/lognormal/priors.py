@@ -4,9 +4,16 @@ import math
 from dataclasses import dataclass
 
 from perio_dash.errors import require
+from perio_dash.limits import BadSetting, Limits, require_within
 
 PAPER_SD = math.sqrt(1000)
 MOST_ATOMS = 20
+A_RANGE = "Give it a lower limit of 0 or more, and a larger upper limit of at most 100."
+LIMITS = {
+    **dict.fromkeys(("mu_sd", "bias_sd", "depth_scale", "depth_df"), Limits(0.001, 1000)),
+    **dict.fromkeys(("mu_mean", "bias_mean"), Limits(-100, 100)),
+    "alpha": Limits(0.1, 1000),
+}
 
 
 @dataclass(frozen=True)
@@ -52,17 +59,12 @@ class Priors:
         for name in ("sigma_b", "sigma_eps", "sigma", "sigma_tooth"):
             low, high = (float(limit) for limit in getattr(self, name))
             object.__setattr__(self, name, (low, high))
-            require(
-                0 <= low < high <= 100,
-                f"The prior for {name} runs from {low:g} to {high:g}. Give it a lower limit of 0 "
-                "or more, and a larger upper limit of at most 100.",
-            )
-        for name in ("mu_sd", "bias_sd", "alpha", "depth_scale", "depth_df"):
+            if not 0 <= low < high <= 100:
+                message = f"The prior for {name} runs from {low:g} to {high:g}. {A_RANGE}"
+                raise BadSetting(message, name, A_RANGE)
+        for name, limits in LIMITS.items():
             object.__setattr__(self, name, float(getattr(self, name)))
-            require(0.001 <= getattr(self, name) <= 1000, f"Set {name} between 0.001 and 1000.")
-        for name in ("mu_mean", "bias_mean"):
-            object.__setattr__(self, name, float(getattr(self, name)))
-            require(abs(getattr(self, name)) <= 100, f"Set {name} between −100 and 100.")
-        require(self.alpha >= 0.1, "Set alpha to 0.1 or more.")
+            message = f"Set {name} between {limits.low:g} and {limits.high:g}.".replace("-", "−")
+            require_within(name, getattr(self, name), limits, message)
         require(self.atoms in range(2, MOST_ATOMS + 1), f"Choose from 2 to {MOST_ATOMS} atoms.")
         object.__setattr__(self, "atoms", int(self.atoms))

@@ -167,7 +167,7 @@ def _tiers(study: Study, tooth_effect: bool) -> tuple[int, Ints, Ints, list[str]
     elif subjects == len(subject):
         note = (
             "With one site a subject, the spread between and within subjects cannot be told "
-            "apart. One level was fitted: sigma_eps is the two together."
+            "apart. One level was fitted: the spread between sites is the two together."
         )
     else:
         return 2, subject, np.arange(subjects), []

@@ -10,7 +10,7 @@ is to that of the rest as `site_lean` is to the whole.
 
 from dataclasses import dataclass, fields
 
-from perio_dash.errors import require
+from perio_dash.limits import Limits, require_within
 
 BIAS_TAIL = 1.4
 MEDIAN_Z = 0.6745  # of |z|
@@ -66,4 +66,5 @@ class MillimetrePriors:
         for name in (field.name for field in fields(self)):
             object.__setattr__(self, name, float(getattr(self, name)))
             low, high = {"power_mean": (-1, 2), "slips": (1e-5, 0.1)}.get(name, (0.001, 5))
-            require(low <= getattr(self, name) <= high, f"Set {name} between {low:g} and {high:g}.")
+            message = f"Set {name} between {low:g} and {high:g}."
+            require_within(name, getattr(self, name), Limits(low, high), message)

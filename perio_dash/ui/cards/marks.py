@@ -12,8 +12,8 @@ from perio_dash.posterior.agreement.long_run import check_mix
 from perio_dash.study.measures import COEFFICIENTS, DEPTH
 from perio_dash.study.mixes import MIXES
 from perio_dash.training.marks import AGAINST, BIASES, PRESETS, against_words, bias_label, marks_sentence
+from perio_dash.ui.fields import bound, forget_refusals, number
 from perio_dash.ui.help import HELP
-from perio_dash.ui.widgets import bound
 from perio_dash.ui.workspace import Workspace
 
 OWN_MARKS = "My own"
@@ -32,12 +32,13 @@ def _row_of_marks(work: Workspace, against: str, title: str, labels: Mapping[str
     st.markdown(f"**{title}**")
     columns = st.columns(3 if measure.in_mm else 4)
     for column, (index, label) in zip(cycle(columns), labels.items(), strict=False):
-        bound(
-            column.number_input,
+        number(
+            column,
             label,
             getattr(work.project.marks.of(measure), against).get(index),
+            None,
             partial(set_mark, index),
-            f"mark {against} {index}",
+            f"mark {measure.name} {against} {index}",
             step=0.1 if against == "bias" else 0.05 if index in COEFFICIENTS else 1.0,
             format="%g",
             placeholder="no mark",
@@ -100,11 +101,10 @@ def _for_another_measure(work: Workspace) -> None:
     st.caption(f"These marks are for {measure.noun}. {marks_sentence(marks.of(measure))}")
     _each_mark(work)
     others = {name: own for name, own in marks.others.items() if name != measure.name}
-    st.button(
-        "Reset these marks",
-        on_click=partial(work.change, marks=replace(marks, others=others)),
-        disabled=others == marks.others,
-    )
+    if st.button("Reset these marks"):
+        forget_refusals()
+        work.change(marks=replace(marks, others=others))
+        st.rerun()
 
 
 def pass_marks(work: Workspace) -> None:

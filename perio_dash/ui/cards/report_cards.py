@@ -46,6 +46,7 @@ def _model_for_cards(work: Workspace) -> int:
         f"Use Model {named} for these cards",
         key=f"cards from {work.id} {named}",
         persist_state="session",
+        bind="query-params",
         help=HELP["cards_model"],
     )
     return named if wanted else FOR_CARDS

@@ -13,6 +13,7 @@ from perio_dash.storage import recent
 from perio_dash.study.study import Study
 from perio_dash.training.rounds.series import in_date_order, rounds_of
 from perio_dash.ui import widgets
+from perio_dash.ui.fields import bound
 from perio_dash.ui.help import HELP
 from perio_dash.ui.session import opening_a_file
 from perio_dash.ui.widgets import md
@@ -89,7 +90,7 @@ def _line(work: Workspace, place: int, day: Study) -> None:
     about, date, action = st.columns([5, 3, 2], vertical_alignment="center")
     about.markdown(f"**{md(day.name)}**  \n:gray[{md(day.describe())}]")
     with date:
-        widgets.bound(
+        bound(
             st.date_input,
             f"Date of round {place + 1}",
             day.date,

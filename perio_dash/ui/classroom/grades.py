@@ -18,7 +18,9 @@ from perio_dash.report.fonts import names_in
 from perio_dash.report.render import FORMATS
 from perio_dash.training.cards import NOT_YET, READY
 from perio_dash.training.grades import INCOMPLETE, NOT_PASSED, PASSED, Grades, all_grades
+from perio_dash.training.marks import OUR_MARKS
 from perio_dash.ui import gates, widgets
+from perio_dash.ui.fields import number
 from perio_dash.ui.help import HELP
 from perio_dash.ui.widgets import MOST_ROWS, ROW_HEIGHT, md
 from perio_dash.ui.workspace import Workspace
@@ -62,11 +64,13 @@ def _controls(work: Workspace, grades: Grades, cards: Cards) -> None:
         work.change(marks=marks.with_only(changed, measure.name))
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        widgets.bound(
-            st.number_input,
+        number(
+            st,
             "Pass mark (%)",
             grades.mark,
+            OUR_MARKS.of(measure).standard.get(grades.index, grades.mark),
             set_mark,
+            f"class mark {measure.name}",
             step=1.0,
             format="%g",
             width=150,

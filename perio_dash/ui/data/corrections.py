@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from perio_dash.errors import InputError
+from perio_dash.limits import Limits
 from perio_dash.spreadsheets import to_csv
 from perio_dash.study.measures import MEASURES
 from perio_dash.study.reading.columns.layouts import Layout
@@ -15,8 +16,9 @@ from perio_dash.study.reading.options import BESIDE_DEPTH, ROLES
 from perio_dash.study.reading.questions import Answer, Doubt, says
 from perio_dash.ui.data.draft import Draft
 from perio_dash.ui.data.preview import ask, file_with_roles
+from perio_dash.ui.fields import bound, number
 from perio_dash.ui.help import HELP
-from perio_dash.ui.widgets import bound, download, md, without_flags
+from perio_dash.ui.widgets import download, md, without_flags
 
 MOST_TABLES = 4
 SHARED_ROLES = (
@@ -81,14 +83,14 @@ def columns_and_roles(draft: Draft) -> None:
     is_stuck = draft.error is not None and not draft.error.problems
     has_answers = isinstance(draft.error, Doubt) and bool(draft.error.question.answers)
     with st.expander("Change what a column holds", expanded=is_stuck and not has_answers):
-        for number, layout in enumerate(shown):
+        for k, layout in enumerate(shown):
             if len(shown) > 1:
                 st.caption(md(layout.table.sheet.name))
-            _change_role(draft, layout, number)
-        bound(
-            st.number_input, "Header row", draft.options.header_row,
+            _change_role(draft, layout, k)
+        number(
+            st, "Header row", draft.options.header_row, None,
             lambda row: draft.read(replace(draft.options, header_row=row, columns=())),
-            min_value=1, step=1, placeholder="found automatically", help=HELP["header_row"], width=220,
+            limits=Limits(1), placeholder="found automatically", help=HELP["header_row"], width=220,
         )  # fmt: skip
     if draft.options != draft.uncorrected():
         with st.container(horizontal=True, vertical_alignment="center"):

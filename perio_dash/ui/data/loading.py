@@ -1,5 +1,6 @@
 """Loading readings in three steps: choose, check, analyse."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -19,10 +20,11 @@ from perio_dash.study.teeth import NUMBERINGS, possible_numberings
 from perio_dash.ui.data import corrections, preview
 from perio_dash.ui.data.choosing import choose_files
 from perio_dash.ui.data.draft import Draft
+from perio_dash.ui.fields import bound, go_button, number
 from perio_dash.ui.gates import first_page
 from perio_dash.ui.help import HELP
 from perio_dash.ui.session import open_project, session
-from perio_dash.ui.widgets import bound, md, without_flags
+from perio_dash.ui.widgets import md, without_flags
 from perio_dash.words import listed
 
 NUMBERING_NAMES = {"fdi": "FDI (11–48)", "universal": "Universal (1–32)"}
@@ -39,25 +41,29 @@ ENCODINGS = {
 }
 
 
-def scale_controls(scale: Scale, apply: Any, key: str) -> None:
-    """The recording protocol. `apply` takes the changed scale."""
+def scale_controls(scale: Callable[[], Scale], apply: Callable[[Scale], None], key: str) -> None:
+    """The recording protocol. `scale` gives it as it now is, and `apply` takes the changed one."""
+
+    def change(name: str, value: Any) -> None:
+        apply(replace(scale(), **{name: value}))
+
     columns = st.columns(4)
     bound(
         columns[0].selectbox,
         "Depths were rounded",
-        scale.rounding,
-        lambda v: apply(replace(scale, rounding=v)),
+        scale().rounding,
+        partial(change, "rounding"),
         f"{key} rounding",
         options=ROUNDINGS,
         help=HELP["rounding"],
     )
     for column, name in zip(columns[1:], ("step", "maximum", "tolerance"), strict=True):
-        change = partial(lambda field, value: apply(replace(scale, **{field: value})), name)
-        bound(
-            column.number_input,
+        number(
+            column,
             f"{name.capitalize()} (mm)",
-            getattr(scale, name),
-            change,
+            getattr(scale(), name),
+            getattr(Scale(), name),
+            partial(change, name),
             f"{key} {name}",
             step=0.5,
             format="%g",
@@ -68,7 +74,9 @@ def scale_controls(scale: Scale, apply: Any, key: str) -> None:
 def _protocol(draft: Draft) -> None:
     options = draft.options
     if draft.study is None or any(each.measure.in_mm for each in draft.study.chart.values()):
-        scale_controls(options.scale, lambda scale: draft.read(replace(draft.options, scale=scale)), "file")
+        scale_controls(
+            lambda: draft.options.scale, lambda scale: draft.read(replace(draft.options, scale=scale)), "file"
+        )
     if draft.study is not None and RECESSION.name in draft.study.measures:
         bound(
             st.columns(4)[0].selectbox,
@@ -181,9 +189,7 @@ def _confirm(draft: Draft, study: Study) -> None:
         )
     elif study.standard is None:
         st.caption("Without a standard examiner you get the observed agreement only.")
-    if st.button(
-        "Analyse this study" if study.has_repeats else "Simulate examiners on these mouths", type="primary"
-    ):
+    if go_button("Analyse this study" if study.has_repeats else "Simulate examiners on these mouths"):
         draft.remember()
         work = open_project(Project(study), analyse=True)
         draft.load([])

@@ -1,7 +1,6 @@
-"""Simulating a study, and looking at the open one."""
+"""The open study."""
 
 import math
-from dataclasses import replace
 
 import streamlit as st
 
@@ -9,71 +8,23 @@ from perio_dash.charts.agreement import reading_histogram
 from perio_dash.charts.style import Chart, examiner_colours
 from perio_dash.report.tables import Shown
 from perio_dash.report.wording import protocol_words
-from perio_dash.simulation.simulator import simulate
-from perio_dash.storage.project import Project
 from perio_dash.study.measures import DEPTH, MEASURES, RECESSION
 from perio_dash.study.reading.vocabulary import is_a_key
-from perio_dash.study.scenario import CLASS, Scenario
+from perio_dash.study.scenario import CLASS
 from perio_dash.study.study import Study
 from perio_dash.study.teeth import possible_numberings
 from perio_dash.study.templates import in_layout
 from perio_dash.ui import widgets
-from perio_dash.ui.data.loading import NUMBERING_NAMES, depth_shares, scale_controls
-from perio_dash.ui.gates import change_study, first_page
+from perio_dash.ui.data.loading import NUMBERING_NAMES, depth_shares
+from perio_dash.ui.fields import bound
+from perio_dash.ui.gates import change_study
 from perio_dash.ui.help import HELP
-from perio_dash.ui.planning.design import simulated_design
-from perio_dash.ui.planning.scenario_editor import scenario_editor, set_scenario
-from perio_dash.ui.session import open_project, session
-from perio_dash.ui.widgets import bound, md, without_flags
+from perio_dash.ui.session import session
+from perio_dash.ui.widgets import md, without_flags
 from perio_dash.ui.workspace import Workspace
 from perio_dash.words import listed
 
 SHOWN_READINGS = 5000
-
-
-def simulator() -> None:
-    """Make a study whose truth is known."""
-    st.markdown(
-        "A simulated study carries its truth, and the results show it beside the estimates. These "
-        "settings start as the paper's."
-    )
-    kept = session().scenarios
-    work = session().work
-    mouths = None
-    if work and work.study.truth is None and DEPTH.name in work.study.chart:
-        wanted = st.checkbox(
-            f"Take the true depths from the mouths of {md(work.study.name)}",
-            not work.study.has_repeats,
-            help=HELP["mouths"],
-        )
-        mouths = work.study if wanted else None
-    simulated_design("simulate")
-    scenario = scenario_editor("simulate")
-
-    def change(**changes: object) -> None:
-        kept["simulate"] = replace(kept["simulate"], **changes)  # type: ignore[arg-type]
-
-    with st.expander("Rounding and seed" if scenario.design == CLASS else "Missing teeth, rounding and seed"):
-        if scenario.design != CLASS:
-            bound(
-                st.slider,
-                "Missing teeth (%)",
-                round(100 * scenario.missing_teeth),
-                lambda v: change(missing_teeth=v / 100),
-                min_value=0,
-                max_value=90,
-                help=HELP["missing_teeth"],
-            )
-        scale_controls(scenario.scale, lambda scale: change(scale=scale), "simulate")
-        seed = st.number_input(
-            "Seed", 0, value=1, key="simulate seed", persist_state="session", help=HELP["seed"]
-        )
-    with st.container(horizontal=True):
-        if st.button("Simulate and analyse", type="primary"):
-            project = Project(simulate(scenario, seed=seed, mouths=mouths))
-            open_project(project, analyse=True)
-            st.switch_page(first_page(project))
-        st.button("Reset to the paper's", on_click=set_scenario, args=("simulate", Scenario()))
 
 
 def _summary(study: Study) -> str:
@@ -134,6 +85,28 @@ def _settings(work: Workspace) -> None:
         )
 
 
+def _way_back() -> None:
+    """Another standard or numbering makes another study, which has none of the fits."""
+    own = session()
+    if (earlier := own.left_behind) is None or earlier.deleted:
+        return
+    numbering = (
+        f" and {NUMBERING_NAMES[earlier.study.numbering]} numbering" if earlier.study.numbering else ""
+    )
+    role = "key" if earlier.study.has_key else "standard"
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            md(
+                f"Your earlier fits were made with {earlier.study.standard} as the {role}{numbering}. They "
+                "are kept with the study as it was, which Start also lists."
+            ),
+            width="stretch",
+        )
+        if st.button("Go back to those settings"):
+            own.work, own.left_behind = earlier, None
+            st.rerun()
+
+
 def _histogram(work: Workspace, study: Study) -> Chart:
     """A class, or the trainees of a large study, make one line."""
     shares, colours = depth_shares(study), work.colours
@@ -167,6 +140,7 @@ def open_study(work: Workspace) -> None:
     if study.notes:
         st.info("\n".join(f"- {md(without_flags(note))}" for note in study.notes))
     _settings(work)
+    _way_back()
     drawn = study.measure.name
     if study.others:
         drawn = st.selectbox(

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from perio_dash.simulation.teams import CHART_EXAMINERS, class_scenario
+from perio_dash.limits import Limits
+from perio_dash.simulation.teams import CHART_EXAMINERS, USUAL_CLASS, class_scenario
 from perio_dash.study.measures import DEPTH, MEASURES
 from perio_dash.study.scenario import CLASS, DESIGNS, MOST_EXAMINERS, PAIRS, PAPER_EXAMINERS, Scenario
+from perio_dash.ui.fields import bound, number
 from perio_dash.ui.help import HELP
-from perio_dash.ui.planning.scenario_editor import set_scenario
-from perio_dash.ui.session import session
-from perio_dash.ui.widgets import bound
+from perio_dash.ui.planning.scenario_editor import editor
 
 TITLE = "Design and measures"
 
@@ -45,29 +45,26 @@ def planned_design() -> tuple[str, list[str]]:
 
 
 def simulated_design(key: str) -> None:
-    """Change the design and the measures of the scenario that is kept under this key."""
-    scenario = session().scenarios.setdefault(key, Scenario())
+    """Change the design and the measures of the scenario that is edited under this key."""
+    own = editor(key)
+    scenario = own.scenario
 
     def choose_students(students: int) -> None:
-        set_scenario(key, replace(class_scenario(students, scenario.measures), scale=scenario.scale))
+        own.replace(replace(class_scenario(students, own.scenario.measures), scale=own.scenario.scale))
 
     def choose_design(design: str) -> None:
         """A class and a team are different people, so each is kept while the other is shown."""
-        kept = session().scenarios
-        chosen = kept[key]
-        if CLASS in (design, chosen.design):
-            waiting = kept.get(f"{key} waiting")
-            kept[f"{key} waiting"] = chosen
-            if waiting is None or (waiting.design == CLASS) != (design == CLASS):
-                waiting = class_scenario() if design == CLASS else Scenario()
-            chosen = waiting
-        set_scenario(key, replace(chosen, design=design, scale=scenario.scale))
-        choose_measures(list(scenario.measures[1:]))
+        chosen = before = own.scenario
+        if (design == CLASS) != (before.design == CLASS):
+            chosen = own.waiting or (class_scenario() if design == CLASS else Scenario())
+            own.waiting = before
+        own.replace(replace(chosen, design=design, scale=before.scale))
+        choose_measures(list(before.measures[1:]))
 
     def choose_measures(measures: list[str]) -> None:
-        chosen = session().scenarios[key]
+        chosen = own.scenario
         team = CHART_EXAMINERS if measures and chosen.examiners == PAPER_EXAMINERS else chosen.examiners
-        set_scenario(key, replace(chosen, measures=tuple(measures), examiners=team))
+        own.replace(replace(chosen, measures=tuple(measures), examiners=team))
 
     is_usual = scenario.design == PAIRS and len(scenario.measures) == 1
     with st.expander(TITLE, not is_usual, key=f"{key} design open"):
@@ -92,14 +89,14 @@ def simulated_design(key: str) -> None:
             help=HELP["simulated_measures"],
         )
     if scenario.design == CLASS:
-        bound(
-            st.number_input,
+        number(
+            st,
             "Students",
             max(len(scenario.examiners) - 1, 1),
+            USUAL_CLASS,
             choose_students,
             f"{key} students",
-            min_value=1,
-            max_value=MOST_EXAMINERS - 1,
+            Limits(1, MOST_EXAMINERS - 1),
             width=240,
             help=HELP["simulated_students"],
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from perio_dash.limits import Limits
 from perio_dash.report.sheets import plan_file
 from perio_dash.report.tables import Shown
 from perio_dash.simulation.teams import USUAL_CLASS
@@ -17,6 +18,7 @@ from perio_dash.study.teeth import NUMBERINGS, tooth_label
 from perio_dash.training.day_plan import DayPlan, plan_class, plan_day
 from perio_dash.ui import widgets
 from perio_dash.ui.data.loading import NUMBERING_NAMES
+from perio_dash.ui.fields import kept_number, kept_text
 from perio_dash.ui.help import HELP
 from perio_dash.ui.planning.design import planned_design
 
@@ -43,7 +45,7 @@ def _numbering(column: Any) -> str:
 
 def _day(design: str, measures: list[str]) -> DayPlan:
     left, right = st.columns([2, 1])
-    text = left.text_input("Examiners", "S, A, B, C", key="team", persist_state="session", help=HELP["team"])
+    text = kept_text(left, "Examiners", "S, A, B, C", "team", help=HELP["team"])
     names = [name.strip() for name in text.split(",") if name.strip()]
     first = names.index(usual_standard(names) or names[0]) if names else None
     standard = right.selectbox(
@@ -55,11 +57,9 @@ def _day(design: str, measures: list[str]) -> DayPlan:
         help=HELP["standard"],
     )
     left, middle, right = st.columns(3)
-    subjects = left.number_input(
-        "Subjects", 1, 300, 9, key="plan subjects", persist_state="session", help=HELP["subjects"]
-    )
+    subjects = kept_number(left, "Subjects", 9, "plan subjects", Limits(1, 300), help=HELP["subjects"])
     numbering = _numbering(middle)
-    seed = right.number_input("Seed", 0, value=1, key="plan seed", persist_state="session", help=HELP["seed"])
+    seed = kept_number(right, "Seed", 1, "plan seed", Limits(0), help=HELP["seed"])
     return plan_day(subjects, names, standard or "", seed, numbering, design, measures)
 
 
@@ -69,14 +69,13 @@ def _class(measures: list[str]) -> DayPlan:
         "Or their names", height=68, key="plan names", persist_state="session", help=HELP["student_names"]
     )
     names = [name for name in text.split("\n" if "\n" in text.strip() else ",") if name.strip()]
-    students = left.number_input(
+    students = kept_number(
+        left,
         "Students",
-        1,
-        MOST_EXAMINERS - 1,
         USUAL_CLASS,
+        "plan students",
+        Limits(1, MOST_EXAMINERS - 1),
         disabled=bool(names),
-        key="plan students",
-        persist_state="session",
         help=HELP["students"],
     )
     left, right = st.columns([1, 2])

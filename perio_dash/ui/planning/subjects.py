@@ -7,6 +7,7 @@ import streamlit as st
 
 from perio_dash.charts.style import examiner_colours
 from perio_dash.charts.training import size_curves
+from perio_dash.limits import Limits
 from perio_dash.models.catalogue import FOR_CARDS, MODELS
 from perio_dash.posterior.fit import Fit
 from perio_dash.report.tables import plain_shown
@@ -17,18 +18,20 @@ from perio_dash.training import planner
 from perio_dash.training.last_fit import scenario_from_fit, unfit_for_planning, unlike_the_fit
 from perio_dash.training.marks import OUR_MARKS, PassMarks
 from perio_dash.ui import widgets
+from perio_dash.ui.fields import forget_refusals, go_button, kept_number
 from perio_dash.ui.help import HELP
 from perio_dash.ui.jobs import Job
-from perio_dash.ui.planning.scenario_editor import scenario_editor, set_scenario
+from perio_dash.ui.planning.scenario_editor import editor, scenario_editor
 from perio_dash.ui.session import session
 from perio_dash.words import count, listed
 
 LIKELY = 80
+CLEAR = "Chance of a clear verdict (%)"
 FAULTS = {
     "depth found": "Deep-pocket fault found (%)",
-    "depth width": "Its interval's width (mm)",
+    "depth width": "Deep-pocket fault: interval's width (mm)",
     "site found": "Site fault found (%)",
-    "site width": "Its width when found (mm)",
+    "site width": "Site fault: interval's width (mm)",
 }
 
 
@@ -68,7 +71,8 @@ def _last_fit(project: Project) -> tuple[Fit | None, str]:
 
 def _use_fit(fit: Fit) -> None:
     scenario = scenario_from_fit(fit)
-    set_scenario("plan", scenario)
+    editor("plan").replace(scenario)
+    forget_refusals()
     session().unlike_the_fit = unlike_the_fit(fit, scenario)
 
 
@@ -76,11 +80,7 @@ def _curves(scenario: Scenario, table: pd.DataFrame) -> None:
     colours = examiner_colours([examiner.name for examiner in scenario.examiners], scenario.standard)
     verdicts, labels = table[table["measure"] == "clear verdict"], DEPTH.index_labels(scenario.scale)
     widgets.lead(_enough(verdicts))
-    widgets.chart(
-        lambda: size_curves(
-            verdicts.assign(style="Model"), "Chance of a clear verdict (%)", colours, ["Model"], True
-        )
-    )
+    widgets.chart(lambda: size_curves(verdicts.assign(style="Model"), CLEAR, colours, ["Model"], True))
     index = st.selectbox(
         "Width of the 95% interval against the standard for",
         list(labels),
@@ -133,7 +133,11 @@ def _curves(scenario: Scenario, table: pd.DataFrame) -> None:
         "measure": ("Measure", ""),
     }
     columns |= {"value": ("Mean", ".2f"), "error": ("Standard error", ".2f"), "days": ("Days", "d")}
-    widgets.table(lambda: plain_shown(table[table["days"] > 0], columns), "planning")
+    names = {"clear verdict": CLEAR, **FAULTS}
+    for source, whose in (("model", "The model's"), ("Cochran", "Cochran's")):
+        names |= {f"{source} {name}": f"{whose} interval's width: {label}" for name, label in labels.items()}
+    worded = table[table["days"] > 0].replace({"measure": names})
+    widgets.table(lambda: plain_shown(worded, columns), "planning")
 
 
 def how_many_subjects() -> None:
@@ -147,8 +151,8 @@ def how_many_subjects() -> None:
             "cards page.",
             width="stretch",
         )
-        if fit is not None and fit.converged:
-            st.button("Use the last fit", on_click=_use_fit, args=(fit,))
+        if fit is not None and fit.converged and st.button("Use the last fit"):
+            _use_fit(fit)
     if remark:
         st.caption(widgets.md(remark))
     if own.unlike_the_fit:
@@ -163,9 +167,7 @@ def how_many_subjects() -> None:
         persist_state="session",
         help=HELP["sizes"],
     )
-    days = right.number_input(
-        "Simulated days at each", 2, 200, 10, key="days", persist_state="session", help=HELP["days"]
-    )
+    days = kept_number(right, "Simulated days at each", 10, "days", Limits(2, 200), help=HELP["days"])
     has_faults = len(planner.designs_for(scenario)) > 1
     oversample = (
         st.checkbox(
@@ -179,13 +181,9 @@ def how_many_subjects() -> None:
     )
     running = own.planning is not None and own.planning.running
     total = len(sizes) * days * (len(planner.designs_for(scenario)) if oversample else 1)
-    st.button(
-        "Simulate the days",
-        type="primary",
-        disabled=running,
-        on_click=_start,
-        args=(scenario, sizes, days, marks, oversample),
-    )
+    if go_button("Simulate the days", disabled=running):
+        _start(scenario, sizes, days, marks, oversample)
+        st.rerun()
     st.caption(f"{total:,} simulated days, each analysed as a real one is; allow a few seconds for each.")
     if own.planning is not None and own.planning.result is not None:
         asked, table = own.planning.result

@@ -12,10 +12,9 @@ from perio_dash.study.scale import ROUNDINGS, Scale
 from perio_dash.training import teaching
 from perio_dash.ui import widgets
 from perio_dash.ui.help import HELP
-from perio_dash.ui.planning.scenario_editor import log_bias
+from perio_dash.ui.planning.team_table import log_bias
 from perio_dash.ui.session import open_project
 
-SHOWN_DAYS = 40
 _clustered_mouths = lru_cache(32)(teaching.clustered_mouths)
 _repeated_intervals = lru_cache(32)(teaching.repeated_intervals)
 
@@ -87,7 +86,7 @@ def mouths_and_intervals() -> None:
         st.columns(2), (cochran, naive), ("Cochran's interval", "ignoring mouths"), strict=True
     ):
         with column:
-            widgets.chart(partial(intervals_chart, own.head(SHOWN_DAYS), truth, title))
+            widgets.chart(partial(intervals_chart, own.head(teaching.SHOWN_DAYS), truth, title))
 
 
 def scenarios() -> None:
@@ -95,10 +94,11 @@ def scenarios() -> None:
     st.markdown(
         "Each is a simulated study. It opens with its analysis, and shows the truth beside the estimates."
     )
-    for name, lesson in teaching.LESSONS.items():
+    wanted = st.query_params.get("scenario")  # by a step of the lesson
+    for name, lesson in sorted(teaching.LESSONS.items(), key=lambda each: each[0] != wanted):
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             st.markdown(f"**{name}**  \n{lesson.look_for}", width="stretch")
-            if st.button("Load", key=f"lesson {name}"):
+            if st.button("Load", key=f"scenario {name}", type="primary" if name == wanted else "secondary"):
                 study = replace(
                     simulate(lesson.scenario),
                     name=f"{name} (simulated)",

@@ -1,7 +1,9 @@
 """What an examiner of a given skill would score."""
 
 import math
+from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 import streamlit as st
@@ -12,8 +14,10 @@ from perio_dash.simulation.exact import true_agreement
 from perio_dash.study.measures import DEPTH
 from perio_dash.study.scenario import Examiner, Scenario
 from perio_dash.ui import widgets
+from perio_dash.ui.fields import bound
 from perio_dash.ui.help import HELP
-from perio_dash.ui.planning.scenario_editor import log_bias
+from perio_dash.ui.planning.team_table import log_bias
+from perio_dash.ui.session import session
 
 PAIRS = {
     ("Examiner", "Standard"): "Examiner with the standard",
@@ -23,32 +27,66 @@ PAIRS = {
 }
 
 
+class Slider(NamedTuple):
+    """`about` is the key of its help."""
+
+    label: str
+    low: float
+    high: float
+    default: float
+    step: float
+    about: str
+
+
+SLIDERS = {
+    "noise": Slider("Examiner's noise (%)", 1, 50, 12, 1, "noise"),
+    "bias": Slider("Bias (%)", -50, 50, 0, 1, "bias"),
+    "deep": Slider("Further bias from 4 mm (%)", -60, 60, 0, 1, "deep_bias"),
+    "site": Slider("Further bias at distolingual lower molars (%)", -80, 80, 0, 1, "site_bias"),
+    "standard": Slider("Standard's noise (%)", 1, 30, 7, 1, "noise"),
+    "depth": Slider("Patients' typical depth (mm)", 1.0, 7.0, 2.7, 0.1, "typical"),
+    "spread": Slider("Spread of depths σ_ε", 0.05, 0.8, 0.3, 0.05, "sigma_eps"),
+}
+
+
+def _in_the_address(name: str, slider: Slider) -> float:
+    with suppress(KeyError, ValueError):
+        value = type(slider.default)(st.query_params[name])
+        if slider.low <= value <= slider.high:
+            return value
+    return slider.default
+
+
+def _settings() -> dict[str, float]:
+    """The address keeps those that were moved, so a link can set them all and a reload loses none."""
+    kept: dict[str, float] = session().entered.setdefault("what if", {})
+    if st.query_params.pop("preset", "") or not kept:
+        kept |= {name: _in_the_address(name, slider) for name, slider in SLIDERS.items()}
+    for name, slider in SLIDERS.items():
+        if kept[name] != _in_the_address(name, slider):
+            st.query_params[name] = f"{kept[name]:g}"
+    return kept
+
+
 def what_if() -> None:
     """Exact agreement under the sliders, without sampling."""
     controls, results = st.columns([2, 3], gap="medium")
-
-    def slider(label: str, low: float, high: float, value: float, step: float, about: str) -> float:
-        return float(
-            controls.slider(
-                label,
-                low,
-                high,
-                value,
-                step,
-                format="%g",
-                key=f"what if {label}",
-                persist_state="session",
-                help=HELP[about],
-            )
+    settings = _settings()
+    for name, slider in SLIDERS.items():
+        bound(
+            controls.slider,
+            slider.label,
+            settings[name],
+            partial(settings.__setitem__, name),
+            f"what if {name}",
+            min_value=slider.low,
+            max_value=slider.high,
+            step=slider.step,
+            format="%g",
+            help=HELP[slider.about],
         )
-
-    noise = slider("Examiner's noise (%)", 1, 50, 12, 1, "noise")
-    bias = slider("Bias (%)", -50, 50, 0, 1, "bias")
-    deep = slider("Further bias from 4 mm (%)", -60, 60, 0, 1, "deep_bias")
-    site = slider("Further bias at distolingual lower molars (%)", -80, 80, 0, 1, "site_bias")
-    standard = Examiner("Standard", slider("Standard's noise (%)", 1, 30, 7, 1, "noise") / 100)
-    depth = slider("Patients' typical depth (mm)", 1.0, 7.0, 2.7, 0.1, "typical")
-    spread = slider("Spread of depths σ_ε", 0.05, 0.8, 0.3, 0.05, "sigma_eps")
+    noise, bias, deep, site, standards_noise, depth, spread = settings.values()
+    standard = Examiner("Standard", standards_noise / 100)
     examiner = Examiner("Examiner", noise / 100, log_bias(bias), log_bias(deep), site_bias=log_bias(site))
     scenario = Scenario(
         examiners=(examiner, standard), standard="Standard", mu=math.log(depth), sigma_eps=spread

@@ -1,12 +1,14 @@
 """Convergence, whether the model fits, and the second opinion."""
 
 from dataclasses import replace
+from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from perio_dash.analysis.robustness import NOTABLE_Z, engine_gaps
 from perio_dash.charts.model import check_chart, engine_gap_chart, rank_chart, trace_chart
-from perio_dash.models.sampling import ENGINES
+from perio_dash.models.sampling import ENGINE_NAMES, ENGINES
 from perio_dash.numerics.statistics import LEAST_ESS, MOST_RHAT
 from perio_dash.posterior.diagnostics.checks import CHECKS
 from perio_dash.posterior.fit import Fit
@@ -15,7 +17,11 @@ from perio_dash.ui import gates, widgets
 from perio_dash.ui.help import HELP
 from perio_dash.ui.widgets import md
 from perio_dash.ui.workspace import Workspace
-from perio_dash.words import beside, listed
+from perio_dash.words import beside
+
+
+def _meaning(fit: Fit, quantity: str) -> str:
+    return fit.spec.model.meaning(quantity, fit.study.measure.noun)
 
 
 def convergence(fit: Fit) -> None:
@@ -32,13 +38,13 @@ def convergence(fit: Fit) -> None:
         "Quantity",
         names,
         int(table["ess"].argmin()),
-        format_func=lambda quantity: fit.spec.model.meaning(quantity, fit.study.measure.noun),
+        format_func=partial(_meaning, fit),
         width=420,
         help=HELP["parameter"],
     )
     left, right = st.columns(2)
     with left:
-        widgets.chart(lambda: trace_chart(fit.draws[name], name), ("trace", fit.key, name))
+        widgets.chart(lambda: trace_chart(fit.draws[name], _meaning(fit, name)), ("trace", fit.key, name))
     with right:
         widgets.chart(lambda: rank_chart(fit.draws[name]), ("rank", fit.key, name))
     st.caption(
@@ -60,11 +66,12 @@ def model_fit(fit: Fit) -> None:
         st.info("Beside an answer key each student's errors are counted as they are, so nothing can misfit.")
         return
     checks = fit.checks
-    widgets.lead(
-        "\n".join(["The model misses something.", *fit.misfits])
-        if fit.misfits
-        else "The readings look like what the model would produce."
-    )
+    if not fit.converged:
+        widgets.lead("We cannot tell whether the model fits until its chains have converged.")
+    elif fit.misfits:
+        widgets.lead("\n".join(["The model misses something.", *fit.misfits]))
+    else:
+        widgets.lead("The readings look like what the model would produce.")
     worst = checks.iloc[int((checks["z"].abs() * checks["misfit"]).argmax())]
     left, right = st.columns(2)
     kinds = [kind for kind in CHECKS if kind in set(checks["check"])]
@@ -92,6 +99,17 @@ def model_fit(fit: Fit) -> None:
     widgets.table(lambda: plain_shown(table, columns), "model check", (fit.key, check, who), fit.converged)
 
 
+def _second_opinion(gaps: pd.DataFrame, converged: bool) -> str:
+    if not converged:
+        return "We cannot tell whether the engines agree until both fits have converged."
+    if len(apart := gaps[~(gaps["gap_in_mcse"].abs() <= NOTABLE_Z)]):
+        return f"The engines differ by more than Monte Carlo error explains: {'; '.join(apart['quantity'])}."
+    return (
+        f"The engines agree: no mean differs by more than {gaps['gap_in_mcse'].abs().max():.1f} Monte Carlo "
+        "standard errors."
+    )
+
+
 def cross_check(work: Workspace, fit: Fit) -> None:
     """The same model by both engines."""
     if fit.study.has_key:
@@ -102,39 +120,24 @@ def cross_check(work: Workspace, fit: Fit) -> None:
     if compiled is None or pymc is None:
         st.markdown("The two engines share no likelihood code, so their agreement is a real second opinion.")
         missing = [plan for plan in plans if work.project.find_even_if_old(*plan) is None]
-        gates.wait_warning([(work.study, plan) for plan in missing])
-        st.button(
-            "Cross-check",
-            type="primary",
-            disabled=work.busy,
-            on_click=work.start_fits,
-            args=(missing, "Cross-check"),
-        )
+        gates.fit_button(work, missing, "Cross-check", "Cross-check")
         return
     gaps = engine_gaps(compiled.parameters, pymc.parameters)
-    apart = gaps[gaps["gap_in_mcse"].abs() > NOTABLE_Z]["parameter"]
-    widgets.lead(
-        f"The engines differ by more than Monte Carlo error explains on {listed(apart)}."
-        if len(apart)
-        else (
-            f"The engines agree: no mean differs by more than {gaps['gap_in_mcse'].abs().max():.1f} Monte "
-            "Carlo standard errors."
-        )
-    )
+    gaps["quantity"] = [_meaning(fit, name) for name in gaps["parameter"]]
+    converged, key = compiled.converged and pymc.converged, (compiled.key, pymc.key)
+    widgets.lead(_second_opinion(gaps, converged))
     for other in (compiled, pymc):
+        whose = f"The {ENGINE_NAMES[other.settings.engine]} engine's fit"
         if other.is_old:
-            st.warning(
-                f"The {other.settings.engine} fit is an old one, made by Perio Dash {md(other.version)}."
-            )
+            st.warning(f"{whose} is an old one, made by Perio Dash {md(other.version)}.")
         if not other.converged:
-            st.error(md(f"The {other.settings.engine} fit has not converged. " + " ".join(other.failures)))
-    widgets.chart(lambda: engine_gap_chart(gaps, NOTABLE_Z), ("engines", fit.key))
+            st.error(md(f"{whose} has not converged. " + " ".join(other.failures)))
+    widgets.chart(lambda: engine_gap_chart(gaps, NOTABLE_Z), ("engines", key))
     columns = {
-        "parameter": ("Quantity", ""),
+        "quantity": ("Quantity", ""),
         "compiled": ("Compiled mean", ".4f"),
         "pymc": ("PyMC mean", ".4f"),
+        "gap_in_mcse": ("Gap in MCSE", "+.1f"),
+        "gap_in_sd": ("Gap in posterior sd", "+.2f"),
     }
-    columns |= {"gap_in_mcse": ("Gap in MCSE", "+.1f"), "gap_in_sd": ("Gap in posterior sd", "+.2f")}
-    widgets.table(
-        lambda: plain_shown(gaps, columns), "cross-check", fit.key, compiled.converged and pymc.converged
-    )
+    widgets.table(lambda: plain_shown(gaps, columns), "cross-check", key, converged)

@@ -9,10 +9,11 @@ import streamlit as st
 from perio_dash.charts.model import prior_chart
 from perio_dash.models.catalogue import FOR_CARDS, MODELS, papers_main_model
 from perio_dash.models.model import PriorControl, PriorView
-from perio_dash.models.sampling import ENGINES, MOST_CHAINS, MOST_DRAWS, MOST_SEED
-from perio_dash.ui import gates, widgets
+from perio_dash.models.sampling import ENGINES, Settings
+from perio_dash.posterior.fit import Fit
+from perio_dash.ui import earlier_fits, gates, widgets
+from perio_dash.ui.fields import bound, forget_refusals, number
 from perio_dash.ui.help import HELP
-from perio_dash.ui.widgets import bound
 from perio_dash.ui.workspace import Workspace
 
 RECOMMENDED = -1
@@ -51,7 +52,12 @@ def fit_or_results(work: Workspace) -> None:
     """The button, or the way to the results."""
     if (fit := work.project.current()) is None:
         gates.fit_button(work, work.project.unfitted(), gates.fit_label(work.project.choices.model))
-        return
+    else:
+        _state_of(work, fit)
+    earlier_fits.without_successor(work)
+
+
+def _state_of(work: Workspace, fit: Fit) -> None:
     if fit.is_old:
         st.warning(f"Model {fit.model} has an old fit, made by Perio Dash {widgets.md(fit.version)}.")
         gates.fit_button(work, work.project.unfitted(), "Fit again")
@@ -65,30 +71,25 @@ def fit_or_results(work: Workspace) -> None:
     widgets.link("agreement", "See the results")
 
 
-def _set_prior(work: Workspace, kind: type[Any], control: PriorControl, value: Any) -> None:
-    priors = work.project.choices.priors_of(kind)
-    if control.limit is not None:
-        limits = list(getattr(priors, control.field))
-        limits[control.limit] = value
-        value = tuple(limits)
-    work.change(choices=work.project.choices.with_priors(replace(priors, **{control.field: value})))
+def _set_prior(work: Workspace, kind: type[Any], control: PriorControl, value: float) -> None:
+    choices = work.project.choices
+    work.change(choices=choices.with_priors(control.changed_in(choices.priors_of(kind), value)))
 
 
 def _one_prior(work: Workspace, priors: Any, view: PriorView) -> None:
     st.markdown(f"**{widgets.md(view.title)}**")
     for column, control in zip(st.columns(len(view.controls)), view.controls, strict=True):
-        value = getattr(priors, control.field)
-        if control.limit is not None:
-            value = value[control.limit]
-        bound(
-            column.number_input,
+        value = control.value_in(priors)
+        number(
+            column,
             control.label,
             value,
+            control.value_in(type(priors)()),
             partial(_set_prior, work, type(priors), control),
             f"prior {control.field} {control.limit}",
             help=control.help,
             step=control.step,
-            format="%d" if isinstance(value, int) else "%.4g",
+            format="%d" if isinstance(value, int) else "%.6g",
         )
     widgets.chart(lambda: prior_chart(view), ("prior", view.title, priors))
 
@@ -103,9 +104,10 @@ def edit_priors(work: Workspace) -> None:
             else "These are the default priors: the paper's for Models 0–3, and ours for the rest.",
             width="stretch",
         )
-        st.button(
-            "Reset to the defaults", on_click=partial(work.choose, priors=()), disabled=not choices.priors
-        )
+        if st.button("Reset to the defaults"):
+            forget_refusals()
+            work.choose(priors=())
+            st.rerun()
     if choices.model == FOR_CARDS:
         papers = papers_main_model()
         st.button(
@@ -142,33 +144,15 @@ def edit_sampling(work: Workspace) -> None:
         horizontal=True,
         help=HELP["engine"],
     )
-    chains, draws, seed = st.columns(3)
-    bound(
-        chains.number_input,
-        "Chains",
-        settings.chains,
-        partial(change, "chains"),
-        min_value=2,
-        max_value=MOST_CHAINS,
-        help=HELP["chains"],
-    )
-    bound(
-        draws.number_input,
-        "Draws a chain",
-        settings.draws,
-        partial(change, "draws"),
-        min_value=20,
-        max_value=MOST_DRAWS,
-        step=500,
-        placeholder="until converged",
-        help=HELP["draws"],
-    )
-    bound(
-        seed.number_input,
-        "Seed",
-        settings.seed,
-        partial(change, "seed"),
-        min_value=0,
-        max_value=MOST_SEED,
-        help=HELP["seed"],
-    )
+    steps = {"chains": 1, "draws": 500, "seed": 1}
+    for column, (name, step) in zip(st.columns(3), steps.items(), strict=True):
+        number(
+            column,
+            earlier_fits.SAMPLING[name],
+            getattr(settings, name),
+            getattr(Settings(), name),
+            partial(change, name),
+            step=step,
+            placeholder="until converged" if name == "draws" else None,
+            help=HELP[name],
+        )

@@ -1,0 +1,7 @@
+"""A guided lesson."""
+
+from perio_dash.ui import shell
+from perio_dash.ui.lesson import steps
+
+shell.begin("Lesson")
+steps.lesson()
