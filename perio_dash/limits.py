@@ -17,7 +17,7 @@ def _inwards(limit: float, rounded: Callable[[float], int]) -> float:
 
 
 def _words(limit: float) -> str:
-    return f"{limit:,.10g}".replace("-", "−")
+    return f"{limit:,.9f}".rstrip("0").rstrip(".").replace("-", "−")
 
 
 class Limits(NamedTuple):

@@ -98,8 +98,11 @@ class Tab:
         self.main.get_by_test_id("stRadio").get_by_text(option).first.click()
         self.settle()
 
+    def field(self, label):
+        return self.main.locator(f'input[aria-label="{label}"]').first
+
     def type(self, label, text):
-        field = self.main.locator(f'input[aria-label="{label}"]').first
+        field = self.field(label)
         field.fill(text)
         field.press("Enter")
         self.settle()

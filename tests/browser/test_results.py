@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from perio_dash import read_study
 from perio_dash.ui.shell import PAGES
 from tests.browser.driving import Server
+from tests.browser.reading import check_page
 from tests.helpers import REFERENCE
 
 pytestmark = pytest.mark.browser
@@ -42,8 +43,10 @@ def test_upload_fit_and_read_every_result(tab, fitted):
     expect(tab.page.get_by_test_id("stSidebarNav")).not_to_contain_text("Class")  # there is no key
     for title in [title for pages in PAGES.values() for title, _ in pages.values() if title != "Class"]:
         tab.go(title)
+        check_page(tab)
         for name in tab.page.get_by_role("tab").all_inner_texts()[1:]:
             tab.view(name)
+            check_page(tab)
 
 
 @pytest.mark.thorough
@@ -85,14 +88,14 @@ def test_changed_priors_hide_the_old_result_and_a_fit_can_be_cancelled(tab):
     tab.go("Model")
     tab.view("Priors")
     tab.type("Median odds", "0")
-    tab.sees("Set slips between")
+    tab.sees("Median odds cannot be 0. Use 0.00001 to 0.1.")
     tab.type("Median odds", "0.01")
     tab.click("See the paper's priors")
     tab.type("Concentration α", "3")
     tab.view("Sampling")
     tab.type("Draws a chain", "50000")
     tab.go("Report cards")
-    tab.sees("made under other settings")
+    tab.sees("kept but hidden")
     tab.click("Analyse")
     tab.go("Teaching")
     tab.click("Cancel")
@@ -119,7 +122,7 @@ def test_work_survives_a_restart_and_can_be_deleted(home, open_tab):
         tab.upload("old.perio", (REFERENCE / "version1.perio").read_bytes())
         tab.sees("Model 4")
         tab.settle()
-        address = re.search(r"\?study=\w+", tab.page.url)[0]
+        address = "?" + re.search(r"study=\w+", tab.page.url)[0]
         assert tab.download("Save as a file").startswith(b"PK")
         tab.page.close()
     with server:
