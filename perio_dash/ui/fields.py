@@ -39,10 +39,12 @@ def take_entries() -> None:
                 field.shown = entered
 
 
-def refuse(what: str, sentence: str) -> None:
-    """Say here why something that was entered is not used, and hold back the buttons that would use it."""
-    st.error(md(sentence))
-    session().refused.append(what)
+def refuse(place: Any, what: str, fault: str, advice: str = "") -> None:
+    """Say why an entry is not used, at the top of the screen and in its place, and hold back the buttons."""
+    own = session()
+    own.status.error(md(f"{fault} {advice}".strip()))
+    place.caption(f":red[{md(advice or fault)}]")
+    own.refused.append(what)
 
 
 def forget_refusals() -> None:
@@ -76,7 +78,7 @@ def bound(
     refusal = _refusal(key, value)
     _draw(widget, label, key, Field(value, value, apply), options)
     if refusal:
-        st.error(md(f"That choice was undone. {refusal}"))
+        session().status.error(md(f"That choice was undone. {refusal}"))
 
 
 def number(
@@ -107,7 +109,7 @@ def number(
     _draw(place.number_input, label, key, Field(value, shown, take, refusal), options)
     if refusal:
         what = "cannot be left empty" if shown is None else f"cannot be {shown:.10g}".replace("-", "−")
-        refuse(label, f"{label} {what}. {refusal}")
+        refuse(place, label, f"{label} {what}.", refusal)
 
 
 def kept_number(place: Any, label: str, default: int, key: str, limits: Limits, **options: Any) -> int:

@@ -29,6 +29,14 @@ class Field:
 
 
 @dataclass
+class Download:
+    """What makes a file as the page was last drawn, and the `clicks` on its button that a redraw has seen."""
+
+    make: Callable[[], bytes] | None = None
+    clicks: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(0))
+
+
+@dataclass
 class Session:
     """It outlives a lost connection, as when a laptop sleeps, but not a reload.
 
@@ -40,8 +48,8 @@ class Session:
         What controls hold that belong to no study, by their keys.
     fields, refused
         The controls that edit a value, and the names of those that this run has refused so far.
-    downloads, drawing
-        What makes each of the page's files, and the runs of the page that are under way.
+    drawing, status
+        The runs of the page that are under way, and the strip that stays in view at its top.
     offered
         The earlier choices that this run has offered to go back to.
     unlike_the_fit
@@ -60,8 +68,9 @@ class Session:
     fields: dict[str, Field] = field(default_factory=dict)
     refused: list[str] = field(default_factory=list)
     taking: threading.Lock = field(default_factory=threading.Lock)
-    downloads: dict[str, Callable[[], bytes]] = field(default_factory=dict)
+    downloads: dict[str, Download] = field(default_factory=dict)
     drawing: set[int] = field(default_factory=set)
+    status: Any = None
     offered: list[Choices] = field(default_factory=list)
     unlike_the_fit: list[str] = field(default_factory=list)
     complaint: str = ""

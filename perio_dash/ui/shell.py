@@ -45,6 +45,11 @@ def _progress(job: Job) -> None:
         st.button("Cancel", key=f"cancel {id(job)}", on_click=job.cancel)
 
 
+@st.fragment(run_every="1d")
+def _rejoin() -> None:
+    """A browser redraws after a lost connection only if its page has a timed fragment, such as this."""
+
+
 def _status() -> None:
     own = session()
     if own.complaint:
@@ -97,8 +102,11 @@ def _draw() -> None:
     page = st.navigation(groups, expanded=True)
     st.html(STYLE)
     _sidebar()
-    with st.container(key="status"):
+    session().status = st.container(key="status")
+    with session().status:
         _status()
+    with st.sidebar:
+        _rejoin()
     try:
         page.run()
     except InputError as error:
@@ -113,7 +121,7 @@ def run_dashboard() -> None:
     """Draw the page that the address names."""
     own = session()
     own.drawing.add(get_ident())
-    own.measure, own.downloads, own.offered = "", {}, []
+    own.measure, own.offered = "", []
     try:
         _draw()
     finally:

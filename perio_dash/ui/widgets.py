@@ -2,7 +2,6 @@
 
 import html
 import re
-import time
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
@@ -11,15 +10,15 @@ import pyarrow as pa
 import streamlit as st
 
 from perio_dash.charts.style import Chart
-from perio_dash.errors import require
+from perio_dash.errors import InputError
 from perio_dash.report.fonts import font_warning
 from perio_dash.report.tables import Shown
 from perio_dash.spreadsheets import to_csv
-from perio_dash.ui.session import session
+from perio_dash.ui.session import Download, session
 
 JOINER = "\u2060"
 ROW_HEIGHT, MOST_ROWS = 32, 16
-CATCHING_UP, PATIENCE = 0.15, 60  # seconds for a redraw to begin, and to end
+PATIENCE = 20  # seconds for a redraw
 LARGE_TYPE = {"labelFontSize": 18, "titleFontSize": 18, "labelLimit": 400, "titleLimit": 700}
 MOST_WRAPPED = 80  # rows; a longer table is a grid, which can be sorted and searched
 
@@ -56,15 +55,17 @@ def link(page: str, label: str, **query: str) -> None:
 def tabs(key: str, labels: Mapping[str, str]) -> tuple[str, Any]:
     """Tabs of which only the open one is drawn: its name and its container.
 
-    A link may name it as `view`. The address keeps it, for a reload.
+    A link may name it as `view`. The address keeps it as `tab`, for a reload.
     """
-    if (wanted := st.query_params.pop("view", None)) in labels:
+    address, first = st.query_params, next(iter(labels))
+    wanted = address.pop("view", None) or (None if key in st.session_state else address.get("tab"))
+    if wanted in labels:
         st.session_state[key] = labels[str(wanted)]
-    made = st.tabs(list(labels.values()), key=key, on_change="rerun", bind="query-params")
-    return next(
-        ((name, tab) for name, tab in zip(labels, made, strict=True) if tab.open),
-        (next(iter(labels)), made[0]),
-    )
+    made = dict(zip(labels, st.tabs(list(labels.values()), key=key, on_change="rerun"), strict=True))
+    name = next((name for name, tab in made.items() if tab.open), first)
+    if name != address.get("tab", first):
+        address["tab"] = name
+    return name, made[name]
 
 
 def _remembered(key: Hashable | None, make: Callable[[], Any]) -> Any:
@@ -91,23 +92,21 @@ def chart(make: Callable[[], Chart], key: Hashable | None = None, projected: boo
 def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
     """A button that makes its file when clicked, from the page as it then is.
 
-    A click that ends some typing comes just after the redraw that the typing asks for, and so waits for it.
+    The click may have ended some typing, so the file waits for the redraw that brings both.
     """
-    own, key = session(), f"{label} {name}"
-    own.downloads[key] = make
+    own, key = session(), options.pop("key", f"download {label} {name}")
+    offer = own.downloads.setdefault(key, Download())
+    offer.make = None if own.refused else make
 
     def make_afresh() -> bytes:
-        time.sleep(CATCHING_UP)
-        limit = time.monotonic() + PATIENCE
-        while own.drawing and time.monotonic() < limit:
-            time.sleep(0.02)
-        require(key in own.downloads, f"{name} was not made, since the page no longer offers it.")
-        return own.downloads[key]()
+        offer.clicks.acquire(timeout=PATIENCE)
+        if offer.make is None:
+            raise InputError(f"{name} was not made, since a value on the page must be corrected.")
+        return offer.make()
 
-    if own.refused:
-        del own.downloads[key]
-    options |= {"on_click": "ignore", "icon": ":material/download:", "disabled": bool(own.refused)}
-    st.download_button(label, make_afresh, name, **options)
+    options |= {"key": key, "icon": ":material/download:", "disabled": bool(own.refused)}
+    if st.download_button(label, make_afresh, name, **options):
+        offer.clicks.release()
 
 
 def warn_of_fonts(names: Iterable[str]) -> None:

@@ -20,7 +20,7 @@ pytestmark = pytest.mark.browser
 
 
 def saved(tab):
-    return from_bytes(tab.download("Save as a file"))
+    return from_bytes(tab.download("Save as a file"), "study.perio")
 
 
 @pytest.fixture
@@ -175,7 +175,7 @@ def test_a_tab_that_lost_its_connection_comes_back_to_its_study_and_settings(hom
         tab.type("Seed", "7")
     expect(tab.field("Seed")).to_be_disabled()
     with server:
-        expect(tab.field("Seed")).to_be_enabled()
+        expect(tab.page.locator("[data-test-script-state=running]")).to_be_attached()
         tab.settle()
         tab.type("Chains", "3")
         tab.sees("Chains: was 4, is now 3. Seed: was 1, is now 7.")

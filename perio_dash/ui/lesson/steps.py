@@ -56,7 +56,7 @@ def _go_to(number: int) -> None:
 def _present_step() -> int:
     """The address keeps it for a reload, and the session for a visit to another page."""
     numbers = {str(number): number for number in STEPS}
-    number: int = numbers.get(st.query_params.get("step", ""), session().entered.get(KEPT, 1))
+    number: int = session().entered.get(KEPT) or numbers.get(st.query_params.get("step", ""), 1)
     _go_to(number)
     return number
 
@@ -119,4 +119,4 @@ def lesson() -> None:
 def way_back() -> None:
     """On the pages that the lesson links to."""
     if number := session().entered.get(KEPT):
-        widgets.link("lesson", f"Back to step {number} of the lesson", step=str(number))
+        widgets.link("lesson", f"Back to step {number} of the lesson")

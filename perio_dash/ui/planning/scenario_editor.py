@@ -125,7 +125,7 @@ def _team_controls(key: str, own: Editor) -> None:
         names, standard = [examiner.name for examiner in team], own.scenario.standard
         own.change(examiners=team, standard=standard if standard in names else next(reversed(names), ""))
     except InputError as error:
-        refuse("the examiners' table", str(error))
+        refuse(st, "the examiners' table", str(error))
     if is_emptied:
         own.start_table(table)
         st.rerun()
