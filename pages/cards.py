@@ -13,6 +13,6 @@ with tab:
     if view == "marks":
         marks.pass_marks(work)
     elif view == "rounds":
-        rounds.team_over_time(work)
+        rounds.team_over_time(work, is_whole_chart=chosen is None, cards_model=project.choices.model)
     else:
         report_cards.report_cards(work, project)

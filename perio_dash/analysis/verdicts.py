@@ -23,16 +23,17 @@ from perio_dash.training.score_cards import score_cards
 from perio_dash.training.whole_cards import whole_cards
 
 
-def _obstacle(study: Study) -> str:
-    """Why one of the chart's further measures can have no cards, if it cannot."""
-    if study.standard is None:
-        return "the standard did not record it"
-    return "" if study.has_repeats else "no site was read twice"
+def no_verdict_sentence(study: Study) -> str:
+    """Why one of the chart's measures can have no cards; empty if it can."""
+    if study.standard is not None and study.has_repeats:
+        return ""
+    why = "the standard did not record it" if study.standard is None else "no site was read twice"
+    return f"{study.measure.label} gets no verdict: {why}."
 
 
 def judged_measures(project: Project) -> list[Project]:
     """The project as it stands for each measure that gets cards."""
-    others = [other for other in project.study.others if not _obstacle(other)]
+    others = [other for other in project.study.others if not no_verdict_sentence(other)]
     return [project.about(study) for study in (project.study, *others)]
 
 
@@ -122,11 +123,7 @@ class ReportCards:
         One examiner's name no other trainee, and leave misfit and doubts about the model to their card.
         """
         study = self.project.study
-        found = [
-            f"{other.measure.label} gets no verdict: {why}."
-            for other in study.others
-            if (why := _obstacle(other))
-        ]
+        found = [text for other in study.others if (text := no_verdict_sentence(other))]
         for own in judged_measures(self.project):
             if fit := own.current():
                 texts = fit.warnings

@@ -1,4 +1,4 @@
-"""One examiner's noise and bias, round by round.
+"""One examiner's noise and bias, or agreement on a score, round by round.
 
 The `rounds` have a row for each of the team's: its `when`, the examiner's `verdict` if they took part, and
 the `new_standard` if there is one. `figures` have `when`, `what`, `standard`, and an estimate with limits.
@@ -98,5 +98,23 @@ def bias_chart(
     else:
         layers.append(_series(rounds, overall, y, colour))
     if rounds["new_standard"].notna().any():
+        layers.append(_new_standards(rounds))
+    return alt.layer(*layers).properties(height=HEIGHT)
+
+
+def score_chart(
+    rounds: pd.DataFrame,
+    figures: pd.DataFrame,
+    mark: float | None,
+    ends: list[float],
+    colour: str,
+    leads: bool,
+) -> Chart:
+    """One index. The chart that `leads` has the verdicts above it, and the other any new standard."""
+    y = alt.Y("estimate:Q", title=figures["what"].iloc[0], scale=alt.Scale(domain=ends))
+    layers = [*([] if mark is None else [rule(y=mark)]), _series(rounds, figures, y, colour)]
+    if leads:
+        layers.append(_verdicts(rounds))
+    elif rounds["new_standard"].notna().any():
         layers.append(_new_standards(rounds))
     return alt.layer(*layers).properties(height=HEIGHT)

@@ -8,14 +8,13 @@ from perio_dash.cli import inputs, outputs
 from perio_dash.cli.fitting import check_options, run_tasks
 from perio_dash.cli.options import choices_from, marks_from
 from perio_dash.cli.printing import print_json, print_table, say
-from perio_dash.errors import require
 from perio_dash.models.catalogue import FOR_CARDS
 from perio_dash.study.mixes import DAY
 
 if TYPE_CHECKING:
     from perio_dash.storage.project import Project
     from perio_dash.study.study import Study
-    from perio_dash.training.rounds.team import Rounds
+    from perio_dash.training.rounds.chart import ChartRounds
 
 
 def _project(options: Namespace, latest: "Study") -> "Project":
@@ -33,23 +32,26 @@ def _project(options: Namespace, latest: "Study") -> "Project":
     )
 
 
-def _print(team: "Rounds") -> None:
-    from perio_dash.report.round_tables import figures_shown, readiness_shown
+def _print(team: "ChartRounds") -> None:
+    """On a chart, the steps that have nothing to tell are left to the headline."""
+    from perio_dash.report.round_tables import latest_verdicts, round_tables
+    from perio_dash.training.rounds.wording import change_details
 
-    for own in team.each:
-        print(f"R{own.words[1:]}: {own.study.name}: {own.study.describe()}")
-    print("", team.headline, *map(team.sentence, [*team.steps, *team.spans]), sep="\n")
-    print_table(f"{team.measure.label}, round by round", figures_shown(team))
-    print_table("When each was last found ready", readiness_shown(team))
+    for day in team.each:
+        print(f"R{day.words[1:]}: {day.study.name}: {day.study.describe()}")
+    told = [change for change in (*team.steps, *team.spans) if change_details(change) or not team.is_chart]
+    print("", team.headline, latest_verdicts(team), *map(team.sentence, told), sep="\n")
+    for table in round_tables(team):
+        print_table(table.title, table.make())
     print("", *team.notes, team.method, sep="\n")
 
 
-def _write(team: "Rounds", path: str, form: str) -> None:
+def _write(team: "ChartRounds", path: str, form: str) -> None:
     from perio_dash.report.fonts import names_in
     from perio_dash.report.render import render
     from perio_dash.report.round_report import rounds_document
 
-    outputs.warn_of_fonts(form, names_in(*team.studies))
+    outputs.warn_of_fonts(form, names_in(*(day.study for day in team.each)))
     outputs.write(path, render(rounds_document(team), form), "rounds")
     say(f"Wrote {path}.")
 
@@ -58,18 +60,16 @@ def rounds(options: Namespace) -> None:
     """Fit each round, and print who has changed."""
     from perio_dash.analysis.rounds import checked_rounds, fitted_rounds, unfitted_rounds
 
-    require(len(options.measure) <= 1, "rounds takes one measure at a time. Run it for each.")
     if options.output:
         form = outputs.form_of(options.output, ("pdf", "html"))
         outputs.check_output(options.output, options.files)
-    measure = next(iter(options.measure), None)
-    days = checked_rounds(inputs.rounds_from(options), options.dates, measure, options.mix)
-    project = _project(options, days[-1])
+    series = checked_rounds(inputs.rounds_from(options), options.dates, options.measure, options.mix)
+    project = _project(options, series.latest)
     check_options(project, options)
-    if tasks := unfitted_rounds(project, days):
+    if tasks := unfitted_rounds(project, series):
         project = run_tasks(project, tasks, not options.no_cache)
-    saved_mix = project.marks.of(days[-1].measure).mix
-    team = fitted_rounds(project, days, options.mix or (None if saved_mix == DAY else saved_mix))
+    saved_mix = project.marks.of(series.latest.measure).mix
+    team = fitted_rounds(project, series, options.mix or (None if saved_mix == DAY else saved_mix))
     say(*(f"Warning: {text}" for text in team.warnings))
     if options.output:
         _write(team, options.output, form)

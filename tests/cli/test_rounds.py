@@ -9,6 +9,8 @@ from pypdf import PdfReader
 from perio_dash import Examiner, Scenario, rounds, simulate
 from perio_dash.storage.perio_file import to_bytes
 from perio_dash.storage.project import Project
+from perio_dash.study.templates import in_layout
+from tests.drifting import drifting_class
 
 DATES = ["2026-03-02", "2026-09-07"]
 
@@ -41,7 +43,9 @@ def test_a_file_for_each_round_gives_what_python_does(run, days, tmp_path):
         ("0.csv", DATES[0]),
         ("1.csv", DATES[1]),
     ]
-    assert found["examiners"] == rounds(days, dates=DATES, cache=False).to_dict()["examiners"]
+    assert (
+        found["examiners"] == rounds(days, dates=DATES, measure="depth", cache=False).to_dict()["examiners"]
+    )
     assert "Drifted: B. Improved: A. No clear change: C." in run(*arguments).out
     assert "two rounds or more" in run("rounds", "0.csv", "--key", "Key", code=2).err
 
@@ -50,7 +54,7 @@ def test_a_saved_study_brings_its_rounds_and_measures(run, days, tmp_path):
     (tmp_path / "team.perio").write_bytes(to_bytes(Project(replace(days[1], earlier=(days[0],)))))
     found = json.loads(run("rounds", "team.perio", "--measure", "recession", "--json").out)
     assert found["measure"] == "recession" and {change for *_, change in changes(found)} == {"unclear"}
-    assert "cards FILE --measure plaque" in run("rounds", "team.perio", "--measure", "plaque", code=2).err
+    assert "Plaque, round by round" in run("rounds", "team.perio", "--measure", "plaque").out
     assert "--mix day" in run("rounds", "team.perio", "--measure", "recession", "--mix", "survey", code=2).err
 
 
@@ -70,3 +74,41 @@ def test_the_report_has_the_changes_and_names_stay_text(run, days, tmp_path):
     assert "Improved: <b>#A." in text and "Last found ready: round 1 (2 Mar 2026)" in text
     assert "<b>#A" not in (tmp_path / "team.html").read_text("utf-8")
     assert ".pdf or .html" in run("rounds", "0.csv", "1.csv", "-o", "team.doc", code=2).err
+
+
+def chart_files(folder, spoil=lambda table: table):
+    first, second = (in_layout(day, "long") for day in drifting_class())
+    first.to_csv(folder / "0.csv", index=False)
+    spoil(second).to_csv(folder / "1.csv", index=False)
+    return ["rounds", "0.csv", "1.csv", "--key", "Key"]
+
+
+def test_a_drift_in_recession_is_told_with_the_verdicts_of_the_cards(run, tmp_path):
+    arguments = chart_files(tmp_path)
+    found = json.loads(run(*arguments, "--json").out)
+    for k in (0, 1):
+        overall = json.loads(run("cards", f"{k}.csv", "--key", "Key", "--json").out)["overall"]
+        told = [{"examiner": own["examiner"], **own["rounds"][k]} for own in found["examiners"]]
+        assert [{key: own[key] for key in ("examiner", "verdict", "reason")} for own in told] == overall
+    depth, recession = (
+        json.loads(run(*arguments, "--measure", name, "--json").out) for name in ("depth", "recession")
+    )
+    assert found["measures"][:2] == [depth, recession] and "measures" not in depth
+    assert found["changes"] == depth["changes"] and found["measure"] == "depth"
+    assert [own["examiners"][1]["last_ready"]["round"] for own in (found, depth)] == [1, 2]
+
+    printed = run(*arguments, "-o", "team.pdf").out
+    text = " ".join(" ".join(page.extract_text() for page in PdfReader("team.pdf").pages).split())
+    for words in (found["headline"], "Recession: Bo drifted from round 1 to round 2", "Not yet: Bo and Cy."):
+        assert words in printed and words in text
+    assert found["headline"].startswith("Drifted in recession and attachment level: Bo.")
+
+
+def test_a_further_measure_with_bad_cells_is_a_warning(run, tmp_path):
+    def spoil(table):
+        return table.assign(plaque=table["plaque"].astype(object).mask(table.index == 3, "lots"))
+
+    done = run(*chart_files(tmp_path, spoil), "--json")
+    assert "Warning: Round 2: Plaque was left out." in done.err
+    notes = " ".join(json.loads(done.out)["notes"])
+    assert "Plaque is not judged in round 2" in notes and "'lots'" in notes

@@ -12,7 +12,9 @@ from perio_dash.agreement.expected import DepthDistribution
 from perio_dash.analysis.rounds import checked_rounds
 from perio_dash.report.round_tables import changes_shown, figures_shown, readiness_shown
 from perio_dash.study.measures import MEASURES, RECESSION
+from perio_dash.training.cards import cards
 from perio_dash.training.marks import OUR_MARKS
+from perio_dash.training.rounds.chart import ChartRounds
 from perio_dash.training.rounds.series import in_date_order
 from perio_dash.training.rounds.team import Rounds
 from tests.by_hand import NORMAL, POCKETS, StatedPosterior, fit_of, mostly, study_of, twice
@@ -38,7 +40,9 @@ def team_of(*fits, mix=None):
         )
         for k, fit in enumerate(fits)
     ]
-    return Rounds(studies, fits, OUR_MARKS, mix)
+    own = Rounds(studies, fits, OUR_MARKS, mix)
+    name = own.measure.name
+    return ChartRounds(own.each, {name: own}, lambda k: {name: cards(fits[k - 1], own.own_marks)})
 
 
 def step(before, after, name="A", **options):
@@ -205,7 +209,7 @@ def test_slow_drift_skipped_rounds_and_when_each_was_last_ready():
     assert team.headline.startswith("Drifted:  A.") and "one person: 'A', 'a' and ' A'" in team.notes[0]
     assert found["examiners"][0]["last_ready"] == {"round": 2, "date": "2026-05-04"}
     assert readiness_shown(team).text.iloc[0].tolist() == [" A", "Round 3", "Not yet", "Round 2 (4 May 2026)"]
-    assert figures_shown(team).text["Bias (mm)"][:3].str[:5].tolist() == ["+0.31", "+0.43", "+0.55"]
+    assert figures_shown(team, "depth").text["Bias (mm)"][:3].str[:5].tolist() == ["+0.31", "+0.43", "+0.55"]
     assert changes_shown(team).text.iloc[-2].tolist()[1:3] == ["1 to 3", "Worse"]
 
 
@@ -232,12 +236,13 @@ PLAQUE = day(depths=[0, 1] * 20, measure=MEASURES["plaque"])
         ([day(), OTHER], ["2026-05-04"], "2 rounds and 1 date"),
         ([day(), OTHER], ["2026-05-04", "4/5/26"], "'4/5/26' is not a date"),
         ([day(), OTHER], [MAY, MARCH], "out of order"),
-        ([PLAQUE, PLAQUE], None, "cards FILE --measure plaque"),
+        ([day(), PLAQUE], None, "No measure was recorded in two"),
+        ([day(), study_of({"A": POCKETS, "S": [None] * 40 + POCKETS})], None, "no site was read twice"),
     ],
 )
 def test_rounds_that_cannot_be_compared_are_refused_before_any_fit(studies, dates, message):
     with pytest.raises(InputError, match=message):
-        checked_rounds(studies, dates, None, None)
+        checked_rounds(studies, dates, (), None)
 
 
 def test_rounds_fitted_by_different_models_are_refused():

@@ -17,7 +17,8 @@ from perio_dash.arrays import Floats
 from perio_dash.posterior.intervals import estimate
 from perio_dash.study.measures import DEPTH
 from perio_dash.training.cards import is_certain
-from perio_dash.training.rounds.standing import BIAS, DEEP_BIAS, NOISE, REPEAT_NOISE, Round, aspects_of
+from perio_dash.training.rounds.series import Round, unlike_protocols
+from perio_dash.training.rounds.standing import BIAS, DEEP_BIAS, NOISE, REPEAT_NOISE, FittedRound, aspects_of
 
 BETTER, WORSE, UNCLEAR = "better", "worse", "unclear"
 NOISE_TIMES = 1.15
@@ -75,26 +76,39 @@ class Terms(NamedTuple):
     certainty: float
 
 
-def links_between(rounds: Sequence[Round], before: Round, after: Round) -> list[Round]:
+def unlike(before: Round, after: Round) -> str:
+    """Why no figure of one round can be set beside the other's; empty if they can."""
+    if before.study.has_key != after.study.has_key:
+        return OTHER_KIND
+    return unlike_protocols(before.study, after.study)
+
+
+def links_between(
+    rounds: Sequence[FittedRound], before: FittedRound, after: FittedRound
+) -> list[FittedRound]:
     """The rounds nearest to these two, latest first, that measured one's standard against the other's."""
 
-    def has(own: Round, who: str | None) -> bool:
+    def has(own: FittedRound, who: str | None) -> bool:
         return who is not None and who in own.names and not (own.obstacle(who) or own.lack(who, BIAS))
 
-    def distance(own: Round) -> int:
+    def distance(own: FittedRound) -> int:
         return abs(own.number - before.number) + abs(own.number - after.number)
 
     links = [own for own in rounds if has(own, before.standard) and has(own, after.standard)]
     return [own for own in reversed(links) if distance(own) == min(map(distance, links))]
 
 
-def _gap(link: Round, aspect: str, before: Round, after: Round, mix: DepthDistribution) -> Floats:
+def _gap(
+    link: FittedRound, aspect: str, before: FittedRound, after: FittedRound, mix: DepthDistribution
+) -> Floats:
     """The earlier standard's bias against the later."""
     old, new = (link.draws(str(own.standard), aspect, mix) for own in (before, after))
     return old - new
 
 
-def _lack(who: str, aspect: str, before: Round, after: Round, links: list[Round], terms: Terms) -> str:
+def _lack(
+    who: str, aspect: str, before: FittedRound, after: FittedRound, links: list[FittedRound], terms: Terms
+) -> str:
     if aspect != NOISE and before.standard != after.standard:
         if who in (before.standard, after.standard):
             return "they were the standard in one of these rounds"
@@ -112,7 +126,12 @@ def _lack(who: str, aspect: str, before: Round, after: Round, links: list[Round]
 
 
 def _both(
-    who: str, aspect: str, before: Round, after: Round, link: Round | None, mix: DepthDistribution
+    who: str,
+    aspect: str,
+    before: FittedRound,
+    after: FittedRound,
+    link: FittedRound | None,
+    mix: DepthDistribution,
 ) -> tuple[Floats, Floats]:
     """Draws from the two rounds, with any bias against the later round's standard."""
     was = before.draws(who, aspect, mix)
@@ -130,11 +149,13 @@ def _chances(aspect: str, was: Floats, now: Floats, unit: float) -> list[float]:
     return [float(np.mean(growth < -least)), float(np.mean(growth > least)), float(flipped.mean())]
 
 
-def _shift(who: str, aspect: str, before: Round, after: Round, links: list[Round], terms: Terms) -> Shift:
+def _shift(
+    who: str, aspect: str, before: FittedRound, after: FittedRound, links: list[FittedRound], terms: Terms
+) -> Shift:
     shown_by = [aspect]
     if aspect == NOISE and not (before.footing(who).leans_apart and after.footing(who).leans_apart):
         shown_by.append(REPEAT_NOISE)  # or a partner's lean could pass for theirs
-    footings: Sequence[Round | None] = links or (None,)
+    footings: Sequence[FittedRound | None] = links or (None,)
     ways = product(shown_by, footings, terms.mixes)
     views = [_both(who, each, before, after, link, mix) for each, link, mix in ways]
     better, worse, flipped = np.min([_chances(aspect, *view, after.study.unit) for view in views], axis=0)
@@ -163,12 +184,13 @@ def _beside_bias(noise: Shift, bias: Shift, mix: DepthDistribution) -> Shift:
     return noise if stands else noise._replace(change=UNCLEAR)
 
 
-def change_of(who: str, before: Round, after: Round, rounds: Sequence[Round], terms: Terms) -> Change:
+def change_of(
+    who: str, before: FittedRound, after: FittedRound, rounds: Sequence[FittedRound], terms: Terms
+) -> Change:
     """Whoever was the standard in either round has only their noise compared. Across a change of
     standard, a change in bias must show by every round that links the two."""
-    obstacle = before.obstacle(who) or after.obstacle(who)
-    if obstacle or before.study.has_key != after.study.has_key:
-        return Change(who, before, after, [], {}, obstacle or OTHER_KIND)
+    if obstacle := before.obstacle(who) or after.obstacle(who) or unlike(before, after):
+        return Change(who, before, after, [], {}, obstacle)
     aspects = [NOISE] if who == before.standard == after.standard else aspects_of(after.study)
     links = links_between(rounds, before, after) if before.standard != after.standard else []
     left_out = {

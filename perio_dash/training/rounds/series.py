@@ -2,7 +2,8 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations, pairwise
 
 from perio_dash.errors import InputError, require
@@ -17,19 +18,50 @@ def person(name: str) -> str:
     return "".join(name.casefold().split())
 
 
-def people(studies: Sequence[Study]) -> dict[str, str]:
-    """Each person's name as it was last written."""
-    return {person(name): name for study in studies for name in study.judged}
-
-
 def day_words(date: datetime.date) -> str:
     """'3 Mar 2026'."""
     return f"{date.day} {date:%b %Y}"
 
 
-def round_words(number: int, study: Study) -> str:
-    """'round 2 (3 Mar 2026)'."""
-    return f"round {number} ({day_words(study.date)})" if study.date else f"round {number}"
+@dataclass(frozen=True, eq=False)
+class Round:
+    """One round, or one measure of it. Examiners go by `person`."""
+
+    number: int
+    study: Study
+
+    @property
+    def words(self) -> str:
+        """'round 2 (3 Mar 2026)'."""
+        date = self.study.date
+        return f"round {self.number} ({day_words(date)})" if date else f"round {self.number}"
+
+    @cached_property
+    def names(self) -> dict[str, str]:
+        """Those who recorded the study's measure, as this round wrote them."""
+        return {person(name): name for name in self.study.judged}
+
+    @property
+    def standard(self) -> str | None:
+        """None for an answer key, since all keys are true."""
+        return None if self.study.has_key else person(str(self.study.standard))
+
+
+def people(rounds: Sequence[Round]) -> dict[str, str]:
+    """Each person's name as it was last written, with the latest standard last."""
+    in_order = sorted(rounds, key=lambda own: own.number)
+    found = {who: name for own in in_order for who, name in own.names.items()}
+    return {who: found[who] for who in sorted(found, key=lambda who: (who == in_order[-1].standard, who))}
+
+
+def by_measure(days: Sequence[Round]) -> dict[str, list[Round]]:
+    """Each measure's rounds, in the latest round's order, but that those with one round come last."""
+    names = dict.fromkeys(name for day in reversed(days) for name in day.study.measures)
+    found = {
+        name: [Round(day.number, day.study.of(name)) for day in days if name in day.study.chart]
+        for name in names
+    }
+    return dict(sorted(found.items(), key=lambda item: len(item[1]) < 2))
 
 
 def rounds_of(study: Study) -> list[Study]:
@@ -65,66 +97,59 @@ def with_dates(studies: Sequence[Study], dates: Sequence[Day] | None) -> list[St
     return [replace(study, date=_date(day) or study.date) for study, day in zip(studies, dates, strict=True)]
 
 
-def require_length(study: Study) -> None:
-    """Refuse a score."""
-    measure = study.measure
-    require(
-        measure.in_mm,
-        f"Rounds follow noise and bias in millimetres, and {measure.noun} is a score. Look at each round's "
-        f"own cards instead (perio-dash cards FILE --measure {measure.name}).",
+def _protocol(study: Study) -> str:
+    if not study.measure.in_mm:
+        return "as yes or no" if study.scale.levels == 2 else "in grades"
+    way = "to the nearest" if study.scale.rounding == "nearest" else study.scale.rounding
+    return f"in steps of {study.scale.step:g} mm, rounded {way}"
+
+
+def unlike_protocols(one: Study, other: Study) -> str:
+    """How two rounds recorded a measure in different ways; empty if they did not."""
+    if _protocol(one) == _protocol(other):
+        return ""
+    return (
+        f"{one.name} was recorded {_protocol(one)}, and {other.name} {_protocol(other)}. That alone would "
+        "change the figures."
     )
 
 
-def _check_round(number: int, study: Study) -> None:
+def check_round(day: Round) -> None:
+    """Refuse a round that has no standard, or whose people cannot be told apart."""
     try:
-        study.require_standard()
-        require(
-            study.has_repeats,
-            f"No site has two readings of {study.measure.noun}, so it cannot be compared. Leave it out.",
-        )
-        for one, other in combinations(study.examiners, 2):
+        day.study.require_standard()
+        for one, other in combinations(day.study.examiners, 2):
             require(
                 person(one) != person(other),
                 f"{one!r} and {other!r} differ only in case or spacing, so they cannot be followed from "
                 "round to round. Rename one.",
             )
     except InputError as error:
-        raise InputError(f"Round {number} ({study.name}): {error}") from None
+        raise InputError(f"Round {day.number} ({day.study.name}): {error}") from None
 
 
-def _protocol(study: Study) -> str:
-    way = "to the nearest" if study.scale.rounding == "nearest" else study.scale.rounding
-    return f"in steps of {study.scale.step:g} mm, rounded {way}"
-
-
-def check_rounds(studies: Sequence[Study]) -> None:
-    """Refuse rounds of one measure that cannot be compared."""
+def check_series(days: Sequence[Round]) -> None:
+    """Refuse rounds that cannot be compared on their first measure. A further one never stops them."""
+    first = next(iter(by_measure(days).values()))
     require(
-        len(studies) > 1,
-        "It takes two rounds or more to see a change. Give one file for each, earliest first, or one file "
-        "with a column of dates.",
+        len(first) > 1,
+        "No measure was recorded in two of these rounds, so no change can be seen. Add a round that has "
+        f"{first[0].study.measure.noun}.",
     )
-    require_length(studies[0])
-    numbered = list(enumerate(studies, 1))
-    for number, study in numbered:
-        _check_round(number, study)
-    for (_, one), (_, other) in combinations(numbered, 2):
+    for one, other in combinations((own.study for own in first), 2):
         require(
             not one.readings.equals(other.readings),
             f"{one.name} and {other.name} hold the same readings. Give each round once.",
         )
-        require(
-            _protocol(one) == _protocol(other),
-            f"{one.name} was recorded {_protocol(one)}, and {other.name} {_protocol(other)}. That alone "
-            "would change the figures. Compare rounds that were recorded in one way.",
-        )
+        unlike = unlike_protocols(one, other)
+        require(not unlike, f"{unlike} Compare rounds that were recorded in one way.")
     require(
-        len(people(studies)) < sum(len(study.judged) for study in studies),
+        len(people(first)) < sum(len(own.names) for own in first),
         "Nobody took part in two of these rounds. Use the same names for the examiners in every round.",
     )
-    for (i, one), (j, other) in pairwise((number, study) for number, study in numbered if study.date):
+    for before, after in pairwise(day for day in days if day.study.date):
         require(
-            str(one.date) <= str(other.date),
-            f"The rounds are out of order: {round_words(j, other)}, {other.name}, is dated before "
-            f"{round_words(i, one)}, {one.name}. Put the earliest first, or correct the dates.",
+            str(before.study.date) <= str(after.study.date),
+            f"The rounds are out of order: {after.words}, {after.study.name}, is dated before "
+            f"{before.words}, {before.study.name}. Put the earliest first, or correct the dates.",
         )

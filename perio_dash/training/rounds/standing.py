@@ -17,7 +17,7 @@ from perio_dash.study.measures import RECESSION
 from perio_dash.study.study import Study
 from perio_dash.training.evidence import ENOUGH_POCKETS, FEW_POCKETS, shared_depths
 from perio_dash.training.marks import DEEP
-from perio_dash.training.rounds.series import person, round_words
+from perio_dash.training.rounds.series import Round
 from perio_dash.words import count
 
 NOISE, BIAS, DEEP_BIAS = "noise", "bias", "deep_bias"
@@ -86,27 +86,10 @@ def footings(study: Study, deep_share: float) -> dict[str, Footing]:
 
 
 @dataclass(frozen=True, eq=False)
-class Round:
-    """One fitted round. Examiners go by `person`. The `study` may have been dated since it was fitted."""
+class FittedRound(Round):
+    """One round of a measure in millimetres. The `study` may have been dated since it was fitted."""
 
-    number: int
-    study: Study
     fit: Fit
-
-    @property
-    def words(self) -> str:
-        """For a sentence."""
-        return round_words(self.number, self.study)
-
-    @cached_property
-    def names(self) -> dict[str, str]:
-        """Those who took part, as this round wrote them."""
-        return {person(name): name for name in self.study.judged}
-
-    @property
-    def standard(self) -> str | None:
-        """None for an answer key, since all keys are true."""
-        return None if self.study.has_key else person(str(self.study.standard))
 
     def footing(self, who: str) -> Footing:
         """What their figures rest on."""

@@ -1,9 +1,9 @@
 """Changes in words."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from perio_dash.study.measures import DEPTH, Measure
+from perio_dash.study.measures import DEPTH, MEASURES, Measure
 from perio_dash.study.mixes import DAY, MIXES
 from perio_dash.study.study import Study
 from perio_dash.training.marks import DEEP
@@ -17,7 +17,8 @@ from perio_dash.training.rounds.changes import (
     Shift,
     links_between,
 )
-from perio_dash.training.rounds.standing import BIAS, DEEP_BIAS, NOISE, Round, aspects_of
+from perio_dash.training.rounds.score_changes import EXACT, KAPPA, LEAST_KAPPA
+from perio_dash.training.rounds.standing import BIAS, DEEP_BIAS, NOISE, FittedRound, aspects_of
 from perio_dash.words import listed, percent
 
 DRIFTED, IMPROVED, MIXED, STEADY, UNKNOWN = OUTCOMES = (
@@ -27,6 +28,7 @@ DRIFTED, IMPROVED, MIXED, STEADY, UNKNOWN = OUTCOMES = (
     "no clear change",
     "not compared",
 )
+MOVED = (DRIFTED, IMPROVED, MIXED)
 MOST_NAMED = 10
 NO_BIAS = 0.05  # mm
 
@@ -52,11 +54,43 @@ def outcome(change: Change) -> str:
     return STEADY if change.shifts else UNKNOWN
 
 
+def _in_measures(word: str, outcomes: Mapping[str, Mapping[str, str]]) -> list[str]:
+    """A sentence for each measure in which some have this outcome; or for several, if they are the same."""
+    nouns: dict[str, list[str]] = {}
+    for measure in MEASURES.values():
+        if names := [name for name, own in outcomes.items() if own.get(measure.name) == word]:
+            nouns.setdefault(some_of(names), []).append(measure.noun)
+    return [f"{word.capitalize()} in {listed(own)}: {names}." for names, own in nouns.items()]
+
+
+def foremost(outcomes: Mapping[str, str]) -> str:
+    """The most pressing of a person's outcomes."""
+    return min(outcomes.values(), key=OUTCOMES.index, default=UNKNOWN)
+
+
+def headline(outcomes: Mapping[str, Mapping[str, str]], is_chart: bool) -> str:
+    """From each name's outcome in each measure. On a chart it names what moved and what was not compared."""
+    sentences = []
+    for word in OUTCOMES:
+        names = [name for name, own in outcomes.items() if own and foremost(own) == word]
+        if is_chart and word in MOVED:
+            sentences += _in_measures(word, outcomes)
+        elif names:
+            sentences.append(f"{word.capitalize()}: {some_of(names)}.")
+    partly = {name: own for name, own in outcomes.items() if foremost(own) != UNKNOWN}
+    return " ".join(sentences + _in_measures(UNKNOWN, partly))
+
+
 def _bias_words(measure: Measure, bias: float) -> str:
     return "about none" if abs(bias) < NO_BIAS else f"{abs(bias):.1f} mm {measure.way(bias)}"
 
 
 def _clause(measure: Measure, shift: Shift) -> str:
+    if shift.aspect == EXACT:
+        verb = "rose" if shift.change == BETTER else "fell"
+        return f"their agreement {verb} from {shift.before:.0f}% to {shift.after:.0f}%"
+    if shift.aspect == KAPPA:
+        return f"their kappa from {shift.before:.2f} to {shift.after:.2f}".replace("-", "−")
     what = f"their {aspect_words(measure, shift.aspect)}"
     verb = {BETTER: "fell", WORSE: "grew"}.get(shift.change, "swung")
     if shift.aspect == NOISE:
@@ -116,7 +150,16 @@ def method(study: Study, mix: str | None, certainty: float) -> str:
     )
 
 
-def standard_notes(rounds: Sequence[Round]) -> list[str]:
+def score_method(certainty: float) -> str:
+    """The same for a score."""
+    return (
+        "A score is followed by agreement with the standard or key, so a change in the standard's own "
+        f"scoring looks like a change in everyone. A change is reported when it is {percent(certainty)} "
+        f"certain that kappa changed by over {LEAST_KAPPA:g}, and that agreement went the same way."
+    )
+
+
+def standard_notes(rounds: Sequence[FittedRound]) -> list[str]:
     """What each change of standard does to bias."""
     notes = []
     for before, after in pairwise(own for own in rounds if own.standard):

@@ -5,23 +5,19 @@ from functools import partial
 
 import streamlit as st
 
-from perio_dash.analysis.rounds import fitted_rounds, unfitted_rounds
+from perio_dash.analysis.rounds import Series, checked_rounds, fitted_rounds, unfitted_rounds
 from perio_dash.errors import InputError, require
+from perio_dash.models.catalogue import FOR_CARDS
 from perio_dash.report.fonts import names_in
 from perio_dash.report.render import FORMATS, render
-from perio_dash.report.round_report import (
-    TABLES,
-    OverTime,
-    chart_key,
-    colours_by_person,
-    most_pressing_first,
-    rounds_document,
-)
+from perio_dash.report.round_examiners import OverTime, chart_key, colours_by_person, most_pressing_first
+from perio_dash.report.round_report import rounds_document
+from perio_dash.report.round_tables import all_tables, latest_verdicts
 from perio_dash.storage.project import Task
 from perio_dash.study.mixes import DAY
 from perio_dash.study.study import MOST_IN_A_TEAM, Study
-from perio_dash.training.rounds.series import check_rounds, day_words, rounds_of
-from perio_dash.training.rounds.team import Rounds
+from perio_dash.training.rounds.chart import ChartRounds
+from perio_dash.training.rounds.series import day_words
 from perio_dash.training.rounds.wording import MOST_NAMED
 from perio_dash.ui import gates, widgets
 from perio_dash.ui.cards.round_list import round_list
@@ -30,50 +26,47 @@ from perio_dash.ui.workspace import Workspace
 from perio_dash.words import count, listed
 
 
-def _days(work: Workspace) -> list[Study]:
-    """The rounds that recorded this measure, once they are known to be comparable."""
-    study, measure = work.whole.study, work.study.measure
+def _series(study: Study, measures: tuple[str, ...]) -> Series:
+    """The rounds, once they are known to be comparable."""
     for day in study.earlier:
         if study.date and day.date and day.date > study.date:
             raise InputError(
                 f"{day.name} is dated {day_words(day.date)}, after the open study, which must be the latest "
                 "round. Correct a date below, or open the later study and add this one to it."
             )
-
-    def has_it(day: Study) -> bool:
-        return measure.name in day.chart and day.of(measure.name).has_repeats
-
-    if without := [day.name for day in study.earlier if not has_it(day)]:
-        require(len(without) < len(study.earlier), f"No earlier round recorded {measure.noun}.")
-        st.info(md(f"Left out, with no readings of {measure.noun}: {listed(without)}."))
-    days = [day.of(measure.name) for day in rounds_of(study) if has_it(day)]
-    check_rounds(days)
-    return days
+    for name in measures:
+        require(
+            any(name in day.chart for day in study.earlier),
+            f"No earlier round recorded {study.of(name).measure.noun}.",
+        )
+    return checked_rounds([study], None, measures, None)
 
 
-def _offer(work: Workspace, tasks: list[Task]) -> None:
+def _offer(work: Workspace, series: Series, tasks: list[Task]) -> None:
+    lacking = [study for study, _ in tasks]
+    names = [day.study.name for day in series.days if any(part in lacking for part in day.study.parts)]
     if not work.busy:
-        names = listed(dict.fromkeys(day.name for day, _ in tasks))
-        st.info(md(f"Every round must be analysed in the same way. Still to do: {names}."))
-    gates.task_button(work, tasks, f"Analyse {count(len(tasks), 'round')}")
+        st.info(md(f"Every round must be analysed in the same way. Still to do: {listed(names)}."))
+    gates.task_button(work, tasks, f"Analyse {count(len(names), 'round')}")
 
 
 def _examiner(own: OverTime, key: Hashable) -> None:
     with st.container(border=True):
         st.markdown(f':color[■]{{foreground="{own.colour}"}}&nbsp;**{md(own.title)}** &nbsp; {md(own.ready)}')
-        if own.news:
-            st.markdown(md("\n".join(own.news)))
-        left, right = st.columns(2) if own.fits_side_by_side else (st.container(), st.container())
-        with left:
-            widgets.chart(own.noise_chart, ("noise", key))
-        with right:
-            if own.has_bias:
-                widgets.chart(own.bias_chart, ("bias", key))
-            else:
-                st.caption(md(own.bias["note"].iloc[-1]))
+        if news := own.news:
+            st.markdown(md("\n".join(news)))
+        for panels in own.panels:
+            if panels.caption:
+                st.caption(md(panels.caption))
+            places = st.columns(2) if own.fits_side_by_side else (st.container(), st.container())
+            for k, make in enumerate(panels.charts):
+                with places[k]:
+                    widgets.chart(make, (panels.measure, k, key))
+            if panels.note:
+                places[len(panels.charts)].caption(md(panels.note))
 
 
-def _report_buttons(team: Rounds) -> None:
+def _report_buttons(team: ChartRounds) -> None:
     with st.container(horizontal=True):
         for form, label in (("pdf", "Save the PDF"), ("html", "Web page")):
             widgets.download(
@@ -83,24 +76,30 @@ def _report_buttons(team: Rounds) -> None:
                 mime=FORMATS[form],
                 type="primary" if form == "pdf" else "secondary",
             )
-    widgets.warn_of_fonts(names_in(*team.studies))
+    widgets.warn_of_fonts(names_in(*(day.study for day in team.each)))
 
 
-def _results(work: Workspace, team: Rounds, key: Hashable) -> None:
+def _warn(team: ChartRounds) -> None:
+    doubts = [
+        team.in_round(part, f"the model does not fit the readings well. {part.fit.misfits[0]}")
+        for part in team.fitted
+        if part.fit.converged and part.fit.misfits
+    ]
+    if notes := [*team.left_out, *team.notes, *doubts]:
+        st.warning(md(widgets.without_flags("\n".join(notes))))
+
+
+def _results(work: Workspace, team: ChartRounds, key: Hashable) -> None:
     outcomes, colours = most_pressing_first(team), colours_by_person(team, work.colours)
     widgets.lead(team.headline)
+    st.markdown(md(latest_verdicts(team)))
     shown = list(outcomes)
     if len(shown) > MOST_IN_A_TEAM:
-        moved = [team.news[who] for who in shown if who in team.news and team.news[who].moved]
+        news = [own.news.get(who) for who in shown for own in team.by_measure.values()]
+        moved = [change for change in news if change and change.moved]
         if 0 < len(moved) <= MOST_NAMED:
             st.markdown(md("\n".join(team.sentence(change, remarks=False) for change in moved)))
-    doubts = [
-        f"Round {own.number}: the model does not fit the readings well. {own.fit.misfits[0]}"
-        for own in team.each
-        if own.fit.converged and own.fit.misfits
-    ]
-    if notes := [*team.notes, *doubts]:
-        st.warning(md("\n".join(notes)))
+    _warn(team)
     _report_buttons(team)
     if len(shown) > MOST_IN_A_TEAM:
         label = {who: f"{team.names[who]}: {word}" for who, word in outcomes.items()}
@@ -108,40 +107,39 @@ def _results(work: Workspace, team: Rounds, key: Hashable) -> None:
     st.caption(md(chart_key(team)))
     for who in shown:
         _examiner(OverTime(team, who, colours[who]), (key, who))
-    simulated = " Simulated data." if any(day.truth is not None for day in team.studies) else ""
+    simulated = " Simulated data." if any(day.study.truth is not None for day in team.each) else ""
     st.caption(md(team.method + simulated))
-    for title, make, name in TABLES:
-        st.subheader(title, anchor=False)
-        widgets.table(partial(make, team), name, key)
+    for table in all_tables(team):
+        st.subheader(table.title, anchor=False)
+        widgets.table(table.make, table.name, key)
 
 
-def _comparison(work: Workspace) -> None:
-    project, days = work.project, _days(work)
-    if tasks := unfitted_rounds(project, days):
-        _offer(work, tasks)
+def _comparison(work: Workspace, measures: tuple[str, ...]) -> None:
+    project, study = work.whole.project, work.whole.study
+    rounds = ("rounds", measures, *((part.digest, part.date, part.name) for part in study.parts))
+    series = work.memo(rounds, lambda: _series(study, measures))
+    if tasks := unfitted_rounds(project, series):
+        _offer(work, series, tasks)
         return
-    marks = project.marks.of(work.study.measure)
-    key = ("rounds", *((day.digest, day.date) for day in days), project.choices, repr(marks))
+    mix, key = project.marks.mix, (rounds, project.choices, repr(project.marks))
 
-    def work_out() -> Rounds:
-        team = fitted_rounds(project, days, None if marks.mix == DAY else marks.mix)
+    def work_out() -> ChartRounds:
+        team = fitted_rounds(project, series, None if mix == DAY else mix)
         team.to_dict()
         return team
 
     with st.spinner("Comparing the rounds"):
         team = work.memo(key, work_out)
+    if measures:
+        st.caption(f"These changes and verdicts are for {work.study.measure.noun} alone.")
     _results(work, team, key)
 
 
-def team_over_time(work: Workspace) -> None:
+def team_over_time(work: Workspace, is_whole_chart: bool, cards_model: int | None) -> None:
     """Who has drifted and who improved, and the rounds that this rests on."""
-    measure, earlier = work.study.measure, work.whole.study.earlier
-    if not measure.in_mm:
-        st.info(
-            f"Rounds follow noise and bias in millimetres, and {measure.noun} is a score. Look at each "
-            "round's own cards instead."
-        )
-        return
+    chart, earlier = work.whole.study.chart, work.whole.study.earlier
+    had_choice = sum(own.has_repeats for own in chart.values()) > 1
+    measures = (work.study.measure.name,) if had_choice and not is_whole_chart else ()
     if not earlier:
         st.info(
             md(
@@ -151,11 +149,15 @@ def team_over_time(work: Workspace) -> None:
         )
         round_list(work.whole)
         return
+    if cards_model != FOR_CARDS:
+        st.info(
+            f"Rounds always take Model {FOR_CARDS}, so their verdicts may differ from Model {cards_model}'s."
+        )
     results = st.container()
     st.subheader("The rounds", anchor=False)
     round_list(work.whole)
     with results:
         try:
-            _comparison(work)
+            _comparison(work, measures)
         except InputError as error:  # the list below is where it is put right
             st.error(md(widgets.without_flags(error)))
