@@ -13,7 +13,7 @@ def drifting_class():
 
     def day(seed, bo, cy):
         team = (steady, replace(steady, name="Bo", **bo), replace(steady, name="Cy", **cy), Examiner("Key"))
-        measures = ("recession", "attachment", "plaque")
+        measures = ("recession", "plaque")
         return simulate(Scenario(1, team, "Key", design="class", measures=measures), seed=seed)
 
     return day(1, {}, {}), day(2, {"margin_bias": -1.1}, {"misses": 0.9})

@@ -9,13 +9,14 @@ import pandas as pd
 from perio_dash.charts import rounds as charts
 from perio_dash.charts.style import EXAMINER_COLOURS, Chart, Colours
 from perio_dash.report.round_tables import last_ready_words
+from perio_dash.study.measures import Measure
 from perio_dash.training.rounds.changes import Change
 from perio_dash.training.rounds.chart import ChartRounds
 from perio_dash.training.rounds.one_measure import OneMeasure
 from perio_dash.training.rounds.score_changes import EXACT, KAPPA
 from perio_dash.training.rounds.series import person
 from perio_dash.training.rounds.standing import BIAS, DEEP_BIAS, NOISE
-from perio_dash.training.rounds.wording import OUTCOMES, aspect_words, change_details, foremost
+from perio_dash.training.rounds.wording import OUTCOMES, aspect_words, change_details, foremost, outcome
 from perio_dash.words import listed
 
 
@@ -46,7 +47,7 @@ def chart_key(team: ChartRounds) -> str:
     parts = ["Bars are 95% intervals."]
     if team.is_chart:
         parts.append(
-            f"Verdicts are on the whole chart: {signs}. The charts are of the measures in which an examiner "
+            f"Verdicts: {signs}. The charts are of the measures in which an examiner "
             f"has changed, or else of {team.first.measure.noun}."
         )
     else:
@@ -74,7 +75,7 @@ def _axis(team: ChartRounds, who: str) -> pd.DataFrame:
 class Panels(NamedTuple):
     """One examiner's charts of one measure. The `note` says why there are fewer than two."""
 
-    measure: str
+    measure: Measure
     caption: str
     charts: list[Callable[[], Chart]]
     note: str = ""
@@ -109,7 +110,7 @@ class OverTime:
         told = [change for own in team.by_measure.values() for change in self._told(own)]
         if not team.is_chart:
             return list(map(team.sentence, told))
-        told.sort(key=lambda change: not change.moved)
+        told.sort(key=lambda change: OUTCOMES.index(outcome(change)))
         news = [team.sentence(change) for change in told if change_details(change)]
         if steady := [change.after.study.measure.noun for change in told if not change_details(change)]:
             news.append(f"No clear change in {listed(steady, 'or')}.")
@@ -135,8 +136,10 @@ class OverTime:
         )
         rows = rows.assign(what=rows["aspect"].map(own.aspects))
         made = self._length_charts(own, rows) if own.measure.in_mm else self._score_charts(own, rows)
-        caption = f"{own.measure.label}. {_measure_key(own)}" if self.team.is_chart and made else ""
-        return Panels(own.measure.name, caption, made, rows["note"].iloc[-1] if len(made) < 2 else "")
+        caption = (
+            f"{_measure_key(own)} The verdicts are on the whole chart." if self.team.is_chart and made else ""
+        )
+        return Panels(own.measure, caption, made, rows["note"].iloc[-1] if len(made) < 2 else "")
 
     def _length_charts(self, own: OneMeasure[Any], rows: pd.DataFrame) -> list[Callable[[], Chart]]:
         """The whole team has one scale."""

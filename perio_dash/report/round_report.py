@@ -16,7 +16,8 @@ from perio_dash.words import count, listed
 
 def _examiner(own: OverTime, anchor: str) -> Iterator[Block]:
     yield Block("heading", own.title)
-    yield Block("preface", " ".join([*own.news, own.ready]))
+    lines = [*own.news, own.ready]
+    yield from (Block("preface", line) for line in (lines if own.team.is_chart else [" ".join(lines)]))
     for panels in own.panels:
         if not panels.charts:
             yield Block("note", panels.note)
@@ -24,8 +25,10 @@ def _examiner(own: OverTime, anchor: str) -> Iterator[Block]:
         is_paired = len(panels.charts) > 1 and own.fits_side_by_side
         join, width = (alt.hconcat, WIDTH // 2 - 40) if is_paired else (alt.vconcat, WIDTH)
         chart = join(*(make().properties(width=width, height=130) for make in panels.charts))
+        if own.team.is_chart:
+            chart = chart.properties(title=alt.Title(panels.measure.label, anchor="start"))
         caption = f"{own.title}, round by round. {panels.caption}".strip()
-        yield Block("chart", caption, chart=chart, anchor=f"{anchor}-{panels.measure}")
+        yield Block("chart", caption, chart=chart, anchor=f"{anchor}-{panels.measure.name}")
 
 
 def _examiners(team: ChartRounds) -> Iterator[Block]:

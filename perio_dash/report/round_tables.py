@@ -109,9 +109,10 @@ def changes_shown(team: ChartRounds) -> Shown:
 
 
 def last_ready_words(team: ChartRounds, who: str) -> str:
-    """'round 2 (3 Mar 2026)', or 'never'."""
+    """'round 2 (3 Mar 2026)', or 'never'. The standard is not judged on a score."""
     day = team.last_ready_round(who)
-    return day.words if day else "never"
+    is_judged = any(own.follows(who) for own in team.by_measure.values())
+    return day.words if day else "never" if is_judged else "not judged"
 
 
 def readiness_shown(team: ChartRounds) -> Shown:

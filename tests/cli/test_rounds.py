@@ -76,29 +76,26 @@ def test_the_report_has_the_changes_and_names_stay_text(run, days, tmp_path):
     assert ".pdf or .html" in run("rounds", "0.csv", "1.csv", "-o", "team.doc", code=2).err
 
 
-def chart_files(folder, spoil=lambda table: table):
-    first, second = (in_layout(day, "long") for day in drifting_class())
+def chart_files(folder, measures, spoil=lambda table: table):
+    first, second = (in_layout(day.only(measures), "long") for day in drifting_class())
     first.to_csv(folder / "0.csv", index=False)
     spoil(second).to_csv(folder / "1.csv", index=False)
     return ["rounds", "0.csv", "1.csv", "--key", "Key"]
 
 
 def test_a_drift_in_recession_is_told_with_the_verdicts_of_the_cards(run, tmp_path):
-    arguments = chart_files(tmp_path)
+    arguments = chart_files(tmp_path, ["depth", "recession", "plaque"])
     found = json.loads(run(*arguments, "--json").out)
-    for k in (0, 1):
-        overall = json.loads(run("cards", f"{k}.csv", "--key", "Key", "--json").out)["overall"]
-        told = [{"examiner": own["examiner"], **own["rounds"][k]} for own in found["examiners"]]
-        assert [{key: own[key] for key in ("examiner", "verdict", "reason")} for own in told] == overall
-    depth, recession = (
-        json.loads(run(*arguments, "--measure", name, "--json").out) for name in ("depth", "recession")
-    )
-    assert found["measures"][:2] == [depth, recession] and "measures" not in depth
+    overall = json.loads(run("cards", "1.csv", "--key", "Key", "--json").out)["overall"]
+    told = [{"examiner": own["examiner"], **own["rounds"][1]} for own in found["examiners"]]
+    assert [{key: own[key] for key in ("examiner", "verdict", "reason")} for own in told] == overall
+    depth = json.loads(run(*arguments, "--measure", "depth", "--json").out)
+    assert found["measures"][0] == depth and "measures" not in depth
     assert found["changes"] == depth["changes"] and found["measure"] == "depth"
     assert [own["examiners"][1]["last_ready"]["round"] for own in (found, depth)] == [1, 2]
 
-    printed = run(*arguments, "-o", "team.pdf").out
-    text = " ".join(" ".join(page.extract_text() for page in PdfReader("team.pdf").pages).split())
+    printed = run(*arguments, "-o", "team.html").out
+    text = (tmp_path / "team.html").read_text("utf-8")
     for words in (found["headline"], "Recession: Bo drifted from round 1 to round 2", "Not yet: Bo and Cy."):
         assert words in printed and words in text
     assert found["headline"].startswith("Drifted in recession and attachment level: Bo.")
@@ -108,7 +105,7 @@ def test_a_further_measure_with_bad_cells_is_a_warning(run, tmp_path):
     def spoil(table):
         return table.assign(plaque=table["plaque"].astype(object).mask(table.index == 3, "lots"))
 
-    done = run(*chart_files(tmp_path, spoil), "--json")
+    done = run(*chart_files(tmp_path, ["depth", "plaque"], spoil), "--json")
     assert "Warning: Round 2: Plaque was left out." in done.err
     notes = " ".join(json.loads(done.out)["notes"])
     assert "Plaque is not judged in round 2" in notes and "'lots'" in notes

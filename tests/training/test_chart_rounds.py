@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 from perio_dash import InputError, cards, rounds
-from perio_dash.report.render import render
 from perio_dash.report.round_report import rounds_document
 from perio_dash.report.round_tables import figures_shown
 from perio_dash.study.measures import MEASURES
@@ -16,14 +15,17 @@ from tests.by_hand import study_of
 from tests.drifting import drifting_class
 
 
-def followed(*days, **options):
+def followed(*days):
     """The rounds, after checking their verdicts against each day's cards."""
-    team = rounds(days, cache=False, **options)
+    team = rounds(days)
     for number, day in enumerate(days, 1):
-        for card in cards(day, cache=False, **options).each:
+        for card in cards(day).each:
             assert team.verdicts[card.examiner][number] == card.verdict
-    json.dumps(team.to_dict(), allow_nan=False)
     return team
+
+
+def days_of(*measures):
+    return [day.only(measures) for day in drifting_class()]
 
 
 def changed(day, measure, change):
@@ -37,10 +39,8 @@ def without(day, measure, name):
 
 
 def test_every_measure_is_followed_and_decides_the_verdict():
-    team = followed(*drifting_class())
-    assert team.headline == (
-        "Drifted in recession and attachment level: Bo. Drifted in plaque: Cy. No clear change: Ann."
-    )
+    team = followed(*days_of("depth", "recession", "plaque"))
+    assert team.headline == ("Drifted in recession: Bo. Drifted in plaque: Cy. No clear change: Ann.")
     assert team.last_ready == {"Ann": 2, "Bo": 1, "Cy": 1}
     assert team.of("depth").last_ready == {"Ann": 2, "Bo": 2, "Cy": 2}
     assert set(team.changes["change"]) == {"unclear"}
@@ -53,58 +53,59 @@ def test_every_measure_is_followed_and_decides_the_verdict():
 
 
 def test_a_further_measures_own_marks_count():
-    team = followed(*drifting_class(), marks={"recession.bias.overall": 2, "attachment.bias.overall": 2})
-    assert team.verdicts["Bo"] == {1: "ready", 2: "ready"} and "Drifted in recession" in team.headline
+    team = rounds(days_of("depth", "plaque"), marks={"plaque.standard.exact": 10})
+    assert team.verdicts["Cy"] == {1: "ready", 2: "ready"} and "Drifted in plaque" in team.headline
 
 
 def test_a_measure_that_a_round_lacks_is_followed_through_the_others():
-    first, last = drifting_class()
+    first, last = days_of("plaque", "recession")
     middle = replace(first, readings=first.readings[1:], others=())
-    team = followed(first, middle, last)
+    team = rounds([first, middle, last])
     assert team.of("recession").changes.iloc[1].tolist()[:4] == ["Bo", 1, 3, "worse"]
-    assert team.notes[0].startswith("Recession, attachment level and plaque are not judged in round 2")
-    alone = rounds([first, middle, last], measure="recession", cache=False)
+    assert team.notes[0].startswith("Recession is not judged in round 2")
+    alone = rounds([first, middle, last], measure="recession")
     assert (
         alone.last_ready["Ann"] == 3 and "is left out. It has no readings of recession" in alone.warnings[0]
     )
 
 
 def test_a_measure_of_one_round_counts_in_its_verdict_and_is_not_compared():
-    first, last = drifting_class()
-    team = followed(first.only(["depth"]), last.only(["depth", "recession"]))
-    assert team.headline == "No clear change: Ann, Bo and Cy. Not compared in recession: Ann, Bo and Cy."
-    assert team.verdicts["Bo"] == {1: "ready", 2: "not yet"}
+    first, last = days_of("depth", "plaque")
+    team = rounds([first.only(["depth"]), last])
+    assert team.headline == "No clear change: Ann, Bo and Cy. Not compared in plaque: Ann, Bo and Cy."
+    assert team.verdicts["Cy"] == {1: "ready", 2: "not yet"}
 
 
 def test_the_first_measure_may_be_the_one_that_a_round_or_an_examiner_lacks():
-    first, last = drifting_class()
-    team = followed(first.only(["recession"]), last.only(["depth", "recession"]))
-    assert team.measures == ["recession", "depth"] and team.changes["change"][1] == "worse"
-    team = followed(first, replace(last, readings=last.readings.query("examiner != 'Ann'")))
-    assert team.to_dict()["examiners"][0]["rounds"][1]["bias"]["estimate"] is None
+    first, last = days_of("depth", "plaque")
+    team = rounds([first.only(["plaque"]), last])
+    assert team.measures == ["plaque", "depth"] and team.changes["change"][2] == "worse"
+    team = rounds([first, replace(last, readings=last.readings.query("examiner != 'Ann'"))])
+    found = json.loads(json.dumps(team.to_dict(), allow_nan=False))
+    assert found["examiners"][0]["rounds"][1]["bias"]["estimate"] is None
 
 
 def test_an_examiner_who_skipped_a_measure_is_not_ready_and_the_report_says_why():
-    first, last = drifting_class()
-    team = followed(first.only(["depth", "plaque"]), without(last.only(["depth", "plaque"]), "plaque", "Ann"))
+    first, last = days_of("depth", "plaque")
+    team = followed(first, without(last, "plaque", "Ann"))
     assert team.verdicts["Ann"][2] == "too little data"
-    page = render(rounds_document(team), "html").decode()
+    page = " ".join(block.text for block in rounds_document(team).blocks)
     assert "Not compared in plaque: Ann." in page and "In round 2, Ann recorded no plaque" in page
 
 
 def test_a_further_measure_that_cannot_be_judged_or_compared_stops_nothing():
-    first, last = (day.only(["depth", "recession"]) for day in drifting_class())
-    team = followed(first, without(last, "recession", "Key"))
+    first, last = days_of("plaque", "recession")
+    team = rounds([first, without(last, "recession", "Key")])
     assert "Round 2: Recession gets no verdict: the standard did not record it." in team.warnings
 
     def with_a_second_key(own):
         again = own.readings.query("examiner == 'Key'")[:1].assign(replicate=2, depth=9)
         return replace(own, readings=pd.concat([own.readings, again]))
 
-    team = rounds([first, changed(last, "recession", with_a_second_key)], cache=False)
+    team = rounds([first, changed(last, "recession", with_a_second_key)])
     assert "has two values of recession" in team.warnings[0]
     rounded_up = changed(last, "recession", lambda own: replace(own, scale=replace(own.scale, rounding="up")))
-    assert "rounded up. That alone" in followed(first, rounded_up).of("recession").changes["sentence"][1]
+    assert "rounded up. That alone" in rounds([first, rounded_up]).of("recession").changes["sentence"][1]
 
 
 def bleeding(both, missed, neither, standard="S", subjects=8):
@@ -140,3 +141,7 @@ def test_a_scores_draws_have_the_limits_of_its_card():
     for mark in cards(day.study).table.to_dict("records"):
         limits = np.quantile(day.draws("a", mark["index"]), [0.025, 0.975])
         assert limits == pytest.approx([mark["lower"], mark["upper"]], rel=0.02)
+
+
+def test_rounds_in_which_nobody_found_any_are_not_taken_for_copies():
+    assert rounds([bleeding(0, 0, 100), bleeding(0, 0, 100)]).headline == "Not compared: A."

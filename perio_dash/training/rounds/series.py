@@ -137,8 +137,9 @@ def check_series(days: Sequence[Round]) -> None:
         f"{first[0].study.measure.noun}.",
     )
     for one, other in combinations((own.study for own in first), 2):
+        is_all_clear = not (one.measure.in_mm or one.readings["depth"].any())  # as suppuration often is
         require(
-            not one.readings.equals(other.readings),
+            is_all_clear or not one.readings.equals(other.readings),
             f"{one.name} and {other.name} hold the same readings. Give each round once.",
         )
         unlike = unlike_protocols(one, other)

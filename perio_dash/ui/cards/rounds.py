@@ -57,11 +57,11 @@ def _examiner(own: OverTime, key: Hashable) -> None:
             st.markdown(md("\n".join(news)))
         for panels in own.panels:
             if panels.caption:
-                st.caption(md(panels.caption))
+                st.markdown(f"**{panels.measure.label}** &nbsp; :gray[:small[{md(panels.caption)}]]")
             places = st.columns(2) if own.fits_side_by_side else (st.container(), st.container())
             for k, make in enumerate(panels.charts):
                 with places[k]:
-                    widgets.chart(make, (panels.measure, k, key))
+                    widgets.chart(make, (panels.measure.name, k, key))
             if panels.note:
                 places[len(panels.charts)].caption(md(panels.note))
 
