@@ -94,10 +94,9 @@ def test_a_drift_in_recession_is_told_with_the_verdicts_of_the_cards(run, tmp_pa
     assert found["changes"] == depth["changes"] and found["measure"] == "depth"
     assert [own["examiners"][1]["last_ready"]["round"] for own in (found, depth)] == [1, 2]
 
-    printed = run(*arguments, "-o", "team.html").out
-    text = (tmp_path / "team.html").read_text("utf-8")
+    printed = run(*arguments).out
     for words in (found["headline"], "Recession: Bo drifted from round 1 to round 2", "Not yet: Bo and Cy."):
-        assert words in printed and words in text
+        assert words in printed
     assert found["headline"].startswith("Drifted in recession and attachment level: Bo.")
 
 

@@ -48,6 +48,9 @@ def test_every_measure_is_followed_and_decides_the_verdict():
     assert bias["estimate"].tolist() == pytest.approx([0, -1.1], abs=0.15)
     download = figures_shown(team, "depth").numbers.query("examiner == 'Bo' and round == 2")
     assert set(download["verdict"]) == {"not yet"} and set(download["measure_verdict"]) == {"ready"}
+    blocks = rounds_document(team).blocks
+    assert blocks[0].text == team.headline and blocks[1].text.endswith("Ready: Ann. Not yet: Bo and Cy.")
+    assert [block.chart.title.text for block in blocks if block.chart] == ["Recession", "Plaque", "Depth"]
     with pytest.raises(InputError, match="do not follow mobility"):
         team.of("mobility")
 
@@ -85,12 +88,12 @@ def test_the_first_measure_may_be_the_one_that_a_round_or_an_examiner_lacks():
     assert found["examiners"][0]["rounds"][1]["bias"]["estimate"] is None
 
 
-def test_an_examiner_who_skipped_a_measure_is_not_ready_and_the_report_says_why():
+def test_an_examiner_who_skipped_a_measure_is_not_ready_and_a_note_says_why():
     first, last = days_of("depth", "plaque")
     team = followed(first, without(last, "plaque", "Ann"))
     assert team.verdicts["Ann"][2] == "too little data"
-    page = " ".join(block.text for block in rounds_document(team).blocks)
-    assert "Not compared in plaque: Ann." in page and "In round 2, Ann recorded no plaque" in page
+    assert team.headline.endswith("Not compared in plaque: Ann.")
+    assert team.notes == ["In round 2, Ann recorded no plaque, and so cannot be found ready."]
 
 
 def test_a_further_measure_that_cannot_be_judged_or_compared_stops_nothing():
