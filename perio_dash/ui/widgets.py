@@ -18,7 +18,7 @@ from perio_dash.ui.session import Download, session
 
 JOINER = "\u2060"
 ROW_HEIGHT, MOST_ROWS = 32, 16
-PATIENCE = 20  # seconds for a redraw
+PATIENCE = 10  # seconds for a redraw to begin
 LARGE_TYPE = {"labelFontSize": 18, "titleFontSize": 18, "labelLimit": 400, "titleLimit": 700}
 MOST_WRAPPED = 80  # rows; a longer table is a grid, which can be sorted and searched
 
@@ -99,9 +99,10 @@ def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -
     offer.make = None if own.refused else make
 
     def make_afresh() -> bytes:
-        offer.clicks.acquire(timeout=PATIENCE)
-        if offer.make is None:
-            raise InputError(f"{name} was not made, since a value on the page must be corrected.")
+        while not (is_drawn := offer.clicks.acquire(timeout=PATIENCE)) and own.drawing:
+            continue
+        if not is_drawn or offer.make is None:
+            raise InputError(f"{name} was not made, since the page no longer offers it.")
         return offer.make()
 
     options |= {"key": key, "icon": ":material/download:", "disabled": bool(own.refused)}
