@@ -11,7 +11,7 @@ from pathlib import Path
 from perio_dash.analysis.fitting import fit
 from perio_dash.models.catalogue import FOR_CARDS, MODELS
 from perio_dash.models.model import Model
-from perio_dash.numerics.jit import is_compiled
+from perio_dash.numerics.jit import can_keep_compiled, is_compiled
 from perio_dash.posterior.fit import Fit
 from perio_dash.progress import Progress
 from perio_dash.simulation.simulator import simulate
@@ -40,12 +40,14 @@ def compile_kernels() -> None:
     """All of them, with each family's fullest model."""
     for model in {model.family: model for model in (MODELS[FOR_CARDS], *MODELS.values())}.values():
         tiny_fit(model).work_out()
+        if uncompiled([model]):  # the disk has filled, and whoever waits must compile for themselves
+            return
 
 
 @cache
 def start_compiling() -> "subprocess.Popen[bytes] | None":
     """Compile in another process, where it cannot slow the pages down. Only the first call acts."""
-    if is_compiled():
+    if is_compiled() or not can_keep_compiled():
         return None
     return subprocess.Popen(
         [sys.executable, "-m", __name__], cwd=Path(__file__).parents[2], stdin=subprocess.DEVNULL

@@ -12,7 +12,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core.registry import cpu_target
 
+from perio_dash.numerics.compile_cache import CheckedFiles, KernelCache, is_writable
 from perio_dash.numerics.deferred import DeferredCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -52,59 +54,67 @@ def kernel_sources(package: Path) -> dict[Path, str]:
 
 
 def compiled_folder(package: Path) -> Path:
-    """A folder named after all that the compiled code depends on.
+    """A folder named after all that the compiled code depends on, so that nothing in it can be stale.
 
-    Numba notices a change in a kernel's own file only, not in the kernels and constants that it
-    imports. It also keeps each copy of the package apart, so the package's place counts too.
+    It is in the user's cache folder, or beside the package's bytecode if only that will serve.
     """
     libraries = [version(name) for name in ("numba", "numpy", "scipy")]
-    parts = [str(package), sys.version, *libraries, *kernel_sources(package).values()]
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    parts = [str(package), sys.version, *libraries, *processor, *kernel_sources(package).values()]
     digest = hashlib.sha256("\0".join(parts).encode("utf-8", "replace")).hexdigest()
     # On Windows the library's opinion is a folder "Cache", which is the same as the fits' "cache".
     base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir(
         "perio-dash", False, opinion=False
     )
-    return Path(base) / "compiled" / digest[:16]
+    usual, spare = (Path(place, "compiled", digest[:16]) for place in (base, package / "__pycache__"))
+    return next(
+        (folder for folder in (usual, spare) if is_writable(folder) or _holds(folder, package)), usual
+    )
+
+
+def _files(folder: Path, source: str, name: str) -> CheckedFiles:
+    """The kernel's own source counts again, since it may have been edited after the folder was named."""
+    return CheckedFiles(folder, name, source)
+
+
+@cache
+def _entries(package: Path) -> list[tuple[str, str]]:
+    return [(source, name) for source in kernel_sources(package).values() for name in ENTRY.findall(source)]
+
+
+def _holds(folder: Path, package: Path, names: Collection[str] | None = None) -> bool:
+    wanted = [(source, name) for source, name in _entries(package) if names is None or name in names]
+    return all(_files(folder, source, name).has_any() for source, name in wanted)
 
 
 COMPILED_FOLDER = compiled_folder(PACKAGE)
 
 
-@cache
-def _entries(package: Path) -> list[tuple[Path, str]]:
-    return [
-        (path, name) for path, source in kernel_sources(package).items() for name in ENTRY.findall(source)
-    ]
-
-
 def is_compiled(package: Path = PACKAGE, names: Collection[str] | None = None) -> bool:
-    """Whether these kernels, or all that Python calls, are on disk and no older than their source."""
-    folder = COMPILED_FOLDER if package == PACKAGE else compiled_folder(package)
-    for path, name in _entries(package):
-        if names is None or name in names:
-            compiled = folder.glob(f"*/{path.stem}.{name}-*.nbc")
-            if not any(file.stat().st_mtime >= path.stat().st_mtime for file in compiled):
-                return False
-    return True
+    """Whether these kernels, or all that Python calls, are on disk and whole."""
+    return _holds(COMPILED_FOLDER if package == PACKAGE else compiled_folder(package), package, names)
+
+
+def can_keep_compiled() -> bool:
+    """Whether what one process compiles can reach another."""
+    return is_writable(COMPILED_FOLDER)
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(COMPILED_FOLDER)
-    try:
-        # Kernels allocate nothing, so they do without reference counts (_nrt), which would
-        # otherwise be updated for every array of a named tuple at every call.
-        jit = numba.njit(
-            nogil=True, error_model="numpy", fastmath=REORDER, _nrt=False, no_cfunc_wrapper=True, **options
-        )
-        return cast(Function, jit(function))
-    finally:
-        config.CACHE_DIR = usual
+    # Kernels allocate nothing, so they do without reference counts (_nrt), which would
+    # otherwise be updated for every array of a named tuple at every call.
+    jit = numba.njit(
+        nogil=True, error_model="numpy", fastmath=REORDER, _nrt=False, no_cfunc_wrapper=True, **options
+    )
+    return cast(Function, jit(function))
 
 
 def entry(function: Function) -> Function:
     """Compile a kernel that Python calls, and keep it on disk."""
-    return _compile(function, cache=True)
+    dispatcher: Any = _compile(function)
+    source = Path(function.__code__.co_filename).read_text("utf-8")
+    dispatcher._cache = KernelCache(_files(COMPILED_FOLDER, source, function.__name__))
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:

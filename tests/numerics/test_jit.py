@@ -1,6 +1,5 @@
 """Stale compiled code is never loaded, and missing compiled code is never promised."""
 
-import os
 import shutil
 
 import pytest
@@ -10,8 +9,9 @@ from perio_dash.numerics import jit
 
 
 @pytest.fixture
-def package(tmp_path):
-    """A copy of the package in another place, with the files' own dates."""
+def package(tmp_path, monkeypatch):
+    """A copy of the package in another place, with a cache of its own."""
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     return shutil.copytree(jit.PACKAGE, tmp_path / "perio_dash", ignore=shutil.ignore_patterns("__pycache__"))
 
 
@@ -53,18 +53,12 @@ def test_changing_a_page_compiles_nothing(package):
     assert jit.compiled_folder(package) == before
 
 
-def test_a_moved_checkout_is_not_compiled(package, monkeypatch, tmp_path):
+def test_a_moved_checkout_is_not_compiled(package):
     compile_kernels()
     assert jit.is_compiled() and not jit.is_compiled(package)
 
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
-    folder = shutil.copytree(jit.COMPILED_FOLDER, jit.compiled_folder(package))
+    folder = shutil.copytree(jit.COMPILED_FOLDER, jit.compiled_folder(package), dirs_exist_ok=True)
     assert jit.is_compiled(package)
-    source = package / "agreement" / "many_sets.py"
-    dates = source.stat()
-    os.utime(source)  # Numba compiles again when a file's date has changed
-    assert not jit.is_compiled(package)
-    os.utime(source, ns=(dates.st_atime_ns, dates.st_mtime_ns))
-    for file in folder.glob("*/sweep.advance*"):
-        file.unlink()
+    for file in folder.iterdir():  # a file of the right name is not enough
+        file.write_bytes(file.read_bytes()[:-1])
     assert not jit.is_compiled(package)
