@@ -1,5 +1,6 @@
 import gc
 import os
+from contextlib import ExitStack
 from functools import cache
 from threading import Thread
 
@@ -9,7 +10,8 @@ from hypothesis import settings
 
 from perio_dash import fit, read_study
 from perio_dash.analysis.warm_up import start_compiling
-from perio_dash.numerics.jit import COMPILED_FOLDER
+from perio_dash.models.pymc_engine import working_folders
+from perio_dash.numerics.jit import COMPILED_FOLDER, can_keep_compiled
 from tests.helpers import REFERENCE
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -24,6 +26,8 @@ WITHOUT_KERNELS = (
 
 @cache
 def compile_once():
+    if not can_keep_compiled():
+        return
     with FileLock(f"{COMPILED_FOLDER}.lock"):
         if compiler := start_compiling():
             assert compiler.wait() == 0
@@ -31,6 +35,13 @@ def compile_once():
 
 def needs_kernels(node):
     return not node.nodeid.startswith(WITHOUT_KERNELS)
+
+
+def pytest_configure(config):
+    """Tests import ArviZ and PyMC for themselves, some as they are collected, and in every worker at once."""
+    folders = ExitStack()
+    folders.enter_context(working_folders())
+    config.add_cleanup(folders.close)
 
 
 def pytest_sessionstart():
