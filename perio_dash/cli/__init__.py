@@ -1,25 +1,16 @@
 """The command line. Results go to standard output, notes to standard error; bad input exits with 2."""
 
 import ctypes
-import errno
-import io
-import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from perio_dash.cli.arguments import parser
+from perio_dash.cli.streams import guarded_streams
 from perio_dash.errors import InputError
 from perio_dash.models.pymc_engine import forbid_c_compiler
 
 HOMES = {"simulate": "planning", "plan": "planning", "rounds": "rounds"}
-
-
-def _write_utf8() -> None:
-    """To a file or a pipe, Windows would use a code page that lacks the minus sign and most names."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
 def _require_visual_cpp() -> None:
@@ -34,9 +25,7 @@ def _require_visual_cpp() -> None:
             ) from None
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit code."""
-    _write_utf8()
+def _run(arguments: Sequence[str] | None) -> int:
     options = parser().parse_args(arguments)
     forbid_c_compiler()
     try:
@@ -48,7 +37,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         else:
             home = import_module(f"{__name__}.{HOMES.get(options.command, 'commands')}")
             getattr(home, options.command)(options)
-            sys.stdout.flush()
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2
@@ -61,11 +49,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Cancelled.", file=sys.stderr)
         return 130
-    except OSError as error:
-        # The reader, such as `head`, has seen enough. Windows reports that as an invalid argument.
-        is_unexplained = error.filename is None and getattr(error, "winerror", None) is None
-        is_windows_pipe = os.name == "nt" and error.errno == errno.EINVAL and is_unexplained
-        if not (isinstance(error, BrokenPipeError) or is_windows_pipe):
-            raise
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code."""
+    with guarded_streams() as is_lost:
+        try:
+            code = _run(arguments)
+        except SystemExit as ending:  # as after --help
+            if ending.code or not is_lost():
+                raise
+            return 2
+        return code or (2 if is_lost() else 0)
