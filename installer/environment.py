@@ -204,5 +204,5 @@ def _try_to_lock(descriptor: int) -> bool:
 
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError as error:
-        return not isinstance(error, BlockingIOError | PermissionError)
+        return not isinstance(error, PermissionError if sys.platform == "win32" else BlockingIOError)
     return True

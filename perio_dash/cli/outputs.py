@@ -5,7 +5,7 @@ from pathlib import Path
 
 from perio_dash.cli.printing import say
 from perio_dash.errors import require
-from perio_dash.storage.replaced import write_keeping_copy
+from perio_dash.storage.replaced import stranded_copy_of, write_keeping_copy
 from perio_dash.words import listed
 
 
@@ -42,5 +42,7 @@ def warn_of_fonts(form: str, names: Iterable[str]) -> None:
 
 def write(path: str, content: bytes, command: str) -> None:
     """Write the file, and say where any file that it replaces can be found."""
+    if earlier := stranded_copy_of(path):
+        say(f"Note: an earlier version of {path} is kept as {earlier}")
     if copy := write_keeping_copy(path, content, command):
         say(f"Replaced {path}. A copy of the earlier file is kept as {copy}")

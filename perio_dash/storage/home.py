@@ -7,6 +7,7 @@ import logging
 import os
 import stat
 import sys
+import time
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -14,7 +15,7 @@ from pathlib import Path
 import platformdirs
 
 from perio_dash.errors import InputError
-from perio_dash.storage.files import write_atomically
+from perio_dash.storage.files import ANY_PARTIAL, PARTIAL, sweep, write_atomically
 
 NAME = "perio-dash"
 IS_WINDOWS = sys.platform == "win32"
@@ -42,9 +43,11 @@ def _move(file: Path, home: Path) -> None:
         if not target.exists():
             target.parent.mkdir(parents=True, exist_ok=True)
             write_atomically(target, content)
-            os.utime(target, ns=(dates.st_atime_ns, dates.st_mtime_ns))
-    try:
+            with contextlib.suppress(OSError):  # a network drive may keep its own dates
+                os.utime(target, ns=(dates.st_atime_ns, dates.st_mtime_ns))
+    with contextlib.suppress(OSError):
         file.chmod(0o600)  # Windows deletes nothing that is read-only
+    try:
         file.unlink()
     except PermissionError:
         receipt.parent.mkdir(exist_ok=True)
@@ -87,13 +90,32 @@ def _usual_home() -> Path:
     return home
 
 
+def _home() -> Path:
+    return Path(os.environ.get("PERIO_DASH_HOME") or _usual_home())
+
+
+def existing_folders() -> list[Path]:
+    """The data folder and our folders within it, as far as they are there. Nothing is made."""
+    home = _home()
+    try:
+        return [home, *(place for pattern in STORED for place in home.glob(pattern.partition("/")[0]))]
+    except OSError:
+        return []
+
+
+def sweep_data_folder() -> None:
+    """Remove the partial files that killed processes of any release left there."""
+    for place in existing_folders():
+        sweep(place, PARTIAL if place == _home() else ANY_PARTIAL, time.time())
+
+
 def folder(name: str) -> Path:
-    """A folder within the data folder. Both are for their owner alone."""
-    home = Path(os.environ.get("PERIO_DASH_HOME") or _usual_home())
+    """A folder within the data folder. Both are for their owner alone, if the drive allows that."""
+    home = _home()
     for path in (home, home / name):
         path.mkdir(mode=0o700, parents=True, exist_ok=True)
         mode = path.stat().st_mode
         if mode & 0o077 and not mode & stat.S_ISVTX:  # a folder like /tmp is everyone's; leave it so
-            with contextlib.suppress(PermissionError):
+            with contextlib.suppress(OSError):
                 path.chmod(0o700)
     return home / name

@@ -16,6 +16,7 @@ from perio_dash.posterior.bias.classes import Merge
 from perio_dash.storage import fits, version1
 from perio_dash.storage.archive import Damaged, Reader, TooNew, expect, json_bytes, shaped, zipped
 from perio_dash.storage.project import Choices, Project
+from perio_dash.storage.replaced import stranded_copy_of
 from perio_dash.storage.studies import read_study, require_known, study_members
 from perio_dash.study.measures import DEPTH
 from perio_dash.study.mixes import DAY
@@ -203,5 +204,7 @@ def open_project(path: str | os.PathLike[str]) -> Project:
     try:
         data = Path(path).read_bytes()
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the file's name and place.") from None
+        copy = stranded_copy_of(path)
+        advice = f"An earlier version is kept as {copy}" if copy else "Check the file's name and place."
+        raise InputError(f"Cannot read {path}: {error.strerror}. {advice}") from None
     return from_bytes(data, Path(path).name)

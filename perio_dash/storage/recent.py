@@ -6,17 +6,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from filelock import FileLock
-
 from perio_dash.errors import InputError, require
 from perio_dash.storage import cache
 from perio_dash.storage.files import listing, remove, write_atomically
-from perio_dash.storage.home import folder
+from perio_dash.storage.home import folder, sweep_data_folder
+from perio_dash.storage.locks import locked
 from perio_dash.storage.perio_file import open_project, read_manifest, to_bytes
 from perio_dash.storage.project import Project
 
 Stamp = tuple[int, int]
-PATIENCE = 30  # seconds; on Windows a lock in a forbidden folder looks like one that is taken
 
 
 @dataclass(frozen=True)
@@ -39,8 +37,10 @@ def new_id() -> str:
 
 
 def _path(id: str) -> Path:
+    """Any file in the folder can be named, whoever put it there, and none outside."""
     require(
-        re.fullmatch(r"[\w-]+", id), "That link does not name a saved study. Choose one on the Start page."
+        re.fullmatch(r"[^/\\:\0]+", id),
+        "That link does not name a saved study. Choose one on the Start page.",
     )
     return folder("studies") / f"{id}.perio"
 
@@ -56,7 +56,7 @@ def keep(id: str, project: Project, last_seen: Stamp | None) -> tuple[str, Stamp
     """
     data = to_bytes(project)
     try:
-        with FileLock(folder("studies") / ".lock", timeout=PATIENCE):
+        with locked(folder("studies") / ".lock"):
             if _stamp(_path(id)) not in (None, last_seen):
                 id = new_id()
             write_atomically(_path(id), data)
@@ -77,6 +77,7 @@ def reopen(id: str) -> tuple[Project, Stamp | None]:
 
 def recent() -> list[Recent]:
     """Saved studies, newest first."""
+    sweep_data_folder()
     found = []
     for path, status in listing(folder("studies"), "*.perio"):
         saved = datetime.fromtimestamp(status.st_mtime)

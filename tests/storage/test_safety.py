@@ -57,8 +57,17 @@ def test_the_key_holds_data_model_priors_settings_and_version():
 def test_a_damaged_cache_entry_is_replaced(home):
     first = quick_fit()
     (entry,) = (home / "cache").iterdir()
-    entry.write_bytes(entry.read_bytes()[:5000])
-    assert quick_fit().dic3 == first.dic3 == cache.recall(first.study, first.spec, first.settings).dic3
+    whole = entry.read_bytes()
+    middle = len(whole) // 2
+    for damaged in (
+        b"",
+        whole[:5000],
+        bytes(len(whole)),
+        whole[:middle] + bytes(512) + whole[middle + 512 :],
+    ):
+        entry.write_bytes(damaged)
+        assert cache.recall(first.study, first.spec, first.settings) is None
+        assert quick_fit().dic3 == first.dic3 == cache.recall(first.study, first.spec, first.settings).dic3
 
 
 def test_eviction_drops_the_oldest_and_spares_saved_work(home, monkeypatch):

@@ -5,8 +5,9 @@ import streamlit as st
 from perio_dash.analysis import warm_up
 from perio_dash.errors import InputError
 from perio_dash.models.catalogue import FOR_CARDS, MODELS
-from perio_dash.storage import recent
+from perio_dash.storage import recent, replaced
 from perio_dash.storage.perio_file import from_bytes
+from perio_dash.storage.perio_file import open_project as read_project
 from perio_dash.ui.gates import first_page, load_example
 from perio_dash.ui.help import HELP
 from perio_dash.ui.session import open_project, opening_a_file, session
@@ -68,6 +69,34 @@ def _entry(entry: recent.Recent) -> None:
             )
 
 
+def _put_back(found: replaced.Stranded) -> None:
+    try:
+        found.put_back()
+        st.toast(f"{md(found.missing.name)} is back in its folder.")
+    except InputError as error:
+        session().complaint = str(error)
+
+
+def _open_copy(found: replaced.Stranded) -> None:
+    with opening_a_file():
+        open_project(read_project(found.copy))
+        st.session_state["opened"] = True
+
+
+def _offer(found: replaced.Stranded) -> None:
+    with st.container(border=True):
+        st.markdown(
+            f"**{md(found.missing.name)}** is missing from its folder, perhaps because a save was cut short. "
+            f"An earlier version is still there.  \n:small[{md(str(found.copy))}]"
+        )
+        with st.container(horizontal=True):
+            if found.copy.suffix.lower() == ".perio":
+                st.button(
+                    "Open the earlier version", key=f"open {found.copy}", on_click=_open_copy, args=(found,)
+                )
+            st.button("Put it back", key=f"put back {found.copy}", on_click=_put_back, args=(found,))
+
+
 def _open_saved() -> None:
     if (file := st.session_state["saved file"]) is not None:
         with opening_a_file():
@@ -76,7 +105,7 @@ def _open_saved() -> None:
 
 
 def earlier_work() -> None:
-    """Recent studies, and opening a saved file."""
+    """Recent studies, files that a save left under another name, and opening a saved file."""
     st.subheader("Earlier work", anchor=False)
     try:
         entries = recent.recent()
@@ -87,6 +116,8 @@ def earlier_work() -> None:
         )
         entries = []
     st.caption("Every study is saved on this computer as you work, and stays until you delete it.")
+    for found in replaced.stranded():
+        _offer(found)
     for entry in entries[:FIRST_SHOWN]:
         _entry(entry)
     if older := entries[FIRST_SHOWN:]:
