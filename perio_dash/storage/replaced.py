@@ -63,7 +63,7 @@ def stranded() -> list[Stranded]:
     Nothing could be recorded when they were made, so any others are found only when a command names them.
     """
     data_folder = [place for place in existing_folders() if place.name != "studies"]  # listed already
-    places = [*data_folder, os.path.expanduser("~"), os.curdir]  # noqa: PTH111
+    places = [*data_folder, Path(os.path.expanduser("~")), Path()]  # noqa: PTH111
     found = []
     for place in places:
         with contextlib.suppress(OSError):  # the starting folder may be gone
