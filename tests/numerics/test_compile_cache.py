@@ -91,7 +91,7 @@ def test_an_unwritable_cache_serves_no_stale_code(tmp_path):
 
     def run(most):
         (package / "limits.py").write_text(f"MOST = {most}\n")
-        command = [sys.executable, "-B", "-m", "perio_dash.moves"]
+        command = [sys.executable, "-B", "-c", "import sys; sys.path.insert(0, '.'); import perio_dash.moves"]
         return subprocess.check_output(command, cwd=tmp_path, env=variables, text=True).strip()
 
     assert [run(1), run(2), run(2)] == ["1 0", "2 0", "2 1"]
