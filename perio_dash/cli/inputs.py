@@ -2,7 +2,8 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
@@ -14,10 +15,10 @@ from perio_dash.study.measures import RECESSION
 from perio_dash.study.reading.files.sheets import Sheet, Source, load, sheets_of
 from perio_dash.study.reading.headers import examiner_named
 from perio_dash.study.reading.options import MOST_BYTES, ReadOptions
-from perio_dash.study.reading.parts.understanding import understand
-from perio_dash.study.reading.questions import Doubt, quoted
-from perio_dash.study.reading.studies.assembly import ROUNDS_NOTE, assemble, fallback_notes
+from perio_dash.study.reading.questions import Caution, Doubt, quoted
+from perio_dash.study.reading.studies.assembly import ROUNDS_NOTE, fallback_notes
 from perio_dash.study.reading.summary import one_line
+from perio_dash.study.reading.unasked import Read, read_as_it_stands, read_or_ask
 from perio_dash.study.scale import Scale
 from perio_dash.study.study import PLACE, Study
 from perio_dash.words import count
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 
 
 PROTOCOL = ("rounding", "step", "maximum", "tolerance")
+EARLIER = "Your earlier answers for these headers were used: {}"
 
 
 def scale_from(options: Namespace) -> Scale:
@@ -118,18 +120,14 @@ def _read(options: Namespace, files: Sequence[str]) -> Study:
         Source("standard input", sys.stdin.buffer.read(MOST_BYTES + 1)) if file == "-" else load(file)
         for file in files
     ]
-    return _read_sheets(sheets_of(sources, options.encoding), reading)
-
-
-def _attempt(sheets: list[Sheet], reading: ReadOptions) -> tuple[Study, str]:
-    understanding = understand(sheets, reading)
-    study = assemble(understanding, reading).study
-    return study, one_line(understanding.layouts, understanding.measure, study)
+    study, understanding = _read_or_recall(sheets_of(sources, options.encoding), reading)
+    say(one_line(understanding.layouts, understanding.measure, study))
+    return study
 
 
 def _would_ask(sheets: list[Sheet], reading: ReadOptions) -> bool:
     try:
-        _attempt(
+        read_or_ask(
             sheets, replace(reading, columns=(), answers=tuple(a for a in reading.answers if a[0] == "dates"))
         )
     except InputError as error:
@@ -137,34 +135,43 @@ def _would_ask(sheets: list[Sheet], reading: ReadOptions) -> bool:
     return False
 
 
-def _read_sheets(sheets: list[Sheet], reading: ReadOptions) -> Study:
-    """Earlier answers serve only where there would be a question, so that they change no script's result."""
+def _read_or_recall(sheets: list[Sheet], reading: ReadOptions) -> Read:
+    """Earlier answers serve only where there would be a question."""
     try:
-        study, line = _attempt(sheets, reading)
-    except Doubt:
-        earlier = answers.recall(sheets, reading)
-        if earlier is None:
-            raise
-        used = f"Your earlier answers for these headers were used: {earlier.flags}"
-        try:
-            study, line = _attempt(sheets, reading := earlier.added_to(reading))
-        except InputError:
-            say(f"Note: {used}")
-            raise
-        study = replace(study, notes=(used, *study.notes))
+        found = read_or_ask(sheets, reading)
+    except Doubt as doubt:
+        return _with_earlier_answers(sheets, reading, doubt)
+    except InputError as stop:
+        return read_as_it_stands(sheets, reading, stop)
+    is_answered = reading.columns or any(topic != "dates" for topic, _ in reading.answers)
+    if is_answered and _would_ask(sheets, reading):
         answers.remember(sheets, reading)
-    else:
-        if (reading.columns or any(topic != "dates" for topic, _ in reading.answers)) and _would_ask(
-            sheets, reading
-        ):
-            answers.remember(sheets, reading)
-    say(line)
-    return study
+    return found
+
+
+def _with_earlier_answers(sheets: list[Sheet], reading: ReadOptions, doubt: Doubt) -> Read:
+    """A plain file that these do not settle is read as it stands, without them."""
+    if (earlier := answers.recall(sheets, reading)) is None:
+        return read_as_it_stands(sheets, reading, doubt)
+    used, answered = EARLIER.format(earlier.flags), earlier.added_to(reading)
+    try:
+        study, understanding = read_or_ask(sheets, answered)
+    except InputError as stop:
+        with suppress(InputError):
+            return read_as_it_stands(sheets, reading, stop)
+        say(f"Note: {used}")
+        raise
+    answers.remember(sheets, answered)
+    return Read(replace(study, notes=(used, *study.notes)), understanding)
+
+
+def _say_each(notes: Iterable[str]) -> None:
+    say(*(f"{'Warning' if isinstance(note, Caution) else 'Note'}: {note}" for note in notes))
 
 
 def say_notes(study: Study) -> None:
     """Print how a study was read."""
-    say(*(f"Note: {note}" for note in study.notes))
+    _say_each(study.notes)
 
 
 def study_from(options: Namespace, files: Sequence[str]) -> Study:
@@ -221,5 +228,5 @@ def rounds_from(options: Namespace) -> list[Study]:
     notes = dict.fromkeys(
         note for study in rounds for note in study.notes if not note.startswith(ROUNDS_NOTE)
     )
-    say(*(f"Note: {note}" for note in notes))
+    _say_each(notes)
     return rounds

@@ -3,7 +3,7 @@
 `files` turns bytes into sheets of text, `tables` finds their headers and rows, `columns` says what each
 column holds, and `parts` which sheets are read. `cells` unfolds those into entries, one for each depth, and
 checks them, a measure at a time. `studies` joins the measures and splits the rounds. Any step that
-is in doubt raises one of the `questions`.
+is in doubt raises one of the `questions`, which `unasked` makes a warning where a program reads a plain file.
 """
 
 import os
@@ -11,8 +11,7 @@ from collections.abc import Mapping, Sequence
 
 from perio_dash.study.reading.files.sheets import load, sheets_of
 from perio_dash.study.reading.options import ReadOptions
-from perio_dash.study.reading.parts.understanding import understand
-from perio_dash.study.reading.studies.assembly import assemble
+from perio_dash.study.reading.unasked import read_unasked
 from perio_dash.study.scale import Scale
 from perio_dash.study.study import Study
 
@@ -75,13 +74,14 @@ def read_study(
     Returns
     -------
     Study
-        Its `notes` say what was skipped or assumed.
+        Its `notes` say what was skipped or assumed. A doubt about a file with the plain headers is a
+        warning among them, and the file is then read as it stands.
 
     Raises
     ------
     InputError
-        Its `problems` list every bad cell. If the file leaves doubt, its message is a question, with the
-        `columns` or `answers` that settle it.
+        Its `problems` list every bad cell. If any other file leaves doubt, its message is a question, with
+        the `columns` or `answers` that settle it.
 
     Examples
     --------
@@ -112,4 +112,4 @@ def read_study(
         recession=recession,
         recession_rounding=recession_rounding,
     )
-    return assemble(understand(sheets_of([load(path) for path in paths], encoding), options), options).study
+    return read_unasked(sheets_of([load(path) for path in paths], encoding), options).study

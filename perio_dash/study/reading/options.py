@@ -82,7 +82,8 @@ class ReadOptions:
 
     Only the `measures` are read, if any are named. Otherwise `others` says what becomes of those beside the
     first: they stay "unread", are read "if sound" and else left out with a note, or are "required".
-    One of `several_rounds` need not have the standard or the key.
+    One of `several_rounds` need not have the standard or the key. In a file that is read
+    `as_it_stands`, no doubt stops the reader and no guess changes a reading.
     """
 
     scale: Scale = field(default_factory=Scale)
@@ -101,6 +102,7 @@ class ReadOptions:
     recession: str | None = None
     recession_rounding: str = "nearest"
     several_rounds: bool = False
+    as_it_stands: bool = False
 
     def __post_init__(self) -> None:
         require(self.numbering in (None, *NUMBERINGS), "Numbering must be fdi or universal.")

@@ -91,3 +91,16 @@ class Doubt(InputError):
 
     def __reduce__(self) -> tuple[type["Doubt"], tuple[Question]]:
         return Doubt, (self.question,)
+
+
+class Caution(str):
+    """A note on a doubt that nobody was asked about."""
+
+
+def ask_or_warn(question: Question, taken: str, options: ReadOptions) -> Caution:
+    """Raise a doubt; or, if the file is read as it stands, give its note. `taken` says what came of that."""
+    if not options.as_it_stands:
+        raise Doubt(question)
+    text = f"{question.text} The file was read as it stands, so {taken}"
+    answers = ". ".join(f"{answer.label} ({answer.flags})" for answer in question.answers)
+    return Caution(f"{text}. You can answer: {answers}" if answers else text)

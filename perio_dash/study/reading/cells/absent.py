@@ -8,7 +8,7 @@ import pandas as pd
 from perio_dash.arrays import Bools, Floats
 from perio_dash.study.reading.cells.ledger import Ledger
 from perio_dash.study.reading.options import ReadOptions
-from perio_dash.study.reading.questions import Doubt, Question, says
+from perio_dash.study.reading.questions import Question, ask_or_warn, says
 from perio_dash.study.reading.values import number_of, unmarked
 from perio_dash.words import count
 
@@ -32,16 +32,15 @@ def settle_marked_teeth(ledger: Ledger, options: ReadOptions) -> None:
         return
     values = ledger.convert("depth", lambda text: number_of(unmarked(text))).astype(float)
     probed = absent & (values > 0) & (values <= options.scale.maximum)
-    if probed.any() and said is None:
+    if said is None and (probed.any() or options.as_it_stands):
         answers = (
             says("The teeth are absent: leave their depths out", "marked", "absent"),
             says("The depths are real: keep them", "marked", "depths"),
         )
-        raise Doubt(
-            Question(
-                f"There are depths on {_teeth(entries[probed])} marked as absent. Which is right?", answers
-            )
-        )
+        teeth = _teeth(entries[probed if probed.any() else absent])
+        text = f"There are depths on {teeth} marked as absent. Which is right?"
+        ledger.notes.append(ask_or_warn(Question(text, answers), "no tooth was left out", options))
+        return
     if said == "depths":
         absent = absent & ~probed.groupby([entries[field] for field in (*TOOTH, "examiner")]).transform("any")
     if absent.any():
@@ -109,10 +108,9 @@ def settle_zeros(ledger: Ledger, options: ReadOptions) -> None:
             f"Every depth is 0 on {found}. Many charts store an absent tooth so, and it would count as "
             "agreement. Are these teeth absent?"
         )
-        raise Doubt(
-            Question(text, (absent, says("They were probed, and 0 is their depth", "zeros", "depths")))
-        )
-    if stands_out or has_sites or (zero == blank).all():
+        question = Question(text, (absent, says("They were probed, and 0 is their depth", "zeros", "depths")))
+        ledger.notes.append(ask_or_warn(question, "the zeros count as depths", options))
+    elif stands_out or has_sites or (zero == blank).all():
         ledger.assumptions.append(
             Question(f"Every depth is 0 on {found}, which was taken as read", (absent,))
         )

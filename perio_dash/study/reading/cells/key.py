@@ -7,6 +7,7 @@ from perio_dash.errors import require
 from perio_dash.study.key import NO_GRADE
 from perio_dash.study.reading.cells.entries import ALL_ONE_SUBJECT, NO_COLUMN, ONE_MOUTH, UNNAMED
 from perio_dash.study.reading.cells.ledger import Ledger
+from perio_dash.study.reading.columns.key_column import doubt_key
 from perio_dash.study.reading.headers import examiner_named, key
 from perio_dash.study.reading.options import MOST_ENTRIES, TOO_MANY, ReadOptions
 from perio_dash.study.reading.parts.titles import PATIENT
@@ -32,7 +33,10 @@ def find_key(ledger: Ledger, options: ReadOptions, lead: Ledger | None) -> None:
     elif in_column:
         ledger.key = in_column[0]
     elif len(plain) == 1 < len(examiners) and not (options.standard or usual_standard(examiners)):
-        ledger.key = plain[0] if options.several_rounds or not options.key else None
+        if options.as_it_stands and not options.key:
+            ledger.notes.append(doubt_key(plain[0], "that is an examiner like any other", options))
+        elif options.several_rounds or not options.key:
+            ledger.key = plain[0]
     require(
         ledger.key or lead or options.several_rounds or not options.key or not examiners,
         f"There is no examiner, column, sheet or file {options.key!r} that has values. Fill in the key, or "

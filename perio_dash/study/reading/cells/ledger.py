@@ -18,6 +18,10 @@ from perio_dash.words import count
 READER = [*PLACE, "examiner"]
 
 
+class NotToldApart(InputError):
+    """An examiner has readings of a site that nothing tells apart."""
+
+
 class UnsteadyKey(InputError):
     """Bad cells, among them some where the `key` differs from itself."""
 
@@ -42,7 +46,7 @@ class Ledger:
         self.numbered = entries
         self.codes: list[str] = []
         self.blanks = 0
-        self.key_differs = False
+        self.key_differs = self.copies_differ = False
         self.problems = [problem for layout in layouts for problem in layout.table.problems]
         self.assumptions: list[Question] = []
         self.entries["bad"] = False
@@ -74,7 +78,9 @@ class Ledger:
             what = "the study" if self.measure == DEPTH else self.measure.noun
             text = f"{count(len(once), 'cell')} must be corrected or excluded before {what} can be read."
             problems = [once[place] for place in sorted(once)]
-            raise UnsteadyKey(text, problems, self.key) if self.key_differs else InputError(text, problems)
+            if self.key_differs:
+                raise UnsteadyKey(text, problems, self.key)
+            raise (NotToldApart if self.copies_differ else InputError)(text, problems)
 
     def keep(self, where: Bools | pd.Series) -> None:
         """Drop the other entries."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from perio_dash.study.reading.cells.ledger import Ledger
 from perio_dash.study.reading.options import ReadOptions
-from perio_dash.study.reading.questions import Answer, Doubt, Question, quoted, says
+from perio_dash.study.reading.questions import Answer, Question, ask_or_warn, quoted, says
 from perio_dash.study.reading.values import number_of, site_of, tidy
 from perio_dash.study.reading.vocabulary import (
     FIRST_RANK,
@@ -84,7 +84,7 @@ def _differ_by_a_letter(first: str, second: str) -> bool:
     return a[k + 1 :] == b[k + 1 :] or (a[k : k + 2] == b[k : k + 2][::-1] and a[k + 2 :] == b[k + 2 :])
 
 
-def _settle_pair(ledger: Ledger, usual: str, rare: str) -> None:
+def _settle_pair(ledger: Ledger, usual: str, rare: str, options: ReadOptions) -> None:
     """A mistyped name is rare, or takes the other's place within a tooth; a colleague shares sites."""
     entries, by_a_dot = ledger.entries, _bare(usual) == _bare(rare)
     examiner, site, tooth = (
@@ -102,12 +102,12 @@ def _settle_pair(ledger: Ledger, usual: str, rare: str) -> None:
     same = says(f"{rare!r} is {usual!r}", f"name:{rare}", usual)
     different = says(f"{rare!r} and {usual!r} are two people", f"name:{rare}", rare)
     readings = count(len(own), "reading")
-    if by_a_dot and not shared and (is_rare or fills_in):
+    if by_a_dot and not shared and (is_rare or fills_in) and not options.as_it_stands:
         ledger.assumptions.append(Question(f"{rare!r}, in {readings}, was read as {usual!r}", (different,)))
         _rename(ledger, rare, usual)
     elif fills_in or is_a_slip or (is_rare and shared < 0.5) or (by_a_dot and shared < 0.9):
         text = f"{rare!r} has {readings} and {usual!r} has {len(other):,}. Are they one examiner?"
-        raise Doubt(Question(text, (same, different)))
+        ledger.notes.append(ask_or_warn(Question(text, (same, different)), "they count as two", options))
     elif by_a_dot or not shared:
         text = f"{rare!r} and {usual!r} were taken for two examiners, though their names hardly differ"
         ledger.assumptions.append(Question(text, (same,)))
@@ -125,7 +125,7 @@ def settle_spellings(ledger: Ledger, options: ReadOptions) -> None:
         ledger.entries["tooth_number"] = ledger.entries.groupby(PLACE[:2]).ngroup()
     for usual, rare in pairs:
         if not options.answer(f"name:{rare}") and fold(options.answer(f"name:{usual}") or "") != fold(usual):
-            _settle_pair(ledger, usual, rare)
+            _settle_pair(ledger, usual, rare, options)
 
 
 def note_subject_spellings(ledger: Ledger) -> None:
@@ -176,4 +176,4 @@ def doubt_names(ledger: Ledger, options: ReadOptions) -> None:
         f"Is {quoted(odd, 'or')} really an examiner? If the table was misunderstood, say which column "
         "names the examiners (--column examiner=HEADER)."
     )
-    raise Doubt(Question(text, tuple(answers)))
+    ledger.notes.append(ask_or_warn(Question(text, tuple(answers)), "those readings count", options))

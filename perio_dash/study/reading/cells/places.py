@@ -7,6 +7,7 @@ import pandas as pd
 
 from perio_dash.study.reading.cells.ledger import Ledger
 from perio_dash.study.reading.files.sheets import Texts
+from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.values import site_of, site_parts, tooth_of
 from perio_dash.study.reading.vocabulary import fold, words
 from perio_dash.study.teeth import QUADRANTS, TO_FDI, possible_numberings
@@ -15,6 +16,8 @@ from perio_dash.words import listed
 STRAY = 0.15  # up to this share of unknown teeth are slips; more are a numbering of the user's own
 SYSTEMS = {"fdi": "FDI", "universal": "Universal"}
 PRIMARY = re.compile("[5-8][1-5]|[A-T]")
+# Not "O" or "oral", which a file may use among labels of its own.
+PLAIN_SITE = re.compile(r"bu[ck]|faci|labi|vestib|ling|pal|(?<![a-z])[md]?[bfvlp][md]?(?![a-z])")
 QUADRANT_NAMES = {
     name: str(q)
     for q, words in QUADRANTS.items()
@@ -38,7 +41,7 @@ def _would_merge(ledger: Ledger, named: Texts) -> bool:
     return bool(table.drop(columns="label").duplicated().mean() > 0.1)
 
 
-def settle_sites(ledger: Ledger) -> None:
+def settle_sites(ledger: Ledger, options: ReadOptions) -> None:
     """Give sites their standard names. A file that uses none of them keeps its own labels."""
     entries = ledger.entries
     named = ledger.convert("site", lambda text: site_of(text[:60]) or "")
@@ -47,11 +50,11 @@ def settle_sites(ledger: Ledger) -> None:
     unknown = (named == "") & (entries["site"] != "")
     is_an_end = ledger.convert("site", lambda text: site_parts(text[:60]) in ({"M"}, {"D"})).astype(bool)
     four_sites = (unknown == is_an_end).all() and unknown.mean() > STRAY
-    if (
-        unknown.sum() < (named != "").sum()
-        and not four_sites
-        and (entries["site_column"][unknown] >= 0).all()
-    ):
+    known = named != ""
+    if options.as_it_stands:
+        known &= ledger.convert("site", lambda text: bool(PLAIN_SITE.search(fold(text[:60])))).astype(bool)
+    are_slips = 2 * known.sum() > (entries["site"] != "").sum()
+    if are_slips and not four_sites and (entries["site_column"][unknown] >= 0).all():
         ledger.refuse(
             unknown, "site", "is not a site", "Use DB, B, MB, DL, L or ML, or words such as mesiobuccal."
         )

@@ -14,7 +14,7 @@ from perio_dash.study.reading.columns.contents import FEWEST, likeness
 from perio_dash.study.reading.columns.layouts import TELLS_REPEATS, TELLS_SITES, Layout
 from perio_dash.study.reading.headers import rank_of
 from perio_dash.study.reading.options import ReadOptions
-from perio_dash.study.reading.questions import Doubt, Question, says
+from perio_dash.study.reading.questions import Question, ask_or_warn, says
 from perio_dash.study.reading.values import number_of, unmarked
 from perio_dash.study.reading.vocabulary import (
     OTHER_MEASURES,
@@ -27,6 +27,7 @@ from perio_dash.study.reading.vocabulary import (
 
 MOST_GROUPS = 3000  # that are looked at
 VARY_ANYWAY = (*OTHER_MEASURES, "a summary", "a comparison", "a running number")
+AS_REPEATS = "those readings count as repeats"
 
 
 def _repeated(ledger: Ledger, fields: list[str]) -> pd.DataFrame:
@@ -90,7 +91,8 @@ def _account_for(ledger: Ledger, telling: Telling) -> None:
         entries.loc[own, "replicate"] = rounds.astype(str)
 
 
-def _check_columns(ledger: Ledger, repeats: pd.DataFrame, step: float) -> None:
+def _check_columns(ledger: Ledger, repeats: pd.DataFrame, options: ReadOptions) -> None:
+    step = options.scale.step
     for telling in _by_table(ledger, repeats, step):
         settled = [each for each in telling if each.is_settled(step)]
         is_explained = any(each.is_enough for each in settled)
@@ -98,13 +100,14 @@ def _check_columns(ledger: Ledger, repeats: pd.DataFrame, step: float) -> None:
             is_harmless = each.like.as_repeats(step) and not any(map(measure_of, each.texts))
             could_matter = not each.is_coded and (each.lacks_examiners or not is_harmless)
             if each not in settled and (could_matter or not is_explained):
-                raise Doubt(each.question(step))
+                ledger.notes.append(ask_or_warn(each.question(step), AS_REPEATS, options))
         for each in settled[:1]:
             _account_for(ledger, each)
 
 
-def _check_replicates(ledger: Ledger, step: float) -> None:
+def _check_replicates(ledger: Ledger, options: ReadOptions) -> None:
     """A replicate column can hide what really tells readings apart: the examiners, or the measures."""
+    step = options.scale.step
     for telling in _by_table(ledger, _repeated(ledger, [*READER, "turn"]), step):
         for each in telling:
             if all(map(is_a_round, each.texts)) or mentions(each.header, "date"):
@@ -113,7 +116,7 @@ def _check_replicates(ledger: Ledger, step: float) -> None:
             is_named = any(map(measure_of, each.texts)) and each.column not in each.layout.roles
             could_be_measures = disagree or (is_named and not each.like.as_repeats(step))
             if each.lacks_examiners or (could_be_measures and each.is_enough and not each.is_coded):
-                raise Doubt(each.question(step))
+                ledger.notes.append(ask_or_warn(each.question(step), AS_REPEATS, options))
 
 
 def _check_sheets(ledger: Ledger, repeats: pd.DataFrame, options: ReadOptions) -> None:
@@ -132,16 +135,16 @@ def _check_sheets(ledger: Ledger, repeats: pd.DataFrame, options: ReadOptions) -
             ]
             answers.append(says("Both hold depths, read twice", f"sheet:{sheet.title}", "depth"))
             text = f"{sheet.name} has the sites and examiners of {earlier.name}, but other values. Why?"
-            raise Doubt(Question(text, tuple(answers)))
+            ledger.notes.append(ask_or_warn(Question(text, tuple(answers)), "both count as depths", options))
 
 
 def account_for_repeats(ledger: Ledger, options: ReadOptions) -> None:
-    """Raise a `Doubt` unless whatever tells repeats apart is surely a round."""
+    """Doubt whatever tells repeats apart, unless it is surely a round."""
     repeats = _repeated(ledger, [*READER, "replicate", "turn"])
-    _check_columns(ledger, repeats, options.scale.step)
+    _check_columns(ledger, repeats, options)
     titles = [layout.table.sheet.title for layout in ledger.layouts]
     if len(titles) > 1 and "depth" in map(measure_of, titles):
         repeats = _repeated(ledger, [*READER, "turn"])  # its neighbours are suspect whatever their replicates
     _check_sheets(ledger, repeats, options)
     if (ledger.entries["replicate"] != "").any():
-        _check_replicates(ledger, options.scale.step)
+        _check_replicates(ledger, options)

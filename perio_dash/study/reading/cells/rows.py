@@ -11,7 +11,7 @@ from perio_dash.study.reading.columns.other_measures import measure_in
 from perio_dash.study.reading.columns.roles import is_depth
 from perio_dash.study.reading.files.sheets import Texts
 from perio_dash.study.reading.options import ReadOptions
-from perio_dash.study.reading.questions import Doubt, Question, quoted, says
+from perio_dash.study.reading.questions import Doubt, Question, ask_or_warn, quoted, says
 from perio_dash.study.reading.values import SPREADSHEET_ERROR, number_of, site_parts
 from perio_dash.study.reading.vocabulary import fold, measure_of, words
 from perio_dash.words import count
@@ -91,8 +91,15 @@ def depth_rows(layout: Layout, body: Texts, options: ReadOptions, notes: list[st
     wanted = _depth_labels(layout, c, labels, options)
     filled = (body[:, [depth.column for depth in layout.depths]] != "").any(axis=1)
     unsaid = np.flatnonzero(filled & ~np.isin(texts, labels)[codes])
-    _refuse(layout, unsaid, c, "does not say what the row holds", "Fill it in, or exclude the row.")
     keep: Bools = np.isin(texts, wanted)[codes]
+    if not options.as_it_stands:
+        _refuse(layout, unsaid, c, "does not say what the row holds", "Fill it in, or exclude the row.")
+    elif len(unsaid) and layout.rows_of == "depth":
+        keep[unsaid], table = True, layout.table
+        place = f"{table.sheet.name}, row {table.rows[unsaid[0]]}"
+        text = f"{place}: {table.name_of(c)!r} does not say what the row holds."
+        taken = f"{count(len(unsaid), 'such row')} counted as depths. Fill in what they hold"
+        notes.append(ask_or_warn(Question(text), taken, options))
     if len(wanted) < len(labels):
         noun = "depths are" if layout.rows_of == "depth" else f"{MEASURES[layout.rows_of].noun} is in"
         note = f"{layout.table.sheet.name}: {noun} the rows of {quoted(wanted)}"

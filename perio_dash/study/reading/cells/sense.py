@@ -9,7 +9,7 @@ from perio_dash.study.reading.columns.contents import FEWEST, Likeness, likeness
 from perio_dash.study.reading.headers import rank_of
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.parts.titles import PATIENT
-from perio_dash.study.reading.questions import Doubt, Question, quoted, says
+from perio_dash.study.reading.questions import Doubt, Question, ask_or_warn, quoted, says
 from perio_dash.study.reading.vocabulary import THIRD_RANK, is_a_round, means
 from perio_dash.study.study import PLACE
 
@@ -117,9 +117,9 @@ def settle_shifted_repeats(ledger: Ledger, options: ReadOptions) -> None:
     if are_numbered or any(layout.columns("examiner1") for layout in ledger.layouts):
         ledger.assumptions.append(Question(f"{text}. They were taken for repeats", (first, last)))
         return
-    raise Doubt(
-        Question(f"{text}. Which are wanted?", (first, last, says("All: they are repeats", "repeats", "all")))
-    )
+    answers = first, last, says("All: they are repeats", "repeats", "all")
+    question = Question(f"{text}. Which are wanted?", answers)
+    ledger.notes.append(ask_or_warn(question, "all count as repeats", options))
 
 
 def _check_repeats(ledger: Ledger, options: ReadOptions) -> None:
@@ -138,8 +138,9 @@ def _check_repeats(ledger: Ledger, options: ReadOptions) -> None:
             "patients or measures. If so, add a column that says which, or name it (--column site=HEADER). "
             "Are they repeats?"
         )
-        raise Doubt(Question(text, (says("They are repeats", "repeats", "all"),), has_likely=False))
-    if _is_near_chance(own):
+        question = Question(text, (says("They are repeats", "repeats", "all"),), has_likely=False)
+        ledger.notes.append(ask_or_warn(question, "they count as repeats", options))
+    elif _is_near_chance(own):
         ledger.notes.append(
             "Examiners agree with their own repeats no better than by chance. Check that they are such"
         )

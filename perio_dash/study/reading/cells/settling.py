@@ -15,7 +15,7 @@ from perio_dash.study.reading.cells.repeats import account_for_repeats
 from perio_dash.study.reading.cells.replicates import settle_duplicates, settle_replicates
 from perio_dash.study.reading.options import MOST_ENTRIES, MOST_PAIRS, TOO_MANY, ReadOptions
 from perio_dash.study.reading.parts.titles import Part
-from perio_dash.study.reading.questions import Doubt
+from perio_dash.study.reading.questions import Doubt, Question, ask_or_warn
 from perio_dash.study.reading.values import SPREADSHEET_ERROR, number_of, site_of
 from perio_dash.study.reading.vocabulary import fold
 from perio_dash.study.scenario import MOST_EXAMINERS
@@ -78,7 +78,7 @@ def _own_notes(ledger: Ledger, lead: Ledger) -> set[str]:
     return {note for layout in ledger.layouts for note in layout.table.notes} - set(lead.notes)
 
 
-def _refuse_empty_keys(ledger: Ledger) -> None:
+def _refuse_empty_keys(ledger: Ledger, options: ReadOptions) -> None:
     fields = [*READER, "replicate"]
     if ledger.measure.by_tooth or (ledger.measure != DEPTH and (ledger.entries["site"] == "").all()):
         fields.remove("site")
@@ -91,14 +91,21 @@ def _refuse_empty_keys(ledger: Ledger) -> None:
                 has_column & empty & ~ledger.entries["blank"], field, f"is empty beside {what}", remedy
             )
             failed = ledger.convert(field, lambda text: bool(SPREADSHEET_ERROR.fullmatch(text))).astype(bool)
-            ledger.refuse(has_column & failed, field, "is a formula that gave no value", remedy)
+            if not options.as_it_stands:
+                ledger.refuse(has_column & failed, field, "is a formula that gave no value", remedy)
+            elif len(cells := ledger.entries[has_column & failed]):
+                first = cells.iloc[0]
+                place = f"{ledger.layouts[first['part']].table.sheet.name}, row {first['row']}"
+                text = f"{place}: the {field} {first[field]!r} is a formula that gave no value."
+                taken = f"it counts as a name, in {count(len(cells), 'reading')}. Fill in the {field}"
+                ledger.notes.append(ask_or_warn(Question(text), taken, options))
             if ledger.entries["blank"].any():
                 ledger.keep(~(has_column & empty & ledger.entries["blank"]))
 
 
 def _settle_names(ledger: Ledger, options: ReadOptions, lead: Ledger | None) -> None:
     key.place_key(ledger, options)
-    _refuse_empty_keys(ledger)
+    _refuse_empty_keys(ledger, options)
     names.settle_case(ledger, "subject")
     names.settle_case(ledger, "examiner")
     names.apply_answers(ledger, options)
@@ -126,7 +133,7 @@ def _settle_places(ledger: Ledger, options: ReadOptions, lead: Ledger | None) ->
     if ledger.measure.by_tooth:
         ledger.entries["site"] = ledger.convert("site", lambda text: site_of(text[:60]) or fold(text))
     else:
-        settle_sites(ledger)
+        settle_sites(ledger, options)
     key.settle_key(ledger)
 
 

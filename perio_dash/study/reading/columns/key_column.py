@@ -5,7 +5,8 @@ import pandas as pd
 from perio_dash.study.reading.columns.depth_columns import DepthColumn
 from perio_dash.study.reading.columns.roles import Roles
 from perio_dash.study.reading.headers import key, other_measure
-from perio_dash.study.reading.questions import Answer, quoted
+from perio_dash.study.reading.options import ReadOptions
+from perio_dash.study.reading.questions import Answer, Caution, Question, ask_or_warn, quoted
 from perio_dash.study.reading.vocabulary import is_a_key, means, mentions
 from perio_dash.study.scenario import MOST_EXAMINERS
 from perio_dash.study.study import usual_standard
@@ -81,6 +82,15 @@ def _holds_a_key(roles: Roles, column: int) -> bool:
     return not places or bool((filled.groupby(places)[column].nunique() == 1).mean() >= STEADY)
 
 
+def doubt_key(name: str, taken: str, options: ReadOptions) -> Caution:
+    """The note on what only its name would make an answer key."""
+    answers = (
+        Answer("It is an answer key, with one true value a site", settings=(("key", name),)),
+        Answer("It is the standard examiner, who can err", settings=(("standard", name),)),
+    )
+    return ask_or_warn(Question(f"Is {name!r} an answer key?", answers), taken, options)
+
+
 def find_key_column(roles: Roles) -> None:
     """Give it its role if it is named, or plainly a key where no other standard is."""
     headers, options = roles.table.headers, roles.options
@@ -100,6 +110,9 @@ def find_key_column(roles: Roles) -> None:
         found = []
     else:
         found = [c for c in plain if _holds_a_key(roles, c)]
+        if len(found) == 1 and options.as_it_stands:
+            name = headers[found.pop()]
+            roles.cautions.append(doubt_key(name, "that column was not used", options))
     if len(found) == 1:
         roles.role[found[0]] = "key"
 

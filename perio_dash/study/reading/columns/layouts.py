@@ -18,7 +18,7 @@ from perio_dash.study.reading.columns.roles import Roles, is_depth
 from perio_dash.study.reading.columns.site_columns import find_site_columns, find_tooth_columns
 from perio_dash.study.reading.headers import other_measure
 from perio_dash.study.reading.options import ReadOptions
-from perio_dash.study.reading.questions import Question
+from perio_dash.study.reading.questions import Caution, Question
 from perio_dash.study.reading.tables.table import Table
 
 LAYOUTS = {
@@ -42,7 +42,7 @@ class Layout:
     that were weighed as examiners', and `given` has the roles that the user named. `depths` hold the
     readings of whichever measure is being read: in the rows of `rows_of`, where a column names each row's
     measure, and in those of `in_round`, if that is set. `day_of_row` puts repeats in order.
-    `also_read` says what other columns were read as.
+    `also_read` says what other columns were read as, and `cautions` what was doubted but not asked.
     """
 
     table: Table
@@ -55,6 +55,7 @@ class Layout:
     by_columns: list[int]
     given: dict[int, str]
     beside_key: bool
+    cautions: list[Caution]
     rows_of: str = "depth"
     in_round: Bools | None = None
     day_of_row: Ints | None = None
@@ -96,4 +97,15 @@ def layout_of(
     ask_for_keys(roles, name, depths)
     unused = {c: what for c, what in roles.unused.items() if c not in roles.role}
     doubts = roles.questions, roles.assumptions
-    return Layout(table, name, roles.role, unused, depths, *doubts, roles.by_columns, roles.given, beside_key)
+    return Layout(
+        table,
+        name,
+        roles.role,
+        unused,
+        depths,
+        *doubts,
+        roles.by_columns,
+        roles.given,
+        beside_key,
+        roles.cautions,
+    )

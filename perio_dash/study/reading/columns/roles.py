@@ -18,7 +18,7 @@ from perio_dash.study.reading.headers import (
     what_else,
 )
 from perio_dash.study.reading.options import BESIDE_DEPTH, ROLES, ReadOptions
-from perio_dash.study.reading.questions import Answer, Question, quoted
+from perio_dash.study.reading.questions import Answer, Caution, Question, quoted
 from perio_dash.study.reading.tables.table import Table
 from perio_dash.study.reading.values import site_parts, split_place
 from perio_dash.study.reading.vocabulary import (
@@ -78,6 +78,7 @@ class Roles:
             c: "ignore" if role in (*BESIDE_DEPTH, "date") else role for c, role in self.given.items()
         }
         self.unused: dict[int, str] = {}
+        self.cautions: list[Caution] = []
         if (
             not self.columns("measure")
             and (c := measure_column(table.headers, self.contents, self.open())) is not None

@@ -74,6 +74,7 @@ def assemble(understanding: Understanding, options: ReadOptions) -> Assembled:
     ]
     notes = [
         *understanding.notes,
+        *(note for layout in layouts for note in layout.cautions),
         *(note for layout in layouts for note in column_notes(layout)),
         *timeline.notes,
         *study.notes,

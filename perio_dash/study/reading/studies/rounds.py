@@ -25,7 +25,7 @@ from perio_dash.study.reading.dates import (
 )
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.parts.titles import Part
-from perio_dash.study.reading.questions import Doubt, Question, quoted, says
+from perio_dash.study.reading.questions import Doubt, Question, ask_or_warn, quoted, says
 from perio_dash.study.reading.studies.round_rows import in_rounds, when_of
 from perio_dash.study.reading.vocabulary import mentions
 from perio_dash.study.study import PLACE, natural_order
@@ -102,14 +102,14 @@ class Timeline:
                 return True
         return False
 
-    def _ask(self, entries: pd.DataFrame) -> None:
+    def _question(self, entries: pd.DataFrame) -> Question | None:
         dated = entries[(entries["when"] != "") & ~entries["is_key"]]
         # Among several files, each is a round unless it plainly holds more.
         recur = not self.options.several_rounds and len(dated.drop_duplicates([*READER, "when"])) > len(
             dated.drop_duplicates(READER)
         )
         if not recur and not self._look_like_rounds(entries):
-            return
+            return None
         answers = (
             says(
                 "Repeats: it is one calibration, even if it was spread over several days", "dates", "repeats"
@@ -118,7 +118,7 @@ class Timeline:
         )
         sheet, header = self._header()
         text = f"{header!r} has {quoted(natural_order(self.texts), most=4)}. Are those repeats or rounds?"
-        raise Doubt(Question(text, answers, has_likely=False).about(sheet))
+        return Question(text, answers, has_likely=False).about(sheet)
 
     def _by_date(self, dates: dict[str, datetime.date]) -> Parts:
         """The tables, to be read from their earliest rows on.
@@ -231,8 +231,11 @@ class Timeline:
         entries = self._entries() if len(self.texts) > 1 else None
         if entries is None or len(self.texts) < 2:
             return [self._as_one()]
-        if said is None:
-            self._ask(entries)
+        if said is None and (question := self._question(entries)):
+            if self.options.several_rounds:  # the answer decides which rounds are compared
+                raise Doubt(question)
+            self.notes.append(ask_or_warn(question, "it is all one calibration", self.options))
+            return [self._as_one()]
         if said != "rounds":
             return [self._as_one(entries)]
         groups = self._groups()

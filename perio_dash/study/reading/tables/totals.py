@@ -23,6 +23,23 @@ def _is_total(text: str) -> bool:
     return 0 < len(parts) <= 4 and not MEANINGS["total"].isdisjoint((parts[0], parts[-1]))
 
 
+def _are_patients(headers: list[str], body: Texts, labelled: Bools) -> bool:
+    """Whether rows under a subject such as "Sum" or "Max" are one examiner's readings of one place each."""
+    roles = [usual_role(header) for header in headers]
+    places = [c for c, role in enumerate(roles) if role in ("tooth", "site", "tooth_site")]
+    if not (places and "examiner" in roles and "depth" in roles and labelled.any()):
+        return False
+    keys = pd.DataFrame(
+        body[:, places + [c for c, role in enumerate(roles) if role in ("examiner", "replicate")]]
+    )
+    codes, texts = pd.factorize(body[:, roles.index("depth")])
+    depth = pd.Series(np.array([number_of(text) for text in texts], dtype=float)[codes])
+    others, own = depth.mask(labelled), depth[labelled].dropna()
+    medians = others.groupby([keys[c] for c in keys]).transform("median")
+    are_alike = (own % 1).isin(others % 1).all() and own.quantile(0.75) <= others.max()
+    return bool(are_alike and (own != medians[own.index]).any() and (keys[labelled] != "").to_numpy().all())
+
+
 def _labelled(headers: list[str], body: Texts) -> tuple[Bools, Bools]:
     """The rows labelled as totals, and those labelled as statistics such as "SD"."""
     filled = body[:, :LABEL_COLUMNS] != ""
@@ -33,13 +50,15 @@ def _labelled(headers: list[str], body: Texts) -> tuple[Bools, Bools]:
         role = usual_role(header)
         placed = (role in ("subject", "tooth", "site", "tooth_site")) | ((leads == c) & (gaps | (not role)))
         placed |= gaps & (role in ("examiner", "replicate", "quadrant"))
-        own = np.array([_is_total(text) for text in texts], dtype=bool)[codes] & placed
-        if own.mean() <= 0.5:
-            totals |= own
+        named = np.array([_is_total(text) for text in texts], dtype=bool)[codes] & placed
         short = [
             len(text) < 20 and not re.search("[0-9]", text) and mentions(text, "statistic") for text in texts
         ]
         own = np.array(short, dtype=bool)[codes] & placed
+        if role == "subject" and _are_patients(headers, body, named | own):
+            continue
+        if named.mean() <= 0.5:
+            totals |= named
         statistics |= own
         are_numbered = all(re.search("[0-9]", text) for text in body[~own & ~totals, c][:50])
         if own[-1] and own.mean() < 0.5 and are_numbered and role in ("subject", ""):  # so "SD" is no patient

@@ -1,0 +1,64 @@
+"""Reading for a program, which cannot be asked.
+
+A file is first read as the dashboard reads it. If that stops and the file has the plain headers, it is read
+as it stands, which is how release 1.0.0 read it: nothing is guessed, and each doubt is a `Caution`. In any
+other layout a doubt is about what the columns are, so there is no safe way to go on.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from perio_dash.errors import InputError
+from perio_dash.study.reading.cells.ledger import NotToldApart
+from perio_dash.study.reading.columns.layouts import Layout
+from perio_dash.study.reading.files.sheets import Sheet
+from perio_dash.study.reading.headers import key
+from perio_dash.study.reading.options import ReadOptions
+from perio_dash.study.reading.parts.understanding import Understanding, understand
+from perio_dash.study.reading.questions import Doubt
+from perio_dash.study.reading.studies.assembly import assemble
+from perio_dash.study.study import Study
+
+PLAIN_HEADERS = ("subject", "examiner", "depth")
+
+
+class Read(NamedTuple):
+    """A study, and how its sheets were understood."""
+
+    study: Study
+    understanding: Understanding
+
+
+def read_or_ask(sheets: list[Sheet], options: ReadOptions) -> Read:
+    """Read as the dashboard does, stopping at the first doubt."""
+    understanding = understand(sheets, options)
+    return Read(assemble(understanding, options).study, understanding)
+
+
+def _is_plain(layout: Layout) -> bool:
+    """Whether the subject, examiner and depth are under those very headers, or where the user said."""
+    headers = layout.table.headers
+    sure = {role for c, role in layout.roles.items() if c in layout.given or key(headers[c]) == role}
+    return sure.issuperset(PLAIN_HEADERS)
+
+
+def read_as_it_stands(sheets: list[Sheet], options: ReadOptions, stop: InputError) -> Read:
+    """Read a plain file in spite of what stopped the usual reading. For any other file, that is raised."""
+    options = replace(options, as_it_stands=True)
+    try:
+        understanding = understand(sheets, options)
+        if all(map(_is_plain, understanding.layouts)):
+            return Read(assemble(understanding, options).study, understanding)
+    except InputError as error:
+        # A question comes first if its answer could tell clashing readings apart, and else the bad cells.
+        if isinstance(stop, Doubt) and not isinstance(error, NotToldApart):
+            raise error from None
+    raise stop
+
+
+def read_unasked(sheets: list[Sheet], options: ReadOptions) -> Read:
+    """The study, with a `Caution` among its notes for each doubt about a plain file."""
+    try:
+        return read_or_ask(sheets, options)
+    except InputError as stop:
+        return read_as_it_stands(sheets, options, stop)

@@ -1,0 +1,227 @@
+"""Outside the dashboard, a file with the plain headers gives the rows that were written into it."""
+
+import json
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from perio_dash import InputError, observed_agreement, read_study
+from perio_dash.cli import main
+from perio_dash.study.reading.questions import Caution
+from perio_dash.study.study import COLUMNS, PLACE
+from perio_dash.study.teeth import SITES
+from tests.helpers import REFERENCE, read, rows_of, workbook
+
+
+def day(seed=0):
+    rng = np.random.default_rng(seed)
+    levels = [["P1", "P2", "P3"], ["16", "36", "44"], SITES, ["Anna", "Ben", "Cyd"], [1, 2]]
+    table = pd.MultiIndex.from_product(levels, names=COLUMNS[:5]).to_frame(index=False)
+    true = np.repeat(rng.integers(2, 8, len(table) // 6), 6)
+    return table.assign(depth=true + rng.choice([-1, 0, 0, 0, 1], len(table)))
+
+
+def renamed(old, new):
+    return lambda table: table.replace({"examiner": {old: new}})
+
+
+def misspelt(name):
+    def change(table):
+        slip = (table["examiner"] == "Anna") & (table.index < 6)
+        return table.assign(examiner=table["examiner"].mask(slip, name))
+
+    return change
+
+
+def first_tooth(table):
+    return (table["tooth"] == "16") & (table["subject"] != "P3")
+
+
+def with_zeros(table):
+    return table.assign(depth=table["depth"].mask(first_tooth(table), 0))
+
+
+def with_dates(table):
+    return table.assign(date=table["replicate"].map({1: "2026-09-07", 2: "2026-03-02"}))
+
+
+def with_probes(table):
+    return table.assign(probe=table["replicate"].map({1: "Williams", 2: "Marquis"}))
+
+
+def deeper_later(table):
+    return table.assign(depth=table["depth"] + 2 * (table["replicate"] - 1))
+
+
+def with_key_column(table):
+    return table.assign(truth=table.groupby(PLACE)["depth"].transform("first"))
+
+
+# What stops the dashboard, and an option that the warning must name.
+DOUBTS = {
+    "dates": (with_dates, "--answer dates=rounds"),
+    "zeros": (with_zeros, "--answer zeros=absent"),
+    "a Key who repeats": (renamed("Cyd", "Key"), "--standard Key"),
+    "an examiner called Mean": (renamed("Ben", "Mean"), "--answer name:Mean="),
+    "a name one letter off": (misspelt("Anne"), "--answer name:Anne=Anna"),
+    "teeth marked absent": (lambda t: t.assign(missing=first_tooth(t).astype(int)), "--answer marked=absent"),
+    "a column that tells repeats apart": (with_probes, "--column replicate=probe"),
+    "repeats that are deeper": (deeper_later, "--answer repeats=first"),
+}
+# What the dashboard assumes without asking.
+GUESSES = {
+    "a name with a dot": (misspelt("Anna."), "--answer name:Anna.=Anna"),
+    "a column of true depths": (with_key_column, "--key truth"),
+    "zeros marked absent": (
+        lambda t: with_zeros(t).assign(missing=first_tooth(t).astype(int)),
+        "--answer marked=absent",
+    ),
+}
+
+
+def written(table, path, numbered=False):
+    (table if numbered else table.drop(columns="replicate")).to_csv(path, index=False)
+    return path
+
+
+def in_file_order(table):
+    return table.assign(replicate=table.groupby([*PLACE, "examiner"]).cumcount() + 1)
+
+
+def rows(table):
+    return sorted(table[list(COLUMNS)].itertuples(index=False, name=None))
+
+
+def warnings_of(study):
+    return " ".join(note for note in study.notes if isinstance(note, Caution))
+
+
+@pytest.fixture
+def agreement(capsys, home):
+    def run(*arguments):
+        code, printed = main(["agreement", "--json", *map(str, arguments)]), capsys.readouterr()
+        return code, json.loads(printed.out or "null"), printed.err
+
+    return run
+
+
+@pytest.mark.parametrize("doubt", DOUBTS)
+def test_a_doubt_stops_the_dashboard_and_warns_a_program(doubt, tmp_path, agreement):
+    change, option = DOUBTS[doubt]
+    table = change(day())
+    file = written(table, tmp_path / "day.csv")
+    with pytest.raises(InputError):
+        read(file.read_text())
+    assert rows(read_study(file).readings) == rows(in_file_order(table))
+    code, found, said = agreement(file)
+    (warning,) = re.findall("(?m)^Warning: (.*)", said)
+    assert code == 0 and option in warning and warning in found["notes"]
+    code, _, said = agreement(file, *shlex.split(option))
+    assert code == 0 and "Warning" not in said
+
+
+@pytest.mark.parametrize("guess", GUESSES)
+def test_beside_a_doubt_nothing_is_guessed(guess, tmp_path):
+    change, option = GUESSES[guess]
+    table = change(day())
+    file = written(table, tmp_path / "day.csv")
+    assert read_study(file).digest == read(file.read_text()).digest  # as in release 1.4.0
+    study = read_study(written(with_dates(table), file))
+    assert rows(study.readings) == rows(in_file_order(table)) and option in warnings_of(study)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_any_mixture_in_any_files(seed, tmp_path):
+    rng, table, changes = np.random.default_rng(seed), day(seed), [*DOUBTS.values(), *GUESSES.values()]
+    for k in rng.choice(len(changes), 3, replace=False):
+        table = changes[k][0](table)
+    table = with_dates(table).assign(age=40, notes=rng.choice(["", "bled"], len(table)))
+    table = table.sample(frac=0.95, random_state=seed)[rng.permutation(table.columns)]
+    numbered, parts = seed % 2, dict(list(table.groupby("subject"))) if seed % 3 == 0 else {"day": table}
+    files = [written(part, tmp_path / f"{name}.csv", numbered) for name, part in parts.items()]
+    if seed == 3:
+        files = [tmp_path / "day.xlsx"]
+        files[0].write_bytes(workbook({name: rows_of(part) for name, part in parts.items()}))
+    study = read_study(files)
+    assert rows(study.readings) == rows(table if numbered else in_file_order(table))
+    assert study.standard is None and "dates=repeats" in warnings_of(study)
+
+
+def test_the_plain_file_with_dates():
+    """The figures were worked out from the readings that the file was made from."""
+    study = read_study(REFERENCE / "plain_with_dates.csv")
+    pair = observed_agreement(study).query("first == 'Ana' and second == 'Ben'")
+    assert len(study.readings) == 648
+    assert list(pair.set_index("index").loc[["exact", "within_1"], "estimate"].round(2)) == [46.3, 90.51]
+
+
+def test_an_answer_holds_while_another_doubt_is_open(tmp_path):
+    table = with_dates(with_zeros(day()))
+    study = read_study(written(table, tmp_path / "day.csv", numbered=True), answers={"zeros": "absent"})
+    assert rows(study.readings) == rows(table[~first_tooth(table)])
+    assert "dates=" in warnings_of(study) and "zeros=" not in warnings_of(study)
+
+
+def test_rows_of_another_measure_are_never_depths(tmp_path):
+    table = with_zeros(day())
+    both = pd.concat([table.assign(measure="PD"), table.assign(measure="BOP", depth=table["depth"] % 2)])
+    assert rows(read_study(written(both, tmp_path / "day.csv")).readings) == rows(table)
+
+
+@pytest.mark.parametrize(
+    ("column", "text", "warning"),
+    [("examiner", "#N/A", "row 2: the examiner '#N/A'"), ("measure", "", "row 2: 'measure' does not say")],
+)
+def test_a_label_that_says_nothing_is_a_warning(column, text, warning, tmp_path):
+    table = pd.concat([day().assign(measure="PD"), day().assign(measure="BOP", depth=1)], ignore_index=True)
+    table.loc[0, column] = text
+    study = read_study(written(table, tmp_path / "day.csv", numbered=True))
+    assert rows(study.readings) == rows(table[: len(day())]) and warning in warnings_of(study)
+
+
+def test_sites_of_ones_own_are_kept_and_a_mistyped_site_is_not(tmp_path):
+    own = day().replace({"site": {"DL": "DO", "L": "O", "ML": "furcation"}})
+    assert len(read_study(written(own, tmp_path / "day.csv")).readings) == len(own)
+    with pytest.raises(InputError, match="'MX' is not a site"):
+        read_study(written(day().replace({"site": {"ML": "MX"}}), tmp_path / "day.csv"))
+
+
+def test_bad_cells_are_still_refused_and_listed(tmp_path):
+    table = with_dates(day())
+    table.loc[3, "depth"] = 33
+    with pytest.raises(InputError) as refused:
+        read_study(written(table, tmp_path / "day.csv"))
+    assert [(problem.row, problem.value) for problem in refused.value.problems] == [(5, "33")]
+
+
+def test_a_question_comes_first_if_it_could_tell_clashing_readings_apart(tmp_path):
+    with pytest.raises(InputError, match="repeats or rounds"):
+        read_study(written(with_dates(day()).assign(replicate=1), tmp_path / "day.csv", numbered=True))
+
+
+def test_other_headers_are_still_asked_about(tmp_path):
+    file = written(with_dates(day()).rename(columns={"examiner": "Prüfer"}), tmp_path / "day.csv")
+    with pytest.raises(InputError, match="repeats or rounds"):
+        read_study(file)
+    assert "dates=" in warnings_of(read_study(file, columns={"examiner": "Prüfer"}))
+
+
+def test_earlier_answers_serve_a_plain_file_only_if_they_settle_it(tmp_path, agreement):
+    def sites(*arguments):
+        return agreement(*arguments)[1]["observed"][0]["sites"]
+
+    file = written(with_zeros(day()), tmp_path / "day.csv")
+    assert (sites(file), sites(file, "--answer", "zeros=absent"), sites(file)) == (54, 42, 42)
+    assert sites(written(renamed("Cyd", "Mean")(with_zeros(day())), file)) == 54
+
+
+def test_a_patient_called_sum_is_kept_and_sums_are_not(tmp_path):
+    table = day().replace({"subject": {"P2": "Sum"}})
+    assert rows(read_study(written(table, tmp_path / "day.csv")).readings) == rows(table)
+    for how in ("sum", "mean", "median"):
+        totals = day().groupby(list(COLUMNS[1:5]), as_index=False)["depth"].agg(how).assign(subject=how)
+        file = written(pd.concat([day(), totals]), tmp_path / "day.csv")
+        assert rows(read_study(file).readings) == rows(day())
