@@ -223,5 +223,5 @@ def test_a_patient_called_sum_is_kept_and_sums_are_not(tmp_path):
     assert rows(read_study(written(table, tmp_path / "day.csv")).readings) == rows(table)
     for how in ("sum", "mean", "median"):
         totals = day().groupby(list(COLUMNS[1:5]), as_index=False)["depth"].agg(how).assign(subject=how)
-        file = written(pd.concat([day(), totals]), tmp_path / "day.csv")
+        file = written(pd.concat([day(), totals]), tmp_path / "day.csv", numbered=True)
         assert rows(read_study(file).readings) == rows(day())

@@ -273,6 +273,7 @@ def test_answers_in_python(tmp_path):
     for answers, message in [({"zeros": "yes"}, "absent or depths"), ({"zero": "absent"}, "no question on")]:
         with pytest.raises(InputError, match=message):
             read_study(tmp_path / "day.csv", answers=answers)
+    (tmp_path / "day.csv").write_text(ASKED["an unknown column of examiners"][0])
     with pytest.raises(InputError) as raised:
         read_study(tmp_path / "day.csv")
     assert str(pickle.loads(pickle.dumps(raised.value))) == str(raised.value)
