@@ -184,7 +184,8 @@ def test_a_label_that_says_nothing_is_a_warning(column, text, warning, tmp_path)
 
 def test_sites_of_ones_own_are_kept_and_a_mistyped_site_is_not(tmp_path):
     own = day().replace({"site": {"DL": "DO", "L": "O", "ML": "furcation"}})
-    assert len(read_study(written(own, tmp_path / "day.csv")).readings) == len(own)
+    found = read_study(written(own, tmp_path / "day.csv")).readings
+    assert rows(found) == rows(own.replace({"site": {"DO": "do", "O": "o"}}))
     with pytest.raises(InputError, match="'MX' is not a site"):
         read_study(written(day().replace({"site": {"ML": "MX"}}), tmp_path / "day.csv"))
 

@@ -16,7 +16,7 @@ from perio_dash.words import listed
 STRAY = 0.15  # up to this share of unknown teeth are slips; more are a numbering of the user's own
 SYSTEMS = {"fdi": "FDI", "universal": "Universal"}
 PRIMARY = re.compile("[5-8][1-5]|[A-T]")
-# Not "O" or "oral", which a file may use among labels of its own.
+# Leaves out "O", "oral" and the like. In a file read as it stands, those may be among labels of its own.
 PLAIN_SITE = re.compile(r"bu[ck]|faci|labi|vestib|ling|pal|(?<![a-z])[md]?[bfvlp][md]?(?![a-z])")
 QUADRANT_NAMES = {
     name: str(q)
@@ -45,16 +45,20 @@ def settle_sites(ledger: Ledger, options: ReadOptions) -> None:
     """Give sites their standard names. A file that uses none of them keeps its own labels."""
     entries = ledger.entries
     named = ledger.convert("site", lambda text: site_of(text[:60]) or "")
+    if options.as_it_stands:
+        is_plain = ledger.convert("site", lambda text: bool(PLAIN_SITE.search(fold(text[:60])))).astype(bool)
+        if 2 * (is_plain & (named != "")).sum() <= (entries["site"] != "").sum():
+            named[~is_plain] = ""
     if _would_merge(ledger, named):
         named[:] = ""
     unknown = (named == "") & (entries["site"] != "")
     is_an_end = ledger.convert("site", lambda text: site_parts(text[:60]) in ({"M"}, {"D"})).astype(bool)
     four_sites = (unknown == is_an_end).all() and unknown.mean() > STRAY
-    known = named != ""
-    if options.as_it_stands:
-        known &= ledger.convert("site", lambda text: bool(PLAIN_SITE.search(fold(text[:60])))).astype(bool)
-    are_slips = 2 * known.sum() > (entries["site"] != "").sum()
-    if are_slips and not four_sites and (entries["site_column"][unknown] >= 0).all():
+    if (
+        unknown.sum() < (named != "").sum()
+        and not four_sites
+        and (entries["site_column"][unknown] >= 0).all()
+    ):
         ledger.refuse(
             unknown, "site", "is not a site", "Use DB, B, MB, DL, L or ML, or words such as mesiobuccal."
         )

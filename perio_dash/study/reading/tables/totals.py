@@ -7,7 +7,7 @@ import pandas as pd
 
 from perio_dash.arrays import Bools
 from perio_dash.study.reading.files.sheets import Texts
-from perio_dash.study.reading.headers import usual_role
+from perio_dash.study.reading.headers import rank_of, usual_role
 from perio_dash.study.reading.values import number_of
 from perio_dash.study.reading.vocabulary import MEANINGS, mentions, words
 
@@ -25,19 +25,19 @@ def _is_total(text: str) -> bool:
 
 def _are_patients(headers: list[str], body: Texts, labelled: Bools) -> bool:
     """Whether rows under a subject such as "Sum" or "Max" are one examiner's readings of one place each."""
-    roles = [usual_role(header) for header in headers]
-    places = [c for c, role in enumerate(roles) if role in ("tooth", "site", "tooth_site")]
-    if not (places and "examiner" in roles and "depth" in roles and labelled.any()):
+    surest_last = sorted(range(len(headers)), key=lambda c: -rank_of(headers[c]))
+    column = {usual_role(headers[c]): c for c in surest_last}
+    places = [column[role] for role in ("tooth", "site", "tooth_site") if role in column]
+    if not (places and {"examiner", "depth"} <= column.keys() and labelled.any()):
         return False
-    keys = pd.DataFrame(
-        body[:, places + [c for c, role in enumerate(roles) if role in ("examiner", "replicate")]]
-    )
-    codes, texts = pd.factorize(body[:, roles.index("depth")])
+    keys = body[:, places + [column[role] for role in ("examiner", "replicate") if role in column]]
+    codes, texts = pd.factorize(body[:, column["depth"]])
     depth = pd.Series(np.array([number_of(text) for text in texts], dtype=float)[codes])
     others, own = depth.mask(labelled), depth[labelled].dropna()
-    medians = others.groupby([keys[c] for c in keys]).transform("median")
-    are_alike = (own % 1).isin(others % 1).all() and own.quantile(0.75) <= others.max()
-    return bool(are_alike and (own != medians[own.index]).any() and (keys[labelled] != "").to_numpy().all())
+    by_place = others.groupby(list(keys.T))
+    sum_up = any((own == by_place.transform(how)[own.index]).mean() > 0.9 for how in ("sum", "median"))
+    are_alike = (own % 1).isin(others % 1).all() and own.median() <= others.max()
+    return bool(are_alike and not sum_up and (keys[labelled] != "").all())
 
 
 def _labelled(headers: list[str], body: Texts) -> tuple[Bools, Bools]:
