@@ -7,6 +7,7 @@ import pandas as pd
 
 from perio_dash.study.reading.cells.ledger import Ledger
 from perio_dash.study.reading.files.sheets import Texts
+from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.values import site_of, site_parts, tooth_of
 from perio_dash.study.reading.vocabulary import fold, words
 from perio_dash.study.teeth import QUADRANTS, TO_FDI, possible_numberings
@@ -15,6 +16,8 @@ from perio_dash.words import listed
 STRAY = 0.15  # up to this share of unknown teeth are slips; more are a numbering of the user's own
 SYSTEMS = {"fdi": "FDI", "universal": "Universal"}
 PRIMARY = re.compile("[5-8][1-5]|[A-T]")
+# Leaves out "O", "oral" and the like. In a file read as it stands, those may be among labels of its own.
+PLAIN_SITE = re.compile(r"bu[ck]|faci|labi|vestib|ling|pal|(?<![a-z])[md]?[bfvlp][md]?(?![a-z])")
 QUADRANT_NAMES = {
     name: str(q)
     for q, words in QUADRANTS.items()
@@ -38,10 +41,14 @@ def _would_merge(ledger: Ledger, named: Texts) -> bool:
     return bool(table.drop(columns="label").duplicated().mean() > 0.1)
 
 
-def settle_sites(ledger: Ledger) -> None:
+def settle_sites(ledger: Ledger, options: ReadOptions) -> None:
     """Give sites their standard names. A file that uses none of them keeps its own labels."""
     entries = ledger.entries
     named = ledger.convert("site", lambda text: site_of(text[:60]) or "")
+    if options.as_it_stands:
+        is_plain = ledger.convert("site", lambda text: bool(PLAIN_SITE.search(fold(text[:60])))).astype(bool)
+        if 2 * (is_plain & (named != "")).sum() <= (entries["site"] != "").sum():
+            named[~is_plain] = ""
     if _would_merge(ledger, named):
         named[:] = ""
     unknown = (named == "") & (entries["site"] != "")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from perio_dash.arrays import Bools
 from perio_dash.study.reading.files.sheets import Texts
-from perio_dash.study.reading.headers import usual_role
+from perio_dash.study.reading.headers import rank_of, usual_role
 from perio_dash.study.reading.values import number_of
 from perio_dash.study.reading.vocabulary import MEANINGS, mentions, words
 
@@ -23,6 +23,23 @@ def _is_total(text: str) -> bool:
     return 0 < len(parts) <= 4 and not MEANINGS["total"].isdisjoint((parts[0], parts[-1]))
 
 
+def _are_patients(headers: list[str], body: Texts, labelled: Bools) -> bool:
+    """Whether rows under a subject such as "Sum" or "Max" are one examiner's readings of one place each."""
+    surest_last = sorted(range(len(headers)), key=lambda c: -rank_of(headers[c]))
+    column = {usual_role(headers[c]): c for c in surest_last}
+    places = [column[role] for role in ("tooth", "site", "tooth_site") if role in column]
+    if not (places and {"examiner", "depth"} <= column.keys() and labelled.any()):
+        return False
+    keys = body[:, places + [column[role] for role in ("examiner", "replicate") if role in column]]
+    codes, texts = pd.factorize(body[:, column["depth"]])
+    depth = pd.Series(np.array([number_of(text) for text in texts], dtype=float)[codes])
+    others, own = depth.mask(labelled), depth[labelled].dropna()
+    by_place = others.groupby(list(keys.T))
+    sum_up = any((own == by_place.transform(how)[own.index]).mean() > 0.9 for how in ("sum", "median"))
+    are_alike = (own % 1).isin(others % 1).all() and own.median() <= others.max()
+    return bool(are_alike and not sum_up and (keys[labelled] != "").all())
+
+
 def _labelled(headers: list[str], body: Texts) -> tuple[Bools, Bools]:
     """The rows labelled as totals, and those labelled as statistics such as "SD"."""
     filled = body[:, :LABEL_COLUMNS] != ""
@@ -33,13 +50,15 @@ def _labelled(headers: list[str], body: Texts) -> tuple[Bools, Bools]:
         role = usual_role(header)
         placed = (role in ("subject", "tooth", "site", "tooth_site")) | ((leads == c) & (gaps | (not role)))
         placed |= gaps & (role in ("examiner", "replicate", "quadrant"))
-        own = np.array([_is_total(text) for text in texts], dtype=bool)[codes] & placed
-        if own.mean() <= 0.5:
-            totals |= own
+        named = np.array([_is_total(text) for text in texts], dtype=bool)[codes] & placed
         short = [
             len(text) < 20 and not re.search("[0-9]", text) and mentions(text, "statistic") for text in texts
         ]
         own = np.array(short, dtype=bool)[codes] & placed
+        if role == "subject" and _are_patients(headers, body, named | own):
+            continue
+        if named.mean() <= 0.5:
+            totals |= named
         statistics |= own
         are_numbered = all(re.search("[0-9]", text) for text in body[~own & ~totals, c][:50])
         if own[-1] and own.mean() < 0.5 and are_numbered and role in ("subject", ""):  # so "SD" is no patient
