@@ -10,7 +10,9 @@ LABELS = """texts => texts
 
 def code_names(tab):
     """Such as mu_sd or sigma[A], in the text, the tables and the charts."""
-    return CODE_NAME.findall(" ".join([tab.main.inner_text(), *tab.marks("text").all_text_contents()]))
+    icons = tab.main.get_by_test_id("stIconMaterial").all_text_contents()
+    text = " ".join([tab.main.inner_text(), *tab.marks("text").all_text_contents()])
+    return [name for name in CODE_NAME.findall(text) if name not in icons]
 
 
 def gridlines(tab):
