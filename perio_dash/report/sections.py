@@ -12,6 +12,7 @@ from perio_dash.charts.classroom import class_grids, grid_key
 from perio_dash.charts.scores import panels_key, score_panels
 from perio_dash.charts.style import Chart
 from perio_dash.posterior.bias.by_depth import bias_by_depth
+from perio_dash.posterior.bias.combinations import HOW_SEARCHED, what_a_class_shares
 from perio_dash.posterior.fit import Fit
 from perio_dash.report import tables, wording
 from perio_dash.report.blocks import WIDTH, Block
@@ -143,6 +144,11 @@ def bias_section(project: Project, fit: Fit, shown: list[Card]) -> Iterator[Bloc
     classes = classes[classes["examiner"].isin(names)]
     if len(classes):
         yield Block("table", "Bias classes", tables.classes_shown(fit, classes))
+        owns = [fit.classes_of(name, project.merges_of(fit)) for name in charted]
+        shared = [what_a_class_shares(posterior, own, n) for own in owns for n in own.proper[1:]]
+        if shared and fit.converged:
+            yield from (Block("text", sentence) for sentence in shared)
+            yield Block("note", HOW_SEARCHED)
     if classes["singleton"].any():
         yield Block("note", wording.SINGLETONS)
 

@@ -1,14 +1,13 @@
 """An examiner's bias classes: their densities, merging them, and what they have in common."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from perio_dash.charts.bias import class_density_chart
-from perio_dash.posterior.bias.associations import DEPTH, NO_TEST, associations, class_recovery
+from perio_dash.posterior.bias.associations import NO_TEST, associations, class_recovery
 from perio_dash.posterior.bias.classes import ALIKE, ExaminerClasses, Merge
+from perio_dash.posterior.bias.combinations import HOW_SEARCHED, what_a_class_shares
 from perio_dash.posterior.bias.mouths import site_table
 from perio_dash.posterior.fit import Fit
 from perio_dash.posterior.intervals import quantiles
@@ -112,18 +111,12 @@ def _merging(work: Workspace, fit: Fit, own: ExaminerClasses, key: Key) -> None:
             help=HELP["merge"],
             key=f"merge {hash(key)}",
         )
-        st.button(
-            "Merge",
-            disabled=len(chosen) < 2,
-            on_click=work.set_merges,
-            args=(fit, [*merges, Merge(own.examiner, tuple(sorted(chosen)))]),
-        )
-        st.button(
-            "Undo the last merge",
-            disabled=not mine,
-            on_click=work.set_merges,
-            args=(fit, [m for k, m in enumerate(merges) if k != last]),
-        )
+        if st.button("Merge", disabled=len(chosen) < 2) and len(chosen) > 1:
+            work.set_merges(fit, [*merges, Merge(own.examiner, tuple(sorted(chosen)))])
+            st.rerun()
+        if st.button("Undo the last merge", disabled=not mine):
+            work.set_merges(fit, [m for k, m in enumerate(merges) if k != last])
+            st.rerun()
     if mine:
         st.caption(f"Merged so far: {'; '.join('classes ' + listed(merges[k].classes) for k in mine)}.")
 
@@ -153,36 +146,23 @@ def densities(work: Workspace, fit: Fit) -> None:
     _merging(work, fit, own, key)
 
 
-def _trait_sentence(row: dict[Any, Any]) -> str:
-    form = ".1f" if row["trait"] == DEPTH else ".0f"
-    ending = " (not testable)." if pd.isna(row["p"]) else "."
-    return (
-        f"Class {row['class']}, {row['trait'].lower()}: {row['in_class']:{form}} against "
-        f"{row['in_main']:{form}} in the main class{ending}"
-    )
-
-
 def in_common(work: Workspace, fit: Fit) -> None:
     """How each class differs from the main one."""
     own, _, key = picked(work, fit)
-    with st.spinner("Comparing the classes"):
-        table = work.memo(("associations", key), lambda: associations(fit.posterior, own))
-    if table.empty:
+    if len(own.proper) < 2:
         st.markdown(
             md(f"Apart from any singletons, {own.examiner} has one class, so there is nothing to compare.")
         )
         return
-    clear = table[
-        (table["p_adjusted"] < 0.05)
-        | (table["p"].isna() & (table["sites"] >= 5) & (abs(table["in_class"] - table["in_main"]) > 30))
-    ]
-    sentences = [_trait_sentence(row) for row in clear.to_dict("records")]
-    st.markdown(
-        md(
-            "\n".join(sentences)
-            or "No class differs clearly from the main one in where its sites are or how deep."
+    with st.spinner("Comparing the classes"):
+        sentences = work.memo(
+            ("shared", key), lambda: [what_a_class_shares(fit.posterior, own, n) for n in own.proper[1:]]
         )
-    )
+        table = work.memo(("associations", key), lambda: associations(fit.posterior, own))
+    for sentence in sentences:
+        st.markdown(md(sentence))
+    st.caption(HOW_SEARCHED)
+    st.subheader("One trait at a time", anchor=False)
 
     def shown() -> Shown:
         columns = {
