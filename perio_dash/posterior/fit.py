@@ -23,6 +23,7 @@ from perio_dash.models.sampling import Settings
 from perio_dash.numerics.statistics import LEAST_ESS, MOST_RHAT
 from perio_dash.posterior.agreement.long_run import difference_draws, long_run_draws
 from perio_dash.posterior.agreement.predictive import predicted_agreement
+from perio_dash.posterior.agreement.reach import reach_cautions
 from perio_dash.posterior.bias import classes
 from perio_dash.posterior.bias.by_depth import typical_patients
 from perio_dash.posterior.bias.classes import ExaminerClasses, Merge
@@ -238,6 +239,7 @@ class Fit:
     def cautions_naming(self, nameable: Collection[str]) -> list[str]:
         """What limits the answer, apart from convergence and misfit, for these examiners and for all."""
         found = [*self.posterior.cautions(self.parameters, nameable), *study_cautions(self.study, nameable)]
+        found += reach_cautions(self.study, nameable)
         if self.is_old:
             found.append(
                 f"This is an old fit, made by Perio Dash {self.version}. Fit it again for the numbers of "

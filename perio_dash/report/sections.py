@@ -101,12 +101,24 @@ def agreement_section(fit: Fit, examiner: str | None) -> Iterator[Block]:
             charted, study.index_labels, colours, study.standard, study.measure
         )
         yield _side_by_side(study, f"Agreement in a repeat of the study: {key}.", panels)
-    yield Block("table", "Agreement, observed and predicted", tables.agreement_shown(study, sources))
+    shown = tables.agreement_shown(study, sources)
+    if truth is not None:
+        shown.footnotes.append(tables.truth_note(study, None))
+    yield Block("table", "Agreement, observed and predicted", shown)
     if len(own := sources[agreement.OBSERVED]):
         yield from (Block("note", note) for note in low_kappa_notes(own, study.measure))
-    long_run = _pairs_shown(study, fit.long_run, examiner)
-    yield Block("table", "Long-run agreement", tables.agreement_shown(study, {"Long run": long_run}))
-    yield Block("note", wording.long_run_sites(fit))
+    yield from _long_run_section(fit, examiner)
+
+
+def _long_run_section(fit: Fit, examiner: str | None) -> Iterator[Block]:
+    """Its truth is on its own sites, which need not be those of a repeat of the study."""
+    study, long_run = fit.study, _pairs_shown(fit.study, fit.long_run, examiner)
+    sources, notes = {"Long run": long_run}, [wording.long_run_sites(fit)]
+    if (truth := study_truth(study, fit.long_run_sites)) is not None:
+        sources[agreement.TRUTH] = truth
+        notes.append(tables.coverage_note(fit, long_run, truth))
+    yield Block("table", "Long-run agreement", tables.agreement_shown(study, sources))
+    yield Block("note", " ".join(notes))
 
 
 def bias_section(project: Project, fit: Fit, shown: list[Card]) -> Iterator[Block]:

@@ -12,7 +12,9 @@ from perio_dash.agreement import observed as cochran
 from perio_dash.agreement.pairs import pair_label, pair_order
 from perio_dash.posterior.comparison import Comparison
 from perio_dash.posterior.fit import Fit
+from perio_dash.simulation.exact import truth_sites
 from perio_dash.study.measures import COEFFICIENTS
+from perio_dash.study.mixes import MIXES
 from perio_dash.study.study import Study
 from perio_dash.words import percent_bias
 
@@ -94,6 +96,28 @@ def agreement_shown(study: Study, sources: dict[str, pd.DataFrame]) -> Shown:
     text_table = text_table.loc[:, (text_table != "").any()]
     numbers = numbers.assign(second=numbers["second"].replace("", f"true {study.measure.noun}"))
     return Shown(text_table, numbers, [note[0].translate(RAISED) + note[1:] for note in sorted(used)])
+
+
+def truth_note(study: Study, mix: str | None) -> str:
+    """Which sites a simulation's truth is for, since the same examiners agree less in deep pockets."""
+    sites = truth_sites(study, mix)
+    return f"The truth is for {MIXES[sites] if sites else 'endlessly many simulated patients'}."
+
+
+def coverage_note(fit: Fit, long_run: pd.DataFrame, truth: pd.DataFrame) -> str:
+    """How many of these long-run intervals hold a simulation's truth, and what to make of it."""
+    note = truth_note(fit.study, fit.long_run_sites)
+    if truth_sites(fit.study, fit.long_run_sites) != fit.long_run_sites:
+        return f"{note} Model {fit.model}'s intervals are for new mouths, so the two can differ."
+    table = long_run.merge(truth).dropna(subset=["lower", "truth"])
+    held = int(table["truth"].between(table["lower"] - 1e-6, table["upper"] + 1e-6).sum())
+    note += f" It lies within {held:,} of these {len(table):,} intervals."
+    if held >= 0.9 * len(table):
+        return note
+    return (
+        f"{note} That is fewer than 95% intervals should hold. They all rest on the same readings and the "
+        "same model, so bad luck, or a habit that the model misses, moves many of them at once."
+    )
 
 
 def parameters_shown(fit: Fit) -> Shown:

@@ -67,6 +67,12 @@ def true_agreement(scenario: Scenario) -> pd.DataFrame:
     )
 
 
+def truth_sites(study: Study, mix: str | None) -> str | None:
+    """The mix that `study_truth` is on; None for the scenario's patients."""
+    on_the_day = study.truth is not None and (study.truth.from_mouths or study.truth.scenario.design == CLASS)
+    return DAY if mix is None and on_the_day else mix
+
+
 def study_truth(study: Study, mix: str | None = None) -> pd.DataFrame | None:
     """The true agreement behind a simulated study, on a mix of depths.
 
@@ -76,14 +82,12 @@ def study_truth(study: Study, mix: str | None = None) -> pd.DataFrame | None:
     depth = study.true_depths()
     if study.truth is None or depth is None or study.measure != DEPTH:
         return None
-    scenario = study.truth.scenario
+    scenario, mix = study.truth.scenario, truth_sites(study, mix)
+    if mix == DAY:
+        return _on_sites(scenario, study.sites, depth)
     if scenario.design == CLASS:
-        return _on_sites(scenario, study.sites, depth) if mix in (None, DAY) else None
-    if mix is None and not study.truth.from_mouths:
-        return true_agreement(scenario)
-    if mix not in (None, DAY):
-        return true_agreement(replace(scenario, mix=mix))
-    return _on_sites(scenario, study.sites, depth)
+        return None
+    return true_agreement(scenario if mix is None else replace(scenario, mix=mix))
 
 
 def _on_sites(scenario: Scenario, located: pd.DataFrame, depths: Floats) -> pd.DataFrame:

@@ -70,8 +70,9 @@ LESSONS = {
     "Too few subjects": Lesson(
         Scenario(subjects=2),
         "The paper's examiners on two subjects. Cochran's intervals are missing or span nearly "
-        "everything, and the "
-        "model's are wide and come with a warning.",
+        "everything. The model's look better, but choose “The long run”: on this unlucky day many miss the "
+        "truth. C met the standard in just one quadrant, of the deeper mouth, and the model carries the bias "
+        "that it saw there into the shallow mouth, where C's is much smaller. Heed the warnings.",
     ),
 }
 

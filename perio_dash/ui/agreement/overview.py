@@ -8,7 +8,7 @@ from perio_dash.charts.agreement import KEY, MODEL, OBSERVED, TRUTH, agreement_p
 from perio_dash.posterior.agreement.predictive import data_sets
 from perio_dash.posterior.fit import Fit
 from perio_dash.report import wording
-from perio_dash.report.tables import Shown, agreement_shown
+from perio_dash.report.tables import Shown, agreement_shown, coverage_note, truth_note
 from perio_dash.simulation.exact import study_truth
 from perio_dash.ui import gates, widgets
 from perio_dash.ui.help import HELP
@@ -106,6 +106,11 @@ def overview(work: Workspace) -> None:
     for k, column in enumerate(st.columns([1.45, 1, 1], gap="small")):
         with column:
             widgets.chart(lambda k=k: panels[k], ("panel", k, key))  # type: ignore[misc]
+    if TRUTH in sources:
+        if fit is not None and source == LONG_RUN:
+            st.caption(coverage_note(fit, sources[MODEL], sources[TRUTH]))
+        else:
+            st.caption(truth_note(study, None))
     widgets.table(lambda: _table(work, fit, source, sources), "agreement", key, fit is None or fit.converged)
     if fit is not None:
         widgets.link("cards", "See who is ready")
