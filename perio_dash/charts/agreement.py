@@ -4,7 +4,20 @@ import altair as alt
 import pandas as pd
 
 from perio_dash.agreement.pairs import pair_label, pair_order
-from perio_dash.charts.style import NEUTRAL, Chart, Colours, by, interval_tips, rule, tip
+from perio_dash.charts.style import (
+    LETTER,
+    NEUTRAL,
+    STACKED,
+    Chart,
+    Colours,
+    by,
+    interval_tips,
+    legend_height,
+    rule,
+    spaced,
+    tip,
+    wrapped,
+)
 from perio_dash.study.measures import DEPTH, Measure
 
 MODEL, OBSERVED, TRUTH = "Model", "Observed", "Truth"
@@ -13,7 +26,14 @@ KEY = {
     OBSERVED: "◇ observed, with Cochran's interval",
     TRUTH: "┃ the simulation's truth",
 }
-ROW = 30
+ROW = 32
+LONGEST_LABEL = 130  # pixels
+# A long pair takes two lines, so that shortening it never hides the second name.
+BREAK = "max(lastindexof(datum.label, ' – '), lastindexof(datum.label, ' with self'))"
+PAIR_LINES = (
+    f"length(datum.label) > {LONGEST_LABEL // LETTER:g} "
+    f"? [slice(datum.label, 0, {BREAK}), slice(datum.label, {BREAK} + 1)] : datum.label"
+)
 
 
 def _long(
@@ -39,13 +59,22 @@ def _panel(table: pd.DataFrame, order: list[str], title: str, colours: Colours, 
     sources = set(table["source"])
     kappa = "kappa" in title.lower()
     axis = alt.Axis(
-        title=None, labels=labelled, ticks=False, domain=False, labelLimit=130, grid=True, tickBand="extent"
+        title=None,
+        labelExpr=PAIR_LINES if labelled else f"{STACKED} ? ({PAIR_LINES}) : ''",
+        labelLimit=LONGEST_LABEL,
+        labelLineHeight=13,
+        labelOverlap=False,  # or else Streamlit's theme leaves every other row unnamed
+        labelOffset=alt.ExprRef(f"length(datum.label) > {LONGEST_LABEL // LETTER:g} ? -6 : 0"),
+        ticks=False,
+        domain=False,
+        grid=True,
+        tickBand="extent",
     )
     x = alt.X(
         "estimate:Q",
         title=title,
         scale=alt.Scale(zero=False, padding=8, nice=False),
-        axis=alt.Axis(tickCount=4, format=".3~f", grid=True),
+        axis=spaced(tickCount=4, format=".3~f", grid=True),
     )
     base = alt.Chart(table).encode(
         y=alt.Y("pair:N", scale=alt.Scale(domain=order), axis=axis),
@@ -98,25 +127,32 @@ def joint_heat_map(table: pd.DataFrame, first: str, second: str, measure: Measur
     base = alt.Chart(table).encode(
         x=alt.X(
             "one:O",
-            title=f"{first}'s {reading}{unit}",
+            title=wrapped(f"{first}'s {reading}{unit}"),
             scale=alt.Scale(domain=depths),
-            axis=alt.Axis(labelAngle=0),
+            axis=spaced(labelAngle=0),
         ),
         y=alt.Y(
             "other:O",
-            title=f"{second}'s {'repeat' if first == second else reading}{unit}",
+            title=wrapped(f"{second}'s {'repeat' if first == second else reading}{unit}"),
             scale=alt.Scale(domain=depths[::-1]),
         ),
         tooltip=[tip("one", "Across", "g"), tip("other", "Up", "g"), tip("count", "Pairs of readings", ",d")],
     )
-    shade = alt.Color("count:Q", title="Pairs", scale=alt.Scale(range=["#e3eef8", "#14538a"], type="sqrt"))
+    shade = alt.Color(
+        "count:Q",
+        scale=alt.Scale(range=["#e3eef8", "#14538a"], type="sqrt"),
+        legend=alt.Legend(title="Pairs", orient="top", titleOrient="left"),
+    )
     ink = (
         alt.when(alt.datum.count > 0.35 * table["count"].max())
         .then(alt.value("white"))
         .otherwise(alt.value("#1b1f24"))
     )
-    return (base.mark_rect().encode(shade) + base.mark_text().encode(text="count:Q", color=ink)).properties(
-        height=360
+    # A count shrinks to fit its cell. One too small to read is left to the shade and the tooltip.
+    size = "min(11, (bandwidth('x') - 1) / (0.62 * length('' + datum.count)))"
+    counts = base.mark_text(fontSize=alt.ExprRef(size), opacity=alt.ExprRef(f"{size} < 6 ? 0 : 1"))
+    return (base.mark_rect().encode(shade) + counts.encode(text="count:Q", color=ink)).properties(
+        height=130 + max(280, 17 * len(depths))
     )
 
 
@@ -124,11 +160,11 @@ def grouped_agreement(table: pd.DataFrame, column: str, title: str, group: str, 
     """One measure of a pair's agreement in each group of sites."""
     bars = alt.Chart(table).mark_bar(color=colour)
     bars = bars.encode(
-        x=alt.X("group:N", sort=None, title=group, axis=alt.Axis(labelAngle=0, labelOverlap=True)),
-        y=alt.Y(f"{column}:Q", title=title),
+        x=alt.X(f"{column}:Q", title=wrapped(title), axis=spaced(tickCount=6)),
+        y=alt.Y("group:N", sort=None, title=group, axis=alt.Axis(labelOverlap=False)),
         tooltip=[tip("group", group), tip(column, title, ".2f"), tip("pairs", "Pairs of readings", ",d")],
     )
-    return (bars + rule(False, y=0)).properties(height=260)
+    return (bars + rule(False, x=0)).properties(height=90 + 24 * len(table))
 
 
 def reading_histogram(table: pd.DataFrame, colours: Colours, measure: Measure = DEPTH) -> Chart:
@@ -144,4 +180,4 @@ def reading_histogram(table: pd.DataFrame, colours: Colours, measure: Measure = 
             tip("depth", measure.axis, "g"),
             tip("share", "Share (%)", ".1f"),
         ],
-    ).properties(height=280)
+    ).properties(height=280 + legend_height(colours))

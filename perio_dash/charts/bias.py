@@ -7,7 +7,18 @@ import numpy as np
 import pandas as pd
 
 from perio_dash.arrays import Floats, evenly
-from perio_dash.charts.style import Chart, Colours, by, class_colour, interval_tips, rule, tip
+from perio_dash.charts.style import (
+    Chart,
+    Colours,
+    by,
+    class_colour,
+    interval_tips,
+    legend_height,
+    rule,
+    spaced,
+    tip,
+    wrapped,
+)
 from perio_dash.posterior.bias.classes import ExaminerClasses
 from perio_dash.study.measures import DEPTH, Measure
 from perio_dash.study.teeth import SITES, TOOTH_GROUPS
@@ -21,7 +32,7 @@ def depth_bias_chart(table: pd.DataFrame, colours: Colours, measure: Measure = D
     """Bias in millimetres against true depth, with its band, and dashed the truth if known."""
     present, true = set(table["examiner"]), f"True {measure.noun} (mm)"
     base = alt.Chart(table).encode(
-        x=alt.X("depth:Q", title=true, scale=alt.Scale(zero=False, nice=False)),
+        x=alt.X("depth:Q", title=true, scale=alt.Scale(zero=False, nice=False), axis=spaced()),
         color=by(
             "examiner", {name: colour for name, colour in colours.items() if name in present}, "Examiner"
         ),
@@ -29,13 +40,13 @@ def depth_bias_chart(table: pd.DataFrame, colours: Colours, measure: Measure = D
     title = f"Bias (mm); below 0 is {measure.way(-1) if measure == DEPTH else f'too little {measure.amount}'}"
     tips = [tip("examiner", "Examiner"), tip("depth", true, ".1f"), *interval_tips("+.2f")]
     layers = [
-        base.mark_area(opacity=0.18).encode(y=alt.Y("lower:Q", title=title), y2="upper:Q"),
+        base.mark_area(opacity=0.18).encode(y=alt.Y("lower:Q", title=wrapped(title)), y2="upper:Q"),
         base.mark_line(strokeWidth=2.5).encode(y="estimate:Q", tooltip=tips),
         rule(False, y=0),
     ]
     if "truth" in table:
         layers.append(base.mark_line(strokeDash=[5, 4], strokeWidth=1.5).encode(y="truth:Q"))
-    return alt.layer(*layers).properties(height=340)
+    return alt.layer(*layers).properties(height=340 + legend_height(present))
 
 
 def zone_chart(zones: pd.DataFrame, in_percent: bool = True, unit: float = 1.0) -> Chart:
@@ -52,8 +63,8 @@ def zone_chart(zones: pd.DataFrame, in_percent: bool = True, unit: float = 1.0) 
     reach, form, title = (60, "+.0f", "Bias (%)") if in_percent else (2 * unit, "+.2f", "Bias (mm)")
     rows = [f"{arch} {teeth}" for arch in ("upper", "lower") for teeth in TOOTH_GROUPS]
     base = alt.Chart(table).encode(
-        x=alt.X("site:N", sort=list(SITES), title="Site", axis=alt.Axis(labelAngle=0)),
-        y=alt.Y("teeth:N", sort=rows, title=None),
+        x=alt.X("site:N", sort=list(SITES), title="Site", axis=alt.Axis(labelAngle=0, labelOverlap=False)),
+        y=alt.Y("teeth:N", sort=rows, title=None, axis=alt.Axis(labelLimit=130, labelOverlap=False)),
         tooltip=[
             tip("teeth", "Teeth"),
             tip("site", "Site"),
@@ -69,8 +80,14 @@ def zone_chart(zones: pd.DataFrame, in_percent: bool = True, unit: float = 1.0) 
         .then(alt.value("white"))
         .otherwise(alt.value("#1b1f24"))
     )
-    cells = base.mark_rect(stroke="white").encode(alt.Color("estimate:Q", scale=scale, title=title))
-    return (cells + base.mark_text().encode(text="text:N", color=ink)).properties(height=270)
+    key = alt.Legend(orient="top", gradientLength=150)
+    cells = base.mark_rect(stroke="white").encode(
+        alt.Color("estimate:Q", scale=scale, title=title, legend=key)
+    )
+    figures = base.mark_text(
+        fontSize=alt.ExprRef("min(11, (bandwidth('x') - 2) / (0.66 * length(datum.text)))")
+    )
+    return (cells + figures.encode(text="text:N", color=ink)).properties(height=330)
 
 
 def _percent_axis(axis: Floats) -> alt.X:
@@ -78,13 +95,16 @@ def _percent_axis(axis: Floats) -> alt.X:
     for value in sorted((math.log1p(p / 100) for p in PERCENTS), key=abs):
         if axis[0] <= value <= axis[-1] and min(abs(value - tick) for tick in ticks) > np.ptp(axis) / 11:
             ticks.append(value)
-    labels = alt.Axis(
+    labels = spaced(
         values=sorted(ticks),
         labelExpr="[format(exp(datum.value) - 1, '+.0%'), 'β ' + format(datum.value, '.2f')]",
     )
     scale = alt.Scale(domain=[float(axis[0]), float(axis[-1])], nice=False)
     return alt.X(
-        "beta:Q", title="Bias, in percent of true depth and as β on the log scale", axis=labels, scale=scale
+        "beta:Q",
+        title=wrapped("Bias, in percent of true depth and as β on the log scale"),
+        axis=labels,
+        scale=scale,
     )
 
 
@@ -122,7 +142,7 @@ def class_density_chart(own: ExaminerClasses, numbers: list[int], position: int 
     )
     return alt.layer(
         means.mark_area(opacity=0.15), thin, means.mark_line(strokeWidth=2.5), rule(x=0)
-    ).properties(height=340)
+    ).properties(height=360 + legend_height(labels.values()))
 
 
 def constant_bias_chart(owns: list[ExaminerClasses], colours: Colours) -> Chart:
@@ -141,7 +161,9 @@ def constant_bias_chart(owns: list[ExaminerClasses], colours: Colours) -> Chart:
     base = _curves(axis, curves).encode(
         by("label", {own.examiner: colours[own.examiner] for own in owns}, "Examiner")
     )
-    return alt.layer(base.mark_area(opacity=0.2), base.mark_line(), rule(x=0)).properties(height=320)
+    return alt.layer(base.mark_area(opacity=0.2), base.mark_line(), rule(x=0)).properties(
+        height=340 + legend_height([own.examiner for own in owns])
+    )
 
 
 def alpha_chart(table: pd.DataFrame, column: str, title: str, colours: Colours) -> Chart:
@@ -156,5 +178,5 @@ def alpha_chart(table: pd.DataFrame, column: str, title: str, colours: Colours) 
             color=by("examiner", shown, "Examiner"),
             tooltip=[tip("examiner", "Examiner"), tip("alpha", "α", "g"), tip(column, title, ".3~f")],
         )
-        .properties(height=280)
+        .properties(height=280 + legend_height(shown))
     )

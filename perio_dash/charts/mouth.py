@@ -5,14 +5,14 @@ import numpy as np
 import pandas as pd
 
 from perio_dash.arrays import Floats
-from perio_dash.charts.style import NEUTRAL, SINGLETON_COLOUR, Chart, by, class_colour, legend, tip
+from perio_dash.charts.style import NEUTRAL, SINGLETON_COLOUR, Chart, by, class_colour, legend, tip, wrapped
 from perio_dash.posterior.bias.mouths import NOT_EXAMINED, SINGLETON
 from perio_dash.study.teeth import tooth_label
 
 UNEXAMINED = "transparent"  # in an outline
 SHARES = ("#fde6b0", "#f08c2e", "#9c2706")  # from none to all, with no grey between
 ROWS = {"Buccal": 4.6, "Palatal": 1.0, "Lingual": -1.0, "Buccal ": -4.6}
-TOOTH_ROW = 2.8
+TOOTH_ROW, PITCH = 2.8, 3.4
 # Outlines with the roots up, for front teeth, premolars and molars.
 OUTLINES = (
     "M-.42,.95L.42,.95Q.5,.4,.26,.05L.08,-1Q0,-1.15,-.08,-1L-.26,.05Q-.5,.4,-.42,.95Z",
@@ -26,7 +26,7 @@ def along_the_arch(table: pd.DataFrame, inset: float) -> tuple[Floats, Floats]:
     mesial sites are toward the middle, and `inset` draws both halves in."""
     quadrant, tooth = np.divmod(table["fdi"].to_numpy(), 10)
     side = np.where(np.isin(quadrant, (1, 4)), -1, 1)
-    centre = side * (3.4 * tooth - inset)
+    centre = side * (PITCH * tooth - inset)
     end = table["site"].map({"DB": 1, "DL": 1, "B": 0, "L": 0, "MB": -1, "ML": -1}).to_numpy()
     return centre, centre + side * end
 
@@ -67,18 +67,26 @@ def _chart(placed: pd.DataFrame, colour: alt.Color, tips: list[alt.Tooltip]) -> 
         .encode(x, y, x2="right:Q", y2="top:Q", tooltip=[tip("tooth", "Tooth"), tip("site", "Site"), *tips])
     )
     teeth = placed.drop_duplicates("fdi")[["tooth", "centre", "arch", "outline"]]
-    teeth = teeth.assign(
-        y=TOOTH_ROW * teeth["arch"], number=(TOOTH_ROW - 0.42) * teeth["arch"], angle=90 - 90 * teeth["arch"]
-    )
+    teeth = teeth.assign(y=TOOTH_ROW * teeth["arch"], angle=90 - 90 * teeth["arch"])
     drawn = alt.Chart(teeth).encode(x="centre:Q")
+    pitch = f"width * {PITCH / (2 * edge):.4f}"  # pixels from one tooth to the next
     outlines = drawn.mark_point(
-        size=2500, stroke=NEUTRAL, strokeWidth=1, fill="#fbf7ee", opacity=1, aria=False
+        size=alt.ExprRef(f"pow(min(50, 1.35 * {pitch}), 2)"),
+        stroke=NEUTRAL,
+        strokeWidth=1,
+        fill="#fbf7ee",
+        opacity=1,
+        aria=False,
     ).encode(
         y="y:Q",
         shape=alt.Shape("outline:N", scale=alt.Scale(domain=[0, 1, 2], range=list(OUTLINES)), legend=None),
         angle=alt.Angle("angle:Q", scale=None),
     )
-    numbers = drawn.mark_text(fontSize=11, color="#1b1f24").encode(y="number:Q", text="tooth:N")
+    numbers = drawn.mark_text(
+        fontSize=alt.ExprRef(f"min(11, 0.62 * {pitch})"),
+        color="#1b1f24",
+        dy=alt.ExprRef(f"datum.arch * min(12, 0.32 * {pitch})"),
+    ).encode(y="y:Q", text="tooth:N")
     cross = alt.Chart(pd.DataFrame({"zero": [0]})).mark_rule(color=NEUTRAL)
     layers = [
         cells.mark_rect(cornerRadius=2, stroke=NEUTRAL, strokeWidth=0.6).encode(color=alt.value(UNEXAMINED)),
@@ -99,16 +107,17 @@ def subject_chart(table: pd.DataFrame, classes: list[int], singletons: bool, num
     table = table.assign(depth=[f"{depth:.1f} mm" if depth == depth else "–" for depth in table["depth"]])
     tips = [tip("label", "Class"), tip("readings", "Readings (mm)"), tip("depth", "Likely true depth")]
     placed = _placed(table[["fdi", "site", "label", "readings", "depth"]], numbering)
-    outlined = legend()
+    colours[NOT_EXAMINED] = UNEXAMINED
+    outlined = legend(labels=colours)
     outlined.symbolStrokeColor, outlined.symbolStrokeWidth = NEUTRAL, 0.6
-    return _chart(placed, by("label", colours | {NOT_EXAMINED: UNEXAMINED}).legend(outlined), tips)
+    return _chart(placed, by("label", colours).legend(outlined), tips)
 
 
 def summary_chart(table: pd.DataFrame, numbering: str) -> Chart:
     """All subjects together: how often each site fell outside the main class."""
     scale = alt.Scale(domain=[0, 50, 100], range=list(SHARES), interpolate="rgb")
     key = alt.Legend(
-        title="Subjects in whom the site is outside the main class (%)", orient="top", titleLimit=400
+        title=wrapped("Subjects in whom the site is outside the main class (%)"), orient="top", titleLimit=400
     )
     tips = [tip("examined", "Subjects examined here", "d"), tip("apart", "Outside the main class", "d")]
     return _chart(_placed(table, numbering), alt.Color("share:Q", scale=scale, legend=key), tips)

@@ -66,6 +66,8 @@ def test_merging_and_the_mouth_map(tab, fitted):
     tab.sees(f"{588 - sizes[1] - sizes[2]} of 588 sites lie outside")
     tab.view("Classes")
     tab.click("Undo the last merge")
+    tab.view("What classes share")
+    tab.sees("in C's class 2", "are distolingual sites of lower molars, against")
     tab.view("Mouth map")
     tab.sees(f"{588 - sizes[1]} of 588 sites lie outside")
     tab.pick("Examiner", "A")

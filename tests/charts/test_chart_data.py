@@ -143,7 +143,6 @@ def test_each_panel_has_its_own_index_and_pairs_take_the_trainees_colour():
     ]
     assert exact["x"] == [50]
     assert [panel.channels["tooltip"][-1]["format"] for panel in (points, exact)] == [".3f", ".1f"]
-    assert [panel.channels["y"]["axis"]["labels"] for panel in (points, exact)] == [True, False]
 
 
 def test_each_source_has_its_own_marks_and_truth_adds_no_pair():
@@ -167,7 +166,7 @@ def test_joint_readings_put_the_first_examiner_across(second, title):
 def test_groups_are_bars_from_zero_and_readings_are_shares():
     table = pd.DataFrame({"group": ["molars"], "gap": -0.3, "pairs": 9})
     bars, zero = layers(agreement.grouped_agreement(table, "gap", "Gap", "Teeth", "red"))
-    assert (bars["x"], bars["y"], zero["y"]) == (["molars"], [-0.3], [0])
+    assert (bars["y"], bars["x"], zero["x"]) == (["molars"], [-0.3], [0])
     (line,) = layers(
         agreement.reading_histogram(pd.DataFrame({"examiner": ["A"], "depth": 3, "share": 40}), COLOURS)
     )
