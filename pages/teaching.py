@@ -5,7 +5,7 @@ from perio_dash.ui.lesson import steps
 from perio_dash.ui.planning import teaching
 
 shell.begin("Teaching")
-view, tab = widgets.tabs("teaching view", {"lesson": "The ideas", "scenarios": "Scenarios"})
+view, tab = widgets.tabs("teaching view", {"ideas": "The ideas", "scenarios": "Scenarios"})
 with tab:
     steps.way_back()
     if view == "scenarios":

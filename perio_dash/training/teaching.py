@@ -19,7 +19,7 @@ DAYS, SHOWN_DAYS = 400, 40
 
 
 @dataclass(frozen=True)
-class Lesson:
+class NamedScenario:
     """A scenario, and what to look for in its results. It opens with `model`."""
 
     scenario: Scenario
@@ -35,39 +35,39 @@ def _human(name: str, noise_mm: float) -> Examiner:
     return Examiner(name, 0.0, noise_mm=noise_mm, slips=0.005)
 
 
-LESSONS = {
-    "The paper's study": Lesson(
+SCENARIOS = {
+    "The paper's study": NamedScenario(
         Scenario(),
         "A is unbiased, B is noisy and misses deep pockets, and C reads too deep except at "
         "distolingual sites of lower molars. See the cards name each fault; then, on the Bias page, open "
         "the paper's classes and find C's on the mouth map.",
     ),
-    "A well-calibrated team": Lesson(
+    "A well-calibrated team": NamedScenario(
         _team(Examiner("B", 0.09)),
         "Nobody is biased, yet exact agreement stays far from 100%, because rounding splits close "
         "readings. On the "
         "Comparison page a simple model is recommended, while DIC₃ still favours a flexible one.",
     ),
-    "A constant bias": Lesson(
+    "A constant bias": NamedScenario(
         _team(Examiner("B", 0.09, bias=0.25)),
         "B reads 28% too deep everywhere. B agrees well with B's own repeats and badly with everyone "
         "else: being "
         "repeatable is not being right.",
     ),
-    "Missed deep pockets": Lesson(
+    "Missed deep pockets": NamedScenario(
         _team(Examiner("B", 0.09, deep_bias=-0.4)),
         "B reads pockets of 4 mm or more a third too shallow. Most sites are shallow, so the "
         "percentages look fair. "
         "Look at bias by depth, then fit Model 3 and see how much kinder its kappa for B is.",
     ),
-    "When the paper's model misleads": Lesson(
+    "When the paper's model misleads": NamedScenario(
         Scenario(examiners=tuple(map(_human, "ABCS", (0.35, 0.4, 0.45, 0.3))), mix="periodontitis"),
         "Realistic mouths, and unbiased examiners whose noise is the same at any depth and who now and then "
         "slip. It opens with the paper's Model 3, whose long run for agreement within 1 mm falls below the "
         "truth. The Diagnostics page shows the misfit. Then choose Model 5 on the Model page.",
         model=3,
     ),
-    "Too few subjects": Lesson(
+    "Too few subjects": NamedScenario(
         Scenario(subjects=2),
         "The paper's examiners on two subjects. Cochran's intervals are missing or span nearly "
         "everything. The model's look better, but choose “The long run”: on this unlucky day many miss the "

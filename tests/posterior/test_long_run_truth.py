@@ -10,10 +10,10 @@ from perio_dash.posterior.agreement.reach import reach_cautions
 from perio_dash.report.sections import agreement_section
 from perio_dash.report.tables import coverage_note
 from perio_dash.simulation.exact import study_truth
-from perio_dash.training.teaching import LESSONS
+from perio_dash.training.teaching import SCENARIOS
 from tests.by_hand import POCKETS, fit_of, study_of
 
-LESSON = LESSONS["Too few subjects"]
+LESSON = SCENARIOS["Too few subjects"]
 STUDY = simulate(LESSON.scenario)
 
 

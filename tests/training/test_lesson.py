@@ -55,7 +55,7 @@ def test_a_bias_that_costs_as_much_as_the_noise():
 
 def test_every_link_can_be_followed():
     slides = [ideas.rounding(), ideas.always_three(), ideas.mouths(), ideas.noise_and_bias()]
-    assert all(slide.scenario in teaching.LESSONS for slide in slides)
+    assert all(slide.scenario in teaching.SCENARIOS for slide in slides)
     for sliders in (each for slide in slides for each in slide.what_if.values()):
         assert all(SLIDERS[name].low <= value <= SLIDERS[name].high for name, value in sliders.items())
 

@@ -15,7 +15,7 @@ from perio_dash.training.cards import cards
 from perio_dash.training.findings import BIAS_KINDS
 from perio_dash.training.last_fit import scenario_from_fit, unlike_the_fit
 from perio_dash.training.marks import OUR_MARKS
-from perio_dash.training.teaching import LESSONS
+from perio_dash.training.teaching import SCENARIOS
 from tests.hard_studies import meets
 from validation.real_mouths import HUMAN, TEAMS
 
@@ -138,7 +138,7 @@ def test_an_examiner_who_avoids_odd_numbers_is_reported_as_a_misfit():
 
 
 def test_the_lesson_in_which_the_papers_model_misleads():
-    lesson = LESSONS["When the paper's model misleads"]
+    lesson = SCENARIOS["When the paper's model misleads"]
     study = simulate(lesson.scenario)
     held = {}
     for model in (lesson.model, 5):

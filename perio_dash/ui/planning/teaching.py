@@ -95,14 +95,14 @@ def scenarios() -> None:
         "Each is a simulated study. It opens with its analysis, and shows the truth beside the estimates."
     )
     wanted = st.query_params.get("scenario")  # by a step of the lesson
-    for name, lesson in sorted(teaching.LESSONS.items(), key=lambda each: each[0] != wanted):
+    for name, named in sorted(teaching.SCENARIOS.items(), key=lambda each: each[0] != wanted):
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**{name}**  \n{lesson.look_for}", width="stretch")
+            st.markdown(f"**{name}**  \n{named.look_for}", width="stretch")
             if st.button("Load", key=f"scenario {name}", type="primary" if name == wanted else "secondary"):
                 study = replace(
-                    simulate(lesson.scenario),
+                    simulate(named.scenario),
                     name=f"{name} (simulated)",
-                    notes=(f"What to look for: {lesson.look_for}",),
+                    notes=(f"What to look for: {named.look_for}",),
                 )
-                open_project(Project(study, Choices(lesson.model)), analyse=True)
+                open_project(Project(study, Choices(named.model)), analyse=True)
                 st.switch_page("pages/agreement.py")
