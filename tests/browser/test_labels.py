@@ -56,6 +56,7 @@ def test_labels_stay_apart(server, open_tab):
     team = [replace(own, name=name) for own, name in zip([*trainees, Examiner("D")], NAMES, strict=True)]
     study = simulate(Scenario(3, (*team, standard)))
     made = fit(study, 3, draws=20)
+    made.work_out()
     tab = open_tab(server)
     tab.upload("team.perio", to_bytes(Project(study, Choices(3, settings=made.settings), (made,))))
     tab.sees("Agreement with the standard")

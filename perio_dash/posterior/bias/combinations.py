@@ -30,7 +30,8 @@ SIDES = {"right": (1, 4), "left": (2, 3)}  # quadrants
 HOW_SEARCHED = (
     "Every combination of site, jaw, type of tooth, side and depth was tried. One is named only when it "
     "stands out more than chance would allow after so many tries. Depth is the model's estimate, from the "
-    "same readings as the classes."
+    "same readings as the classes. Errors show best in deep sites, so even an unbiased examiner can have a "
+    "small class of them: look at bias by depth before calling that a habit."
 )
 
 
