@@ -16,7 +16,7 @@ from perio_dash.report.tables import agreement_shown
 from perio_dash.spreadsheets import to_csv
 from perio_dash.storage.project import Choices, Project
 from perio_dash.training.cards import cards
-from perio_dash.training.marks import PassMarks
+from tests.by_hand import ANDRADE
 from tests.helpers import NASTY, REFERENCE
 
 
@@ -89,5 +89,5 @@ def test_table_3_with_its_footnotes():
 
 def test_a_report_says_what_the_classes_share(fitted):
     made = fitted(3)
-    texts = [block.text for block in bias_section(Project(made.study), made, cards(made, PassMarks()))]
+    texts = [block.text for block in bias_section(Project(made.study), made, cards(made, ANDRADE))]
     assert any("C's class 2" in text and "distolingual sites of lower molars" in text for text in texts)
