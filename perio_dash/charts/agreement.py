@@ -26,7 +26,7 @@ KEY = {
     OBSERVED: "◇ observed, with Cochran's interval",
     TRUTH: "┃ the simulation's truth",
 }
-ROW = 32
+ROW = 30
 LONGEST_LABEL = 130  # pixels
 # A long pair takes two lines, so that shortening it never hides the second name.
 BREAK = "max(lastindexof(datum.label, ' – '), lastindexof(datum.label, ' with self'))"
@@ -102,7 +102,7 @@ def _panel(table: pd.DataFrame, order: list[str], title: str, colours: Colours, 
             layers.append(
                 own.mark_point(size=60, opacity=1, strokeWidth=1.5, yOffset=offset, **point).encode(x)
             )
-    return alt.layer(*layers).properties(height=ROW * len(order) + 70)
+    return alt.layer(*layers).properties(height=ROW * len(order) + 90)
 
 
 def agreement_panels(

@@ -26,7 +26,7 @@ from perio_dash.training.cards import Card
 from perio_dash.training.findings import Finding
 from perio_dash.training.grades import Grades
 
-MOST_CHARTED_PAIRS = 26  # more do not fit a page
+MOST_CHARTED_PAIRS = 25  # more do not fit a page
 
 
 def anchor_of(study: Study, finding: Finding) -> str:
