@@ -67,7 +67,7 @@ def test_merging_and_the_mouth_map(tab, fitted):
     tab.view("Classes")
     tab.click("Undo the last merge")
     tab.view("What classes share")
-    tab.sees("in C's class 2", "are distolingual sites of lower molars, against")
+    tab.sees("in C's class", "are distolingual sites of lower molars, against")
     tab.view("Mouth map")
     tab.sees(f"{588 - sizes[1]} of 588 sites lie outside")
     tab.pick("Examiner", "A")

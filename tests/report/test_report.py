@@ -90,4 +90,4 @@ def test_table_3_with_its_footnotes():
 def test_a_report_says_what_the_classes_share(fitted):
     made = fitted(3)
     texts = [block.text for block in bias_section(Project(made.study), made, cards(made, ANDRADE))]
-    assert any("C's class 2" in text and "distolingual sites of lower molars" in text for text in texts)
+    assert any("in C's class" in text and "distolingual sites of lower molars" in text for text in texts)

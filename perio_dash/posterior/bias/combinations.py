@@ -206,7 +206,7 @@ def what_a_class_shares(posterior: Posterior, own: ExaminerClasses, number: int)
         return f"{name} is a single site, which shows no habit."
     if not (found := shared_traits(posterior.study, posterior.site_depths, own, number)):
         return f"No place in the mouth or depth stands out among the {own.sizes[number]:,} sites of {name}."
-    first, *more = found
+    first, *more = (each._replace(words=each.words.removeprefix("sites that are ")) for each in found)
     return " ".join(
         [
             f"Of the {first.class_sites:,} sites in {name}, {first.in_class:,} are {first.words}, against "
