@@ -55,7 +55,10 @@ def test_merging_and_the_mouth_map(tab, fitted):
     tab.finish_work()
     tab.view("Classes")
     tab.sees(f"Class 2 ({sizes[2]} sites)")
-    tab.main.get_by_role("combobox", name="Classes to merge").click()
+    box = tab.main.get_by_role("combobox", name="Classes to merge")
+    box.scroll_into_view_if_needed()
+    tab.settle()  # a list closes if the page is still scrolling
+    box.click()
     tab.page.keyboard.press("Backspace"), tab.page.keyboard.press("Backspace")
     for number in (1, 2):
         tab.page.get_by_role("option", name=f"Class {number}").click()
