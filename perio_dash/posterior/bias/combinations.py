@@ -30,7 +30,8 @@ SIDES = {"right": (1, 4), "left": (2, 3)}  # quadrants
 HOW_SEARCHED = (
     "Every combination of site, jaw, type of tooth, side and depth was tried. One is named only when it "
     "stands out more than chance would allow after so many tries. Depth is the model's estimate, from the "
-    "same readings as the classes."
+    "same readings as the classes. Errors show best in deep sites, so even an unbiased examiner can have a "
+    "small class of them: look at bias by depth before calling that a habit."
 )
 
 
@@ -205,7 +206,7 @@ def what_a_class_shares(posterior: Posterior, own: ExaminerClasses, number: int)
         return f"{name} is a single site, which shows no habit."
     if not (found := shared_traits(posterior.study, posterior.site_depths, own, number)):
         return f"No place in the mouth or depth stands out among the {own.sizes[number]:,} sites of {name}."
-    first, *more = found
+    first, *more = (each._replace(words=each.words.removeprefix("sites that are ")) for each in found)
     return " ".join(
         [
             f"Of the {first.class_sites:,} sites in {name}, {first.in_class:,} are {first.words}, against "
