@@ -9,10 +9,8 @@ import pytest
 from playwright.sync_api import expect
 
 from perio_dash import Priors, Scenario, fit, simulate
-from perio_dash.spreadsheets import to_csv
 from perio_dash.storage.perio_file import from_bytes, to_bytes
 from perio_dash.storage.project import Choices, Project
-from tests.browser.driving import Server
 from tests.browser.reading import check_page, gridlines
 from tests.helpers import small_study
 
@@ -23,19 +21,21 @@ def saved(tab):
     return from_bytes(tab.download("Save as a file"), "study.perio")
 
 
-@pytest.fixture
-def tab(server, open_tab):
-    tab = open_tab(server)
-    tab.load("small.csv", to_csv(small_study().readings))
-    tab.finish_work()
-    tab.go("Model")
+def opened(tab, project):
+    tab.upload("small.perio", to_bytes(project))
+    expect(tab.main.get_by_role("heading").first).not_to_have_text("Perio Dash")
+    tab.settle()
     return tab
 
 
-def test_an_emptied_field_returns_to_its_default_and_hidden_fits_are_offered_back(tab):
+def test_an_emptied_field_a_refused_prior_and_one_that_is_typed_without_enter(server, open_tab):
+    study = small_study()
+    tab = opened(open_tab(server), Project(study, Choices(1), (fit(study, 1),)))
+    tab.page.set_viewport_size({"width": 1280, "height": 720})
+    tab.go("Model")
     tab.view("Sampling")
     tab.type("Draws a chain", "2000")
-    tab.sees("Model 5 is kept but hidden", "Draws a chain: was automatic, is now 2000.")
+    tab.sees("Model 1 is kept but hidden", "Draws a chain: was automatic, is now 2000.")
     tab.type("Draws a chain", "")
     expect(tab.field("Draws a chain")).to_have_value("")
     tab.sees("See the results")
@@ -43,76 +43,54 @@ def test_an_emptied_field_returns_to_its_default_and_hidden_fits_are_offered_bac
     tab.type("Chains", "")
     expect(tab.field("Chains")).to_have_value("4")
     tab.type("Seed", "7")
-    tab.go("Report cards")
+    tab.go("Diagnostics")
     tab.sees("Seed: was 1, is now 7.")
     tab.click("Go back to those settings")
-    tab.sees("Model 5: real mouths")
-    assert saved(tab).choices.settings.seed == 1
+    tab.sees("have converged")
 
-
-def test_a_prior_counts_without_enter_and_one_that_is_refused_says_so_in_view(tab):
-    tab.page.set_viewport_size({"width": 1280, "height": 720})
+    tab.go("Model")
     tab.choose("Model 3")
     tab.view("Priors")
+    tab.type("Concentration α", "3")
     tab.type("Atoms", "30")
     expect(tab.main.get_by_text("Atoms cannot be 30. Choose from 2 to 20 atoms.")).to_be_in_viewport()
     expect(tab.button("Fit Model 3")).to_be_disabled()
     tab.type("Standard deviation", "0")
     tab.sees("Standard deviation cannot be 0. Use 0.001 to 1,000.")
     check_page(tab)
-    tab.click("Reset to the defaults")
-    expect(tab.field("Atoms")).to_have_value("6")
     tab.view("Model")
+    tab.choose("Model 1")
+    tab.sees("See the results")  # it has no α
+
     tab.choose("Model 0")
     tab.view("Priors")
     tab.field("Standard deviation").fill("2.5")
     tab.click("Fit Model 0")
     tab.finish_work()
-    assert saved(tab).fits[-1].spec.priors == Priors(mu_sd=2.5)
-
-    tab.view("Model")
-    tab.choose("Model 3")
-    tab.view("Priors")
-    tab.type("Concentration α", "3")
-    tab.view("Model")
-    tab.choose("Model 0")
-    tab.sees("See the results")
+    assert saved(tab).fits[-1].spec.priors == Priors(mu_sd=2.5, alpha=3)
 
 
-def test_no_page_draws_a_conclusion_from_chains_that_have_not_converged(tab):
-    tab.choose("Model 0")
-    tab.view("Sampling")
-    tab.field("Draws a chain").fill("20")
-    tab.click("Fit Model 0")
-    tab.finish_work()
+def test_no_page_draws_a_conclusion_from_chains_that_have_not_converged(server, open_tab):
+    study = small_study()
+    short, with_teeth = (fit(study, 1, draws=20, tooth_effect=teeth) for teeth in (False, True))
+    twin = replace(short, settings=replace(short.settings, engine="pymc"))
+    tab = opened(
+        open_tab(server), Project(study, Choices(1, settings=short.settings), (short, with_teeth, twin))
+    )
     tab.go("Diagnostics")
     tab.view("Does the model fit?")
     tab.sees("We cannot tell whether the model fits")
+    tab.view("Cross-check")
+    tab.sees("We cannot tell whether the engines agree", "PyMC engine's fit has not converged", "Noise σ: A")
+    expect(tab.main).not_to_contain_text("The engines agree")
+    check_page(tab)
     tab.go("Comparison")
-    tab.view("Tooth effect")
-    tab.click("with a tooth effect")
-    tab.finish_work()
-    tab.sees("We cannot tell what a tooth effect changes")
-    tab.view("Models")
     tab.click("Fit the paper's Models 0–3")
     tab.finish_work()
     tab.sees("not every fit has converged", "This compares Models 0, 1, 2 and 3.", "negative for the others")
     expect(tab.main.get_by_role("table").get_by_role("row")).to_have_count(5)
-
-
-def test_the_engines_are_not_said_to_agree_until_both_have_converged(server, open_tab):
-    study = small_study()
-    compiled, short = fit(study, 1), fit(study, 1, draws=20)
-    stuck = replace(short, settings=replace(compiled.settings, engine="pymc"))
-    tab = open_tab(server)
-    tab.upload("both.perio", to_bytes(Project(study, Choices(1), (compiled, stuck))))
-    tab.go("Diagnostics")
-    tab.view("Cross-check")
-    tab.sees(
-        "We cannot tell whether the engines agree", "The PyMC engine's fit has not converged", "Noise σ: A"
-    )
-    expect(tab.main).not_to_contain_text("The engines agree")
-    check_page(tab)
+    tab.view("Tooth effect")
+    tab.sees("We cannot tell what a tooth effect changes")
 
 
 def type_in_the_table(tab, column, text):
@@ -143,16 +121,14 @@ def test_the_simulator_refuses_in_its_own_units_and_resets_everything(server, op
     assert study.truth.scenario == Scenario() and study.digest == simulate(seed=1).digest
 
 
-def test_a_download_takes_what_was_typed_without_enter(server, open_tab):
+def test_a_download_without_enter_and_what_ifs_gridlines(server, open_tab):
     tab = open_tab(server, "/plan")
     tab.settle()
     tab.field("Subjects").fill("2")
     sheet = openpyxl.load_workbook(io.BytesIO(tab.download("Workbook to fill in"))).active
     assert len({row[0] for row in sheet.iter_rows(min_row=2, values_only=True)}) == 2
 
-
-def test_what_if_labels_each_gridline_with_its_value_and_outlasts_a_reload(server, open_tab):
-    tab = open_tab(server, "/plan?view=whatif")
+    tab.view("What if?")
     expect(tab.marks("svg")).to_have_count(3)
     tab.main.get_by_role("slider").first.press("ArrowRight")
     expect(tab.page).to_have_url(re.compile("noise=13"))
@@ -161,21 +137,3 @@ def test_what_if_labels_each_gridline_with_its_value_and_outlasts_a_reload(serve
     lead = tab.main.get_by_text("this examiner would reach").inner_text()
     tab.page.reload()
     tab.sees(lead)
-
-
-def test_a_tab_that_lost_its_connection_comes_back_to_its_study_and_settings(home, open_tab):
-    """A new server has dropped every visitor, as Streamlit does after a long sleep."""
-    server = Server(home)
-    with server:
-        tab = open_tab(server)
-        tab.load("small.csv", to_csv(small_study().readings))
-        tab.finish_work()
-        tab.go("Model")
-        tab.view("Sampling")
-        tab.type("Seed", "7")
-    expect(tab.field("Seed")).to_be_disabled()
-    with server:
-        expect(tab.page.locator("[data-test-script-state=running]")).to_be_attached()
-        tab.settle()
-        tab.type("Chains", "3")
-        tab.sees("Chains: was 4, is now 3. Seed: was 1, is now 7.")

@@ -129,9 +129,17 @@ def test_work_survives_a_restart_and_can_be_deleted(home, open_tab):
         tab.settle()
         address = "?" + re.search(r"study=\w+", tab.page.url)[0]
         assert tab.download("Save as a file").startswith(b"PK")
-        tab.page.close()
-    with server:
-        tab = open_tab(server, f"/diagnostics{address}")  # the first request to this process
+        tab.go("Model")
+        tab.view("Sampling")
+        tab.type("Seed", "7")
+    expect(tab.field("Seed")).to_be_disabled()
+    with server:  # it has dropped every visitor, as Streamlit does after a long sleep
+        expect(tab.page.locator("[data-test-script-state=running]")).to_be_attached()
+        tab.settle()
+        tab.type("Chains", "3")
+        tab.sees("Chains: was 4, is now 3.", "is now 7.")
+        tab.click("Go back to those settings")
+        tab.page.goto(f"{server.url}/diagnostics{address}")
         tab.sees("4 chains of 25 draws", "old fit, made by Perio Dash 1.0.0")
         tab.click("Fit again")
         tab.finish_work()

@@ -85,7 +85,7 @@ def test_the_table_as_it_is_read(three):
         ["2: constant bias ★", "−180.0", "3.0 (0.0)", "120", "30", "370", "0"],
         ["3: bias classes (not converged)", "−177.0", "0.0 (0.0)", "90", "0", "380", "2"],
     ]
-    assert "simulation error of up to 4." in shown.footnotes[1]
+    assert "simulation error of up to 4." in shown.footnotes[2]
 
 
 @pytest.mark.parametrize(

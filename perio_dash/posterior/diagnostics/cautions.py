@@ -43,7 +43,7 @@ def study_cautions(study: Study, nameable: Collection[str]) -> list[str]:
     if 1 < len(study.subjects) < FEW_SUBJECTS and not study.has_key:
         found.append(
             f"With only {count(len(study.subjects), 'subject')}, how much mouths differ is barely known. "
-            "Intervals for agreement are wide and lean on the prior, kappa's most of all. Add subjects."
+            "The figures are rough, and the intervals may be too narrow for a biased examiner. Add subjects."
         )
     if cut_off := list(seen.index[np.isinf(seen["links"])]):
         found.append(
