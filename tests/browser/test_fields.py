@@ -2,6 +2,7 @@
 
 import io
 import re
+import tomllib
 from dataclasses import replace
 
 import openpyxl
@@ -11,6 +12,7 @@ from playwright.sync_api import expect
 from perio_dash import Priors, Scenario, fit, simulate
 from perio_dash.storage.perio_file import from_bytes, to_bytes
 from perio_dash.storage.project import Choices, Project
+from perio_dash.ui.launch import SETTINGS
 from tests.browser.reading import check_page, gridlines
 from tests.helpers import small_study
 
@@ -137,3 +139,7 @@ def test_a_download_without_enter_and_what_ifs_gridlines(server, open_tab):
     lead = tab.main.get_by_text("this examiner would reach").inner_text()
     tab.page.reload()
     tab.sees(lead)
+
+
+def test_a_visitor_is_kept_through_a_long_sleep():
+    assert tomllib.loads(SETTINGS.read_text("utf-8"))["server"]["disconnectedSessionTTL"] >= 3 * 24 * 3600

@@ -43,7 +43,7 @@ def choose_files(draft: Draft) -> None:
         text = st.session_state["pasted"]
         draft.load([Source("Pasted readings", text.encode("utf-8", "replace"))] if text.strip() else [])
 
-    kinds = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "sav", "zsav", "dta", "xpt"]
+    kinds = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "sav", "zsav", "dta", "xpt", "gz"]
     st.file_uploader("One or more files", kinds, True, "files", HELP["files"], uploaded, max_upload_size=50)
     with st.expander("Or paste from a spreadsheet"):
         st.text_area("Pasted cells", key="pasted", on_change=pasted, help=HELP["paste"])

@@ -1,7 +1,10 @@
 """Files as rectangles of tidy text."""
 
+import gzip
+import io
 import os
 import re
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -21,6 +24,7 @@ from perio_dash.study.reading.options import MOST_BYTES, MOST_CELLS
 from perio_dash.study.reading.values import tidy
 
 Texts = NDArray[np.object_]
+GZIP = b"\x1f\x8b"
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,26 @@ def load(path: str | os.PathLike[str]) -> Source:
         raise InputError(f"Cannot read {file}: {error.strerror}. Check the file's name and place.") from None
 
 
+def _unpacked(sources: Sequence[Source]) -> list[Source]:
+    """With the content of each gzip file in its place. No more is unpacked than could be read."""
+    found, room = [], MOST_BYTES
+    for source in sources:
+        if source.data.startswith(GZIP):
+            try:
+                data = gzip.GzipFile(fileobj=io.BytesIO(source.data)).read(room + 1)
+            except (OSError, EOFError, zlib.error):
+                raise InputError(f"{source.name} is damaged and cannot be unpacked. Copy it again.") from None
+            room -= len(data)
+            require(
+                room >= 0,
+                f"{source.name} unpacks to more than the limit of {MOST_BYTES >> 20} MB. Delete unused "
+                "columns, or split the study.",
+            )
+            source = Source(re.sub(r"\.gz$", "", source.name, flags=re.IGNORECASE), data)
+        found.append(source)
+    return found
+
+
 def _rectangle(name: str, rows: list[list[str]]) -> tuple[Texts, Ints]:
     widths = np.array([len(row) for row in rows], dtype=np.int64)
     width = int(widths.max(initial=0))
@@ -121,6 +145,7 @@ def _sheets(source: Source, name: str, encoding: str | None) -> list[Sheet]:
 def sheets_of(sources: Sequence[Source], encoding: str | None = None) -> list[Sheet]:
     """Every sheet that holds anything."""
     require(sources, "Give at least one file.")
+    sources = _unpacked(sources)
     names = [source.name for source in sources]
     _require_size(", ".join(names), sum(len(source.data) for source in sources))
     sheets = []
