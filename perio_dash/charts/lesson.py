@@ -91,7 +91,10 @@ def models_chart(table: pd.DataFrame, title: str, top: float) -> Chart:
 
 def both_intervals_chart(table: pd.DataFrame) -> Chart:
     """For each `pair`, the intervals of two sources side by side, and a tick at the truth."""
-    title, x = "Exact agreement (%)", alt.X("pair:N", sort=None, title=None, axis=alt.Axis(labelAngle=0))
+    title, x = (
+        "Exact agreement (%)",
+        alt.X("pair:N", sort=None, title=None, axis=alt.Axis(labelAngle=0, labelOverlap=False)),
+    )
     base = alt.Chart(table).encode(
         x,
         alt.XOffset("source:N", sort=None, scale=alt.Scale(paddingOuter=1)),

@@ -117,7 +117,7 @@ def summary_chart(table: pd.DataFrame, numbering: str) -> Chart:
     """All subjects together: how often each site fell outside the main class."""
     scale = alt.Scale(domain=[0, 50, 100], range=list(SHARES), interpolate="rgb")
     key = alt.Legend(
-        title=wrapped("Subjects in whom the site is outside the main class (%)"), orient="top", titleLimit=400
+        title=wrapped("Patients in whom the site is outside the main class (%)"), orient="top", titleLimit=400
     )
     tips = [tip("examined", "Subjects examined here", "d"), tip("apart", "Outside the main class", "d")]
     return _chart(_placed(table, numbering), alt.Color("share:Q", scale=scale, legend=key), tips)

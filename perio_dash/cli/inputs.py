@@ -98,7 +98,8 @@ def _as_asked(study: Study, options: Namespace) -> Study:
             f"{study.standard!r} has different values at {quoted(places, most=4)}, and a key has one a site. "
             "Make this examiner the standard instead (--standard NAME).",
         )
-    return study.only(options.measure) if options.measure and not is_for_mouths(options) else study
+    is_picked_here = options.measure and options.command != "rounds" and not is_for_mouths(options)
+    return study.only(options.measure) if is_picked_here else study
 
 
 def _read(options: Namespace, files: Sequence[str]) -> Study:
@@ -116,6 +117,7 @@ def _read(options: Namespace, files: Sequence[str]) -> Study:
         several_rounds=options.command == "rounds",
         **named(options, "recession", "recession_rounding"),
     )
+    require(sys.stdin or "-" not in files, "Standard input is closed. Name a file instead of -.")
     sources = [
         Source("standard input", sys.stdin.buffer.read(MOST_BYTES + 1)) if file == "-" else load(file)
         for file in files

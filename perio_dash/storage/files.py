@@ -49,6 +49,8 @@ def remedy(error: OSError) -> str:
         return CLOSE_IT
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         return "Free some space, or choose another place."
+    if error.errno == errno.EIO:
+        return "The disk or its connection failed. Try again, or choose another drive."
     return "Choose another name, or a folder in which you may write."
 
 

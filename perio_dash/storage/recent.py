@@ -39,7 +39,7 @@ def new_id() -> str:
 def _path(id: str) -> Path:
     """Any file in the folder can be named, whoever put it there, and none outside."""
     require(
-        re.fullmatch(r"[^/\\:\0]+", id),
+        re.fullmatch(r"[^/\\:\0]+", id) and len(id.encode(errors="replace")) < 250,
         "That link does not name a saved study. Choose one on the Start page.",
     )
     return folder("studies") / f"{id}.perio"

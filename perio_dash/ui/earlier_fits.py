@@ -61,6 +61,8 @@ def _offer(work: Workspace, choices: Choices, fits: list[Fit]) -> None:
         if then[label] != now.get(label, then[label])
     ]
     lead = f"{what} {'is' if len(fits) == 1 else 'are'} kept but hidden, because the settings have changed."
+    if stuck := [f"Model {fit.model}" for fit in fits if not fit.converged]:
+        changes.append(f"Not converged: {listed(dict.fromkeys(stuck))}.")
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         st.markdown(f"{md(lead)}  \n:small[{md(' '.join(changes))}]", width="stretch")
         if st.button("Go back to those settings", key=f"back to {hash(choices)}", disabled=work.busy):
@@ -70,10 +72,12 @@ def _offer(work: Workspace, choices: Choices, fits: list[Fit]) -> None:
 
 
 def _offer_the_best(work: Workspace, is_missed: Callable[[Fit], bool]) -> None:
-    ways = [(sum(map(is_missed, fits)), choices, fits) for choices, fits in _ways_back(work)]
-    missed, choices, fits = max(ways, key=lambda way: way[0], default=(0, work.project.choices, []))
-    if missed:
-        _offer(work, choices, fits)
+    def worth(way: tuple[Choices, list[Fit]]) -> tuple[int, int]:
+        missed = [fit for fit in way[1] if is_missed(fit)]
+        return sum(fit.converged for fit in missed), len(missed)
+
+    if (ways := _ways_back(work)) and any(worth(best := max(ways, key=worth))):
+        _offer(work, *best)
 
 
 def in_place_of(work: Workspace, tasks: Sequence[Task]) -> None:

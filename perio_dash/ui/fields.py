@@ -21,22 +21,29 @@ def remedy(error: InputError) -> str:
     return str(error.allowed) if isinstance(error, BadSetting) else without_flags(error)
 
 
+def _store(field: Field, entered: Any) -> None:
+    try:
+        field.apply(entered)
+        field.refusal = ""
+    except InputError as error:
+        field.refusal = remedy(error)
+    field.shown = entered
+
+
 def take_entries() -> None:
     """Store whatever was entered since the page was drawn. Callbacks would not do: a click cuts them off."""
     own = session()
     with own.taking:
         own.refused = []
-        for key, field in list(own.fields.items()):
-            entered = st.session_state.get(key, Field)
-            if entered is Field:
-                del own.fields[key]
-            elif entered != field.shown:
-                try:
-                    field.apply(entered)
-                    field.refusal = ""
-                except InputError as error:
-                    field.refusal = remedy(error)
-                field.shown = entered
+        own.fields = {key: field for key, field in own.fields.copy().items() if key in st.session_state}
+        changed = {key: field for key, field in own.fields.items() if st.session_state[key] != field.shown}
+        waiting = [field for key, field in own.fields.items() if field.refusal and key not in changed]
+        for key, field in changed.items():
+            _store(field, st.session_state[key])
+        # A value may suit only another that was entered later, as a range's limits do.
+        for field in (*waiting, *changed.values()) if changed else ():
+            if field.refusal:
+                _store(field, field.shown)
 
 
 def refuse(place: Any, what: str, fault: str, advice: str = "") -> None:
@@ -136,9 +143,12 @@ def kept_text(place: Any, label: str, default: str, key: str, **options: Any) ->
 
 
 def go_button(label: str, disabled: bool = False, **options: Any) -> bool:
-    """Whether to act on the fields that were drawn before it. It waits while any is refused."""
+    """Whether to act on the fields that were drawn before it. Not while any is refused.
+
+    It stays enabled even so, since the click may be what ends the correction.
+    """
     refused = session().refused
-    clicked = st.button(label, type="primary", disabled=disabled or bool(refused), **options)
+    clicked = st.button(label, type="primary", disabled=disabled, **options)
     if refused:
         st.caption(md(f"Correct {refused[0]} first."))
     return clicked and not (disabled or refused)

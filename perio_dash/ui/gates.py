@@ -109,6 +109,11 @@ def papers_models(work: Workspace) -> None:
 def change_study(work: Workspace, **changes: Any) -> None:
     """Change the standard or the numbering. Fits of the study as it was stay saved with it."""
     work, earlier = work.whole, session().left_behind
+    if name := changes.get("standard"):  # also of earlier rounds that have this person and no standard
+        changes["earlier"] = tuple(
+            replace(day, standard=name) if day.standard is None and name in day.examiners else day
+            for day in work.study.earlier
+        )
     changed = Project(replace(work.study, **changes), work.project.choices, marks=work.project.marks)
     open_project(changed.under(FOR_CARDS) if changed.study.beyond_the_paper else changed)
     if work.project.fits:

@@ -9,11 +9,12 @@ import streamlit as st
 from perio_dash.analysis.warm_up import start_compiling
 from perio_dash.errors import InputError
 from perio_dash.storage.perio_file import to_bytes
+from perio_dash.ui.downloads import download
 from perio_dash.ui.fields import remedy, take_entries
 from perio_dash.ui.jobs import Job
 from perio_dash.ui.launch import ROOT, stay_local
 from perio_dash.ui.session import follow_address, session
-from perio_dash.ui.widgets import download, link, md, without_flags
+from perio_dash.ui.widgets import link, md, without_flags
 
 PAGES = {
     "For trainers": {

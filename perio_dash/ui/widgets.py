@@ -10,16 +10,16 @@ import pyarrow as pa
 import streamlit as st
 
 from perio_dash.charts.style import Chart
-from perio_dash.errors import InputError
 from perio_dash.report.fonts import font_warning
 from perio_dash.report.tables import Shown
 from perio_dash.spreadsheets import to_csv
-from perio_dash.ui.session import Download, session
+from perio_dash.ui.downloads import download
+from perio_dash.ui.session import session
 
 JOINER = "\u2060"
 ROW_HEIGHT, MOST_ROWS = 32, 16
-PATIENCE = 10  # seconds for a redraw to begin
-LARGE_TYPE = {"labelFontSize": 18, "titleFontSize": 18, "labelLimit": 400, "titleLimit": 700}
+LARGE = {"expr": "clamp(0 * width + windowSize()[0] / 70, 11, 22)"}  # pixels: 18 in a window of 1280
+LARGE_TYPE = {"labelFontSize": LARGE, "titleFontSize": LARGE, "labelLimit": 400}
 MOST_WRAPPED = 80  # rows; a longer table is a grid, which can be sorted and searched
 
 
@@ -87,27 +87,6 @@ def chart(make: Callable[[], Chart], key: Hashable | None = None, projected: boo
     """Draw an Altair chart. With a key it is built once for the open study, since Altair is slow."""
     spec = _remembered(key and ("chart", key), lambda: _spec(make(), projected))
     st.vega_lite_chart(spec=spec, width="stretch")
-
-
-def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
-    """A button that makes its file when clicked, from the page as it then is.
-
-    The click may have ended some typing, so the file waits for the redraw that brings both.
-    """
-    own, key = session(), options.pop("key", f"download {label} {name}")
-    offer = own.downloads.setdefault(key, Download())
-    offer.make = None if own.refused else make
-
-    def make_afresh() -> bytes:
-        while not (is_drawn := offer.clicks.acquire(timeout=PATIENCE)) and own.drawing:
-            continue
-        if not is_drawn or offer.make is None:
-            raise InputError(f"{name} was not made, since the page no longer offers it.")
-        return offer.make()
-
-    options |= {"key": key, "icon": ":material/download:", "disabled": bool(own.refused)}
-    if st.download_button(label, make_afresh, name, **options):
-        offer.clicks.release()
 
 
 def warn_of_fonts(names: Iterable[str]) -> None:

@@ -38,8 +38,11 @@ def test_the_lesson_runs_on_a_projector_and_leaves_the_open_study_alone(server, 
         if number < 7:
             tab.click("Next")
     expect(tab.button("Next")).to_be_disabled()
-    for number in (6, 5, 4):
-        tab.page.keyboard.press("ArrowLeft")
+    tab.page.go_back()
+    tab.sees("6 of 7")
+    tab.settle()
+    for number, key in ((5, "ArrowLeft"), (4, "PageUp")):
+        tab.page.keyboard.press(key)
         tab.sees(f"{number} of 7")
         tab.settle()
     tab.page.reload()
@@ -47,10 +50,10 @@ def test_the_lesson_runs_on_a_projector_and_leaves_the_open_study_alone(server, 
 
     tab.main.get_by_role("link", name="What if: the biased one").click()
     tab.sees("50% exact")
-    tab.main.get_by_role("link", name="Back to step 4").click()
+    tab.page.go_back()
     tab.main.get_by_role("link", name="What if: the noisy one").click()
     tab.sees("49% exact")
-    tab.go("Lesson")
+    tab.main.get_by_role("link", name="Back to step 4").click()
     tab.main.get_by_role("link", name="Scenario: A constant bias").click()
     expect(tab.main.locator("strong").first).to_have_text("A constant bias")
     expect(tab.page.get_by_test_id("stSidebar")).to_contain_text("my own day")

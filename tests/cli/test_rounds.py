@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 from pypdf import PdfReader
 
@@ -108,3 +109,14 @@ def test_a_further_measure_with_bad_cells_is_a_warning(run, tmp_path):
     assert "Warning: Round 2: Plaque was left out." in done.err
     notes = " ".join(json.loads(done.out)["notes"])
     assert "Plaque is not judged in round 2" in notes and "'lots'" in notes
+
+
+def test_a_round_of_one_file_counts_and_keeps_its_number_without_depth(run, tmp_path):
+    first, second = (in_layout(day.only(["depth", "recession"]), "long") for day in drifting_class())
+    days = [first, first.assign(recession=None, depth=second["depth"]), second.assign(depth=None)]
+    dated = [day.assign(date=f"2026-0{month}-02") for day, month in zip(days, (1, 5, 9), strict=True)]
+    pd.concat(dated).to_csv(tmp_path / "all.csv", index=False)
+    arguments = ["rounds", "all.csv", "--key", "Key", "--json"]
+    assert "Drifted in recession: Bo." in json.loads(run(*arguments).out)["headline"]
+    alone = json.loads(run(*arguments, "--measure", "recession").out)
+    assert [day["round"] for day in alone["rounds"]] == [1, 3]

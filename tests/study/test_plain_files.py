@@ -219,10 +219,17 @@ def test_earlier_answers_serve_a_plain_file_only_if_they_settle_it(tmp_path, agr
     assert sites(written(renamed("Cyd", "Mean")(with_zeros(day())), file)) == 54
 
 
-def test_a_patient_called_sum_is_kept_and_sums_are_not(tmp_path):
-    table = day().replace({"subject": {"P2": "Sum"}})
-    assert rows(read_study(written(table, tmp_path / "day.csv")).readings) == rows(table)
-    for how in ("sum", "mean", "median"):
-        totals = day().groupby(list(COLUMNS[1:5]), as_index=False)["depth"].agg(how).assign(subject=how)
-        file = written(pd.concat([day(), totals]), tmp_path / "day.csv", numbered=True)
-        assert rows(read_study(file).readings) == rows(day())
+@pytest.mark.parametrize("name", ["Sum", "Max"])
+def test_a_patient_who_is_named_like_a_total_is_kept_with_a_note(tmp_path, name):
+    table = day().replace({"subject": {"P2": name}})
+    total = pd.DataFrame({"subject": ["Total"], "depth": table["depth"].sum()})
+    study = read_study(written(pd.concat([table, total]), tmp_path / "day.csv"))
+    assert rows(study.readings) == rows(table)
+    assert any(f"{name!r} were taken for a patient's" in note for note in study.notes)
+
+
+@pytest.mark.parametrize("how", ["sum", "mean", "median", "min", "max", "count"])
+def test_rows_that_sum_up_each_place_are_no_patient(tmp_path, how):
+    totals = day().groupby(list(COLUMNS[1:5]), as_index=False)["depth"].agg(how).round().assign(subject=how)
+    file = written(pd.concat([day(), totals]), tmp_path / "day.csv", numbered=True)
+    assert rows(read_study(file).readings) == rows(day())

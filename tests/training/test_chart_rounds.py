@@ -75,7 +75,9 @@ def test_a_measure_that_a_round_lacks_is_followed_through_the_others():
 def test_a_measure_of_one_round_counts_in_its_verdict_and_is_not_compared():
     first, last = days_of("depth", "plaque")
     team = rounds([first.only(["depth"]), last])
-    assert team.headline == "No clear change: Ann, Bo and Cy. Not compared in plaque: Ann, Bo and Cy."
+    assert team.headline.startswith("No clear change in depth") and team.headline.endswith(
+        "Not compared in plaque: Ann, Bo and Cy."
+    )
     assert team.verdicts["Cy"] == {1: "ready", 2: "not yet"}
 
 

@@ -75,6 +75,11 @@ def headline(outcomes: Mapping[str, Mapping[str, str]], is_chart: bool) -> str:
         names = [name for name, own in outcomes.items() if own and foremost(own) == word]
         if is_chart and word in MOVED:
             sentences += _in_measures(word, outcomes)
+        elif word == STEADY:  # which is said only of the measures that were compared
+            in_part = {name: outcomes[name] for name in names if UNKNOWN in outcomes[name].values()}
+            if in_all := [name for name in names if name not in in_part]:
+                sentences.append(f"{word.capitalize()}: {some_of(in_all)}.")
+            sentences += _in_measures(word, in_part)
         elif names:
             sentences.append(f"{word.capitalize()}: {some_of(names)}.")
     partly = {name: own for name, own in outcomes.items() if foremost(own) != UNKNOWN}

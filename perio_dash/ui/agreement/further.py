@@ -12,6 +12,7 @@ from perio_dash.study.study import Study
 from perio_dash.training.score_findings import reference_words
 from perio_dash.ui import widgets
 from perio_dash.ui.agreement.choosing import chosen_pair, pairs_shown, whose_pairs
+from perio_dash.ui.downloads import download
 from perio_dash.ui.help import HELP
 from perio_dash.ui.workspace import Workspace
 
@@ -92,7 +93,7 @@ def joint_readings(work: Workspace, pair: Pairing) -> None:
     if not study.measure.in_mm and study.scale.levels == 2:
         st.caption("0 is no, and 1 is yes.")
     headers = {"one": f"first: {pair.first}", "other": f"second: {pair.second}"}
-    widgets.download(
+    download(
         "Download this table",
         lambda: to_csv(joint_table(study, pair).rename(columns=headers)),
         "joint readings.csv",

@@ -28,6 +28,7 @@ from perio_dash.study.study import Study
 from perio_dash.training.cards import NOT_YET, READY, Card, headline, summary_table
 from perio_dash.training.findings import Finding
 from perio_dash.ui import gates, widgets
+from perio_dash.ui.downloads import download
 from perio_dash.ui.help import HELP
 from perio_dash.ui.widgets import md
 from perio_dash.ui.workspace import Workspace
@@ -150,7 +151,7 @@ def _report_buttons(project: Project) -> None:
             name = "".join(
                 c for c in f"calibration report {examiner or ''}" if c.isalnum() or c == " "
             ).strip()
-            widgets.download(
+            download(
                 label,
                 make,
                 f"{name}.{form}",
@@ -189,7 +190,7 @@ def report_cards(work: Workspace, project: Project) -> None:
     for k in shown:
         _card(work, made[k], texts[k])
     st.caption(wording.LONG_RUN)
-    widgets.download(
+    download(
         "Download these tables", lambda: to_csv(summary_table(made)), "report cards.csv", type="tertiary"
     )
     if any(len(card.slips) for card in made):

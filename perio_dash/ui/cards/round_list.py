@@ -54,6 +54,13 @@ def set_date(work: Workspace, place: int, date: datetime.date | None) -> None:
         _keep(work, earlier)
 
 
+def set_standard(work: Workspace, place: int, name: str) -> None:
+    """Of an earlier round."""
+    earlier = list(work.study.earlier)
+    earlier[place] = replace(earlier[place], standard=name)
+    work.change(study=replace(work.study, earlier=tuple(earlier)))
+
+
 def remove_round(work: Workspace, digest: str) -> None:
     """Any saved study that it came from stays."""
     _keep(work, [day for day in work.study.earlier if day.digest != digest])
@@ -87,8 +94,22 @@ def _adding(work: Workspace) -> None:
 
 def _line(work: Workspace, place: int, day: Study) -> None:
     is_open = day is work.study
-    about, date, action = st.columns([5, 3, 2], vertical_alignment="center")
+    about, standard, date, action = st.columns([5, 3, 3, 2], vertical_alignment="center")
     about.markdown(f"**{md(day.name)}**  \n:gray[{md(day.describe())}]")
+    if is_open or day.has_key:
+        standard.caption(md(f"{'Key' if day.has_key else 'Standard'}: {day.standard or 'none'}"))
+    else:
+        bound(
+            standard.selectbox,
+            f"Standard of round {place + 1}",
+            day.standard,
+            partial(set_standard, work, place),
+            f"standard {work.id} {place} {day.digest}",
+            options=day.examiners,
+            format_func="Standard: {}".format,
+            placeholder="Choose the standard",
+            label_visibility="collapsed",
+        )
     with date:
         bound(
             st.date_input,

@@ -21,6 +21,7 @@ from perio_dash.training.rounds.series import day_words
 from perio_dash.training.rounds.wording import MOST_NAMED
 from perio_dash.ui import gates, widgets
 from perio_dash.ui.cards.round_list import round_list
+from perio_dash.ui.downloads import download
 from perio_dash.ui.widgets import md
 from perio_dash.ui.workspace import Workspace
 from perio_dash.words import count, listed
@@ -29,6 +30,7 @@ from perio_dash.words import count, listed
 def _series(study: Study, measures: tuple[str, ...]) -> Series:
     """The rounds, once they are known to be comparable."""
     for day in study.earlier:
+        require(day.standard, f"{day.name} has no standard examiner. Choose one in the list of rounds below.")
         if study.date and day.date and day.date > study.date:
             raise InputError(
                 f"{day.name} is dated {day_words(day.date)}, after the open study, which must be the latest "
@@ -69,7 +71,7 @@ def _examiner(own: OverTime, key: Hashable) -> None:
 def _report_buttons(team: ChartRounds) -> None:
     with st.container(horizontal=True):
         for form, label in (("pdf", "Save the PDF"), ("html", "Web page")):
-            widgets.download(
+            download(
                 label,
                 partial(lambda kind: render(rounds_document(team), kind), form),
                 f"calibration over time.{form}",

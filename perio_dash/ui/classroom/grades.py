@@ -20,6 +20,7 @@ from perio_dash.training.cards import NOT_YET, READY
 from perio_dash.training.grades import INCOMPLETE, NOT_PASSED, PASSED, Grades, all_grades
 from perio_dash.training.marks import OUR_MARKS
 from perio_dash.ui import gates, widgets
+from perio_dash.ui.downloads import download
 from perio_dash.ui.fields import number
 from perio_dash.ui.help import HELP
 from perio_dash.ui.widgets import MOST_ROWS, ROW_HEIGHT, md
@@ -76,7 +77,7 @@ def _controls(work: Workspace, grades: Grades, cards: Cards) -> None:
             width=150,
             help=HELP["class_mark"],
         )
-        widgets.download(
+        download(
             "Feedback for every student",
             lambda: feedback_zip(project.study, project.marks, cards),
             "class feedback.zip",
@@ -84,7 +85,7 @@ def _controls(work: Workspace, grades: Grades, cards: Cards) -> None:
             type="primary",
             help=HELP["feedback"],
         )
-        widgets.download(
+        download(
             "Grade list",
             lambda: grade_workbook(project.study, project.marks, cards),
             "grades.xlsx",

@@ -9,6 +9,7 @@ from perio_dash.report.render import FORMATS
 from perio_dash.training.grades import Grades
 from perio_dash.ui import widgets
 from perio_dash.ui.cards.report_cards import one_card
+from perio_dash.ui.downloads import download
 from perio_dash.ui.workspace import Workspace
 
 
@@ -31,7 +32,7 @@ def one_student(work: Workspace, grades: Grades, cards: Cards) -> None:
     project = work.whole.project
     with st.container(horizontal=True, vertical_alignment="bottom"):
         student = st.selectbox("Student", grades.names, width=260)
-        widgets.download(
+        download(
             "Their feedback sheet",
             lambda: feedback_pdf(project.study, project.marks, cards, student),
             file_names([student])[0],

@@ -10,8 +10,8 @@ from perio_dash.study.reading.columns.layouts import LAYOUTS
 from perio_dash.study.reading.files.sheets import Source
 from perio_dash.study.templates import TEMPLATES, class_template, template
 from perio_dash.ui.data.draft import Draft
+from perio_dash.ui.downloads import download
 from perio_dash.ui.help import HELP
-from perio_dash.ui.widgets import download
 
 
 def _templates() -> None:

@@ -16,9 +16,10 @@ from perio_dash.study.reading.options import BESIDE_DEPTH, ROLES
 from perio_dash.study.reading.questions import Answer, Doubt, says
 from perio_dash.ui.data.draft import Draft
 from perio_dash.ui.data.preview import ask, file_with_roles
+from perio_dash.ui.downloads import download
 from perio_dash.ui.fields import bound, number
 from perio_dash.ui.help import HELP
-from perio_dash.ui.widgets import download, md, without_flags
+from perio_dash.ui.widgets import md, without_flags
 
 MOST_TABLES = 4
 SHARED_ROLES = (

@@ -37,7 +37,7 @@ def rounding() -> Slide:
         "Depths are written in whole millimetres, rounded down. When a pocket ends on a mark of the probe, "
         f"the least wobble changes the number: a nearly perfect examiner then repeats it {worst:.0f}% of the "
         "time.",
-        {"What if the examiner is steadier?": _sliders(STANDARD)},
+        {"What if: an examiner as steady as the standard": _sliders(STANDARD)},
         "A well-calibrated team",
     )
 
@@ -64,7 +64,7 @@ def always_three() -> Slide:
         [charts.scores_chart(pd.DataFrame(rows))],
         f"Most of these patients' pockets are near {lesson.ALWAYS} mm, so a guess is often right. Kappa "
         "counts only the agreement beyond such luck: 0 is none, and 1 is perfect.",
-        {"What if the pockets vary more?": _sliders(CAREFUL) | patients},
+        {"What if: the careful examiner": _sliders(CAREFUL) | patients},
         "The paper's study",
     )
 
@@ -86,7 +86,7 @@ def mouths() -> Slide:
         f"Deep pockets are harder to agree on, and gather in the same mouths. So a quadrant's {sites} sites "
         f"tell as much as {sites / effect:.0f} independent ones. These are {teaching.SHOWN_DAYS} of "
         f"{teaching.DAYS} days with {PATIENTS} patients; the dashed line is the truth.",
-        {"What if a mouth is deeper?": _sliders(CAREFUL) | {"depth": 5.0}},
+        {"What if: deeper pockets": _sliders(CAREFUL) | {"depth": 5.0}},
         "Too few subjects",
     )
 

@@ -12,7 +12,7 @@ from perio_dash.posterior.fit import Fit
 from perio_dash.study.scenario import Examiner, Scenario
 from perio_dash.training import lesson
 from perio_dash.ui.lesson.slide import Slide
-from perio_dash.words import count, listed, percent_bias
+from perio_dash.words import count, percent_bias
 
 B, C = Scenario().examiner("B"), Scenario().examiner("C")
 MAIN = papers_main_model().number
@@ -25,11 +25,9 @@ def _sliders(examiner: Examiner) -> dict[str, float]:
     }
 
 
-def _which_hold(table: pd.DataFrame) -> str:
-    held = lesson.holding(table)["model"].tolist()
-    if len(held) in (0, len(table)):
-        return "every model's interval holds" if held else "no model's interval holds"
-    return f"the interval of Model {listed(held, 'and of Model')} holds"
+def _how_many_hold(table: pd.DataFrame) -> str:
+    held = len(lesson.holding(table))
+    return {0: "none", len(table): f"all {held}"}.get(held, f"{held} of {len(table)}")
 
 
 def side_by_side(fits: Mapping[int, Fit]) -> Slide:
@@ -39,16 +37,17 @@ def side_by_side(fits: Mapping[int, Fit]) -> Slide:
     exact, kappa = (table[table["index"] == index] for index in ("exact", "kappa_w"))
     best = min(fits, key=lambda number: fits[number].dic3)
     return Slide(
-        f"DIC₃ is lowest, and so best, for Model {best}. For examiner B, {_which_hold(exact)} the true exact "
-        f"agreement of {exact['truth'].iloc[0]:.0f}%, and {_which_hold(kappa)} the true kappa of "
+        f"Of the models' intervals for examiner B with the standard, {_how_many_hold(exact)} hold the true "
+        f"exact agreement of {exact['truth'].iloc[0]:.0f}%, and {_how_many_hold(kappa)} the true kappa of "
         f"{kappa['truth'].iloc[0]:.2f}.",
         [
-            charts.models_chart(exact, "B with the standard: exact (%)", 100),
-            charts.models_chart(kappa, "B with the standard: kappa", 1),
+            charts.models_chart(exact, "Exact agreement (%)", 100),
+            charts.models_chart(kappa, "Weighted kappa", 1),
         ],
-        "B reads only deep pockets too shallow, and kappa feels that most. None of these four models lets "
-        "bias depend on depth, so even the best of them can flatter B.",
-        {"What if B had no bias in deep pockets?": _sliders(B)},
+        "In the paper's simulated study, B is noisy and reads deep pockets too shallow. DIC₃ scores how well "
+        f"a model fits, lowest best, and picks Model {best}. But none of these lets bias depend on depth, so "
+        "even that one can flatter B.",
+        {"What if: an examiner like B": _sliders(B)},
         "Missed deep pockets",
     )
 
@@ -61,13 +60,13 @@ def classes(fits: Mapping[int, Fit]) -> Slide:
     main, apart = percent_bias(own.table["estimate"].iloc[0]), sites[sites["class"] != own.main]
     at_kind = C.site_kind.matches(fit.study.sites.iloc[own.sites])[apart.index].sum()
     return Slide(
-        f"C reads most sites {abs(main):.0f}% too {'deep' if main > 0 else 'shallow'}, but "
+        f"Examiner C reads most sites {abs(main):.0f}% too {'deep' if main > 0 else 'shallow'}, but "
         f"{count(len(apart), 'site')} of {len(sites)} fall into other classes. Of those, {at_kind} are "
         "distolingual on lower molars.",
         [summary_chart(summary_map(sites, own.main), "fdi").properties(height=charts.HEIGHT + 30)],
         f"Model {MAIN} puts sites with a like bias into one class, and is never told where they are. C was "
-        f"simulated to read those awkward sites {-percent_bias(C.bias + C.site_bias):.0f}% too shallow.",
-        {"What if C mastered those sites?": _sliders(C)},
+        f"simulated to read {C.site_kind} {-percent_bias(C.bias + C.site_bias):.0f}% too shallow.",
+        {"What if: an examiner like C": _sliders(C)},
         "The paper's study",
     )
 
@@ -80,13 +79,12 @@ def both_intervals(fits: Mapping[int, Fit]) -> Slide:
     cochran, model = (table[table["method"] == method] for method in ("cochran", "model"))
     widths = [(each["upper"] - each["lower"]).mean() for each in (cochran, model)]
     return Slide(
-        f"The model's intervals are {widths[1]:.0f} points wide on average, and Cochran's {widths[0]:.0f}. "
-        f"The model's hold the truth for {len(lesson.holding(model))} of these {len(model)} pairs, and "
-        f"Cochran's for {len(lesson.holding(cochran))}.",
+        f"The model's intervals are {widths[1]:.0f} points wide on average, and {_how_many_hold(model)} hold "
+        f"the truth. Cochran's are {widths[0]:.0f} points wide, and {_how_many_hold(cochran)} hold it.",
         [charts.both_intervals_chart(table)],
         f"Cochran's interval sees only the {table['subjects'].min()} to {table['subjects'].max()} patients "
         "whom a pair shared. The model learns from all readings, and says what a repeat of the study would "
         "show. It is only as good as its assumptions.",
-        {"What if: examiner A": _sliders(Scenario().examiner("A"))},
+        {"What if: an examiner like A": _sliders(Scenario().examiner("A"))},
         "When the paper's model misleads",
     )

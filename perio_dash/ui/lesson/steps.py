@@ -25,6 +25,20 @@ class Step(NamedTuple):
     needs_fits: bool = False
 
 
+class Move(NamedTuple):
+    """A button has one shortcut, so those for a presenter's remote are further ones, which are hidden."""
+
+    key: str
+    steps: int
+    shortcut: str
+
+
+MOVES = (
+    Move("lesson-back", -1, "Left"),
+    Move("lesson-next", 1, "Right"),
+    Move("remote-back", -1, "PageUp"),
+    Move("remote-next", 1, "PageDown"),
+)
 STEPS = dict(
     enumerate(
         [
@@ -47,27 +61,36 @@ def _slide(number: int) -> Slide:
     return step.slide(fitting().result) if step.needs_fits else step.slide()
 
 
-def _go_to(number: int) -> None:
-    session().entered[KEPT] = number
-    if st.query_params.get("step") != str(number):
-        st.query_params["step"] = str(number)
+def _in_the_address() -> int | None:
+    return {str(number): number for number in STEPS}.get(st.query_params.get("step", ""))
 
 
 def _present_step() -> int:
-    """The address keeps it for a reload, and the session for a visit to another page."""
-    numbers = {str(number): number for number in STEPS}
-    number: int = session().entered.get(KEPT) or numbers.get(st.query_params.get("step", ""), 1)
-    _go_to(number)
+    """The address leads, for a reload and the browser's Back; but after a press it may be out of date."""
+    kept = session().entered
+    number: int = kept.get(KEPT, 1)
+    if moves := [move.steps for move in MOVES if st.session_state.get(move.key)]:
+        number = min(max(number + moves[0], 1), len(STEPS))
+    else:
+        number = _in_the_address() or number
+    kept[KEPT] = number
+    if _in_the_address() != number:
+        st.query_params["step"] = str(number)
     return number
 
 
 def _top_row(number: int) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader(f"{number} of {len(STEPS)}. {STEPS[number].title}", anchor=False, width="stretch")
-        for label, to, key, kind in (("Back", -1, "Left", "secondary"), ("Next", 1, "Right", "primary")):
-            if st.button(label, type=kind, shortcut=key, disabled=number + to not in STEPS):  # type: ignore[arg-type]
-                _go_to(min(max(number + to, 1), len(STEPS)))
-                st.rerun()
+    title, buttons = st.columns([2, 1], vertical_alignment="center")
+    title.subheader(f"{number} of {len(STEPS)}. {STEPS[number].title}", anchor=False)
+    with buttons.container(horizontal=True, horizontal_alignment="right"):
+        for move in MOVES:
+            st.button(
+                "Next" if move.steps > 0 else "Back",
+                move.key,
+                type="primary" if move.steps > 0 else "secondary",
+                shortcut=move.shortcut,
+                disabled=number + move.steps not in STEPS,
+            )
 
 
 @st.fragment(run_every=1)
@@ -93,8 +116,14 @@ def _show(slide: Slide, number: int) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="lesson-links"):
         for label, sliders in slide.what_if.items():
             preset = {name: f"{value:g}" for name, value in sliders.items()}
-            widgets.link("plan", label, view="whatif", preset="lesson", **preset)
-        widgets.link("teaching", f"Scenario: {slide.scenario}", view="scenarios", scenario=slide.scenario)
+            widgets.link("plan", label, tab="whatif", step=str(number), **preset)
+        widgets.link(
+            "teaching",
+            f"Scenario: {slide.scenario}",
+            tab="scenarios",
+            step=str(number),
+            scenario=slide.scenario,
+        )
         st.caption("All data are simulated.", width="content")
 
 
@@ -118,5 +147,5 @@ def lesson() -> None:
 
 def way_back() -> None:
     """On the pages that the lesson links to."""
-    if number := session().entered.get(KEPT):
-        widgets.link("lesson", f"Back to step {number} of the lesson")
+    if number := session().entered.get(KEPT) or _in_the_address():
+        widgets.link("lesson", f"Back to step {number} of the lesson", step=str(number))

@@ -50,7 +50,13 @@ def simulated_design(key: str) -> None:
     scenario = own.scenario
 
     def choose_students(students: int) -> None:
-        own.replace(replace(class_scenario(students, own.scenario.measures), scale=own.scenario.scale))
+        """Those who stay are as they were edited."""
+        *present, answer_key = own.scenario.examiners
+        names = {student.name.casefold() for student in present}
+        numbered = class_scenario(students).examiners[:-1]
+        new = [student for student in reversed(numbered) if student.name.casefold() not in names]
+        team = [*present[:students], *reversed(new[: max(students - len(present), 0)])]
+        own.replace(replace(own.scenario, examiners=(*team, answer_key)))
 
     def choose_design(design: str) -> None:
         """A class and a team are different people, so each is kept while the other is shown."""

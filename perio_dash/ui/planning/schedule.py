@@ -18,6 +18,7 @@ from perio_dash.study.teeth import NUMBERINGS, tooth_label
 from perio_dash.training.day_plan import DayPlan, plan_class, plan_day
 from perio_dash.ui import widgets
 from perio_dash.ui.data.loading import NUMBERING_NAMES
+from perio_dash.ui.downloads import download
 from perio_dash.ui.fields import kept_number, kept_text
 from perio_dash.ui.help import HELP
 from perio_dash.ui.planning.design import planned_design
@@ -108,7 +109,7 @@ def day_schedule() -> None:
         st.warning(plan.caution)
     with st.container(horizontal=True):
         for form, label in FILES.items():
-            widgets.download(
+            download(
                 label,
                 partial(plan_file, plan, form),
                 f"{'class' if design == CLASS else 'calibration day'}.{form}",

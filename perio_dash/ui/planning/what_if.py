@@ -60,7 +60,8 @@ def _in_the_address(name: str, slider: Slider) -> float:
 def _settings() -> dict[str, float]:
     """The address keeps those that were moved, so a link can set them all and a reload loses none."""
     kept: dict[str, float] = session().entered.setdefault("what if", {})
-    if st.query_params.pop("preset", "") or not kept:
+    has_just_come = "what if noise" not in st.session_state
+    if not kept or (has_just_come and SLIDERS.keys() & st.query_params.keys()):
         kept |= {name: _in_the_address(name, slider) for name, slider in SLIDERS.items()}
     for name, slider in SLIDERS.items():
         if kept[name] != _in_the_address(name, slider):

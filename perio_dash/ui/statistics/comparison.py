@@ -61,7 +61,9 @@ def models(work: Workspace) -> None:
         widgets.lead(f"Model {comparison.recommended} leads, but not every fit has converged.")
     if missing := [number for number in MODELS if number not in comparison.fits]:
         left_out = f"Model {missing[0]} is" if len(missing) == 1 else f"Models {listed(missing)} are"
-        st.markdown(f"This compares Models {listed(comparison.fits)}. {left_out} not fitted.")
+        st.markdown(
+            f"This compares Models {listed(comparison.fits)}. {left_out} not fitted under these settings."
+        )
         _offer_the_rest(work)
     for warning in comparison.warnings:
         st.warning(md(warning))

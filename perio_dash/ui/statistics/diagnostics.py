@@ -14,6 +14,7 @@ from perio_dash.posterior.diagnostics.checks import CHECKS
 from perio_dash.posterior.fit import Fit
 from perio_dash.report.tables import parameters_shown, plain_shown
 from perio_dash.ui import gates, widgets
+from perio_dash.ui.downloads import download
 from perio_dash.ui.help import HELP
 from perio_dash.ui.widgets import md
 from perio_dash.ui.workspace import Workspace
@@ -52,7 +53,7 @@ def convergence(fit: Fit) -> None:
         "the right. ESS is the number of effective draws; MCSE is the error due to sampling."
     )
     widgets.table(lambda: parameters_shown(fit), "parameters", fit.key, fit.converged)
-    widgets.download(
+    download(
         "Download the draws for ArviZ",
         fit.to_netcdf,
         f"model {fit.model} draws.nc",

@@ -43,7 +43,7 @@ def _latest(rounds: list[Study], options: ReadOptions) -> Study:
     notes += [
         f"{study.name} has no {options.measures[0].replace('_', ' ')} and was left out"
         for study in earlier
-        if options.measures and options.measures[0] not in study.measures
+        if options.measures and options.measures[0] not in study.measures and not options.several_rounds
     ]
     return replace(latest, earlier=tuple(earlier), notes=(*notes, *latest.notes))
 
@@ -82,6 +82,11 @@ def assemble(understanding: Understanding, options: ReadOptions) -> Assembled:
     ]
     study = replace(study, notes=tuple(dict.fromkeys(notes)))
     left_out = {measure: error for chart in charts for measure, error in chart.left_out.items()}
-    if options.measures and (study.earlier or study.measures != list(options.measures)):
+    is_picked_later = options.several_rounds  # where a round that lacks a measure keeps its number
+    if (
+        options.measures
+        and not is_picked_later
+        and (study.earlier or study.measures != list(options.measures))
+    ):
         study = study.only(options.measures)
     return Assembled(study, assumptions, left_out, layouts)

@@ -49,6 +49,17 @@ def _rows_of_key(part: Part, key: str | None) -> Bools:
     return np.array([fold(name) == fold(key) for name in unmerged(layout, [])[:, columns[0]]], dtype=bool)
 
 
+def _filled(layout: Layout) -> Bools:
+    return np.asarray((layout.table.body[:, [depth.column for depth in layout.depths]] != "").any(axis=1))
+
+
+def filled_whens(part: Part, key: str | None, options: ReadOptions) -> list[str]:
+    """The dates or visits of a table's rows that hold something, but for those of the `key`."""
+    if (when := when_of(part.layout, options)) is None:
+        return []
+    return [text for text in pd.unique(when.texts[_filled(part.layout) & ~_rows_of_key(part, key)]) if text]
+
+
 def in_rounds(
     part: Part, rounds: list[list[str]], key: str | None, options: ReadOptions
 ) -> list[Part | None]:
@@ -59,13 +70,12 @@ def in_rounds(
             rounds
         )
     masks = [is_key | np.isin(when.texts, texts) for texts in rounds]
-    filled = (table.body[:, [depth.column for depth in layout.depths]] != "").any(axis=1)
     header, remedy = table.name_of(when.column), "Fill in the date or visit, or exclude the row."
     problems = [
         Problem(
             table.sheet.name, int(table.rows[k]), when.column, header, when.texts[k], "names no round", remedy
         )
-        for k in np.flatnonzero(filled & ~np.any(masks, axis=0))
+        for k in np.flatnonzero(_filled(layout) & ~np.any(masks, axis=0))
     ]
     layout.also_read[when.column] = "Round"
     layout = replace(

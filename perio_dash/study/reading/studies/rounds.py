@@ -26,7 +26,7 @@ from perio_dash.study.reading.dates import (
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.parts.titles import Part
 from perio_dash.study.reading.questions import Doubt, Question, ask_or_warn, quoted, says
-from perio_dash.study.reading.studies.round_rows import in_rounds, when_of
+from perio_dash.study.reading.studies.round_rows import filled_whens, in_rounds, when_of
 from perio_dash.study.reading.vocabulary import mentions
 from perio_dash.study.study import PLACE, natural_order
 from perio_dash.words import count, listed
@@ -69,6 +69,11 @@ class Timeline:
             entries.loc[entries["is_key"], "when"] = ""
         self.texts = [text for text in entries["when"].unique() if text]
         return entries
+
+    def _of_other_measures(self) -> list[str]:
+        """The dates or visits that have readings of any but the first measure."""
+        parts = [part for name, own in self.parts.items() if name != self.measure for part in own]
+        return [text for part in parts for text in filled_whens(part, self.timeless, self.options)]
 
     def _header(self) -> tuple[str, str]:
         """The first table that has such a column, and its header."""
@@ -229,6 +234,8 @@ class Timeline:
         """The rounds, earliest first; or a `Doubt`."""
         said = self.options.answer("dates")
         entries = self._entries() if len(self.texts) > 1 else None
+        if said == "rounds" and self.texts:
+            self.texts = list(dict.fromkeys([*self.texts, *self._of_other_measures()]))
         if entries is None or len(self.texts) < 2:
             return [self._as_one()]
         if said is None and (question := self._question(entries)):

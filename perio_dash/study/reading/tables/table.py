@@ -210,7 +210,7 @@ def table_of(sheet: Sheet, options: ReadOptions) -> Table:
         headers = ["", *headers[:-1]]
     excluded = np.intersect1d(rows, [row - 1 for name, row in options.excluded if name == sheet.name])
     rows = np.setdiff1d(rows, excluded).astype(int)
-    totals = total_rows(headers, cells[rows])
+    totals, patients = total_rows(headers, cells[rows])
     first_total, rows = (rows[totals] + 1).min(initial=len(cells)), rows[~totals]
     counted = {
         "above the header skipped": count(above, "row"),
@@ -222,6 +222,11 @@ def table_of(sheet: Sheet, options: ReadOptions) -> Table:
     notes = [
         f"{sheet.name}: {number} {what}" for what, number in counted.items() if not number.startswith("0")
     ]
+    if patients:
+        notes.append(
+            f"{sheet.name}: the rows of {quoted(patients)} were taken for a patient's. If they sum up other "
+            "rows, delete them"
+        )
     body = cells[rows]
     problems = () if shifted or said == "none" else tuple(_overflows(sheet, last, body, rows + 1))
     if blocks:

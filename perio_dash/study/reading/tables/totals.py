@@ -1,6 +1,7 @@
 """Rows that sum up the others."""
 
 import re
+from typing import Final
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from perio_dash.study.reading.vocabulary import MEANINGS, mentions, words
 
 LABEL_COLUMNS = 12  # a total's label is among the first columns
 FEWEST_SUMMED = 4
+SUMMARIES: Final = ("sum", "mean", "median", "min", "max", "count", "std")
 HINT = re.compile(r"^[^\W\d_].*[^\W\d_]{2}")  # spares looking up thousands of identifiers
 
 
@@ -23,25 +25,31 @@ def _is_total(text: str) -> bool:
     return 0 < len(parts) <= 4 and not MEANINGS["total"].isdisjoint((parts[0], parts[-1]))
 
 
-def _are_patients(headers: list[str], body: Texts, labelled: Bools) -> bool:
-    """Whether rows under a subject such as "Sum" or "Max" are one examiner's readings of one place each."""
+def _patients(headers: list[str], body: Texts, names: Texts, labelled: Bools) -> Bools:
+    """The labelled rows of each name, such as Max, that are readings of places and sum up no others."""
     surest_last = sorted(range(len(headers)), key=lambda c: -rank_of(headers[c]))
     column = {usual_role(headers[c]): c for c in surest_last}
     places = [column[role] for role in ("tooth", "site", "tooth_site") if role in column]
+    found = np.zeros(len(body), dtype=bool)
     if not (places and {"examiner", "depth"} <= column.keys() and labelled.any()):
-        return False
+        return found
     keys = body[:, places + [column[role] for role in ("examiner", "replicate") if role in column]]
     codes, texts = pd.factorize(body[:, column["depth"]])
     depth = pd.Series(np.array([number_of(text) for text in texts], dtype=float)[codes])
-    others, own = depth.mask(labelled), depth[labelled].dropna()
-    by_place = others.groupby(list(keys.T))
-    sum_up = any((own == by_place.transform(how)[own.index]).mean() > 0.9 for how in ("sum", "median"))
-    are_alike = (own % 1).isin(others % 1).all() and own.median() <= others.max()
-    return bool(are_alike and not sum_up and (keys[labelled] != "").all())
+    others = depth.mask(labelled)
+    summaries = [others.groupby(list(keys.T)).transform(how) for how in SUMMARIES]
+    for name in pd.unique(names[labelled]):
+        rows = labelled & (names == name)
+        own = depth[rows].dropna()
+        sums_up = any(((own - each[own.index]).abs() <= 0.5).mean() > 0.95 for each in summaries)
+        are_alike = (own % 1).isin(others % 1).all() and own.median() <= others.max()
+        found[rows] = are_alike and not sums_up and (keys[rows] != "").all()
+    return found
 
 
-def _labelled(headers: list[str], body: Texts) -> tuple[Bools, Bools]:
-    """The rows labelled as totals, and those labelled as statistics such as "SD"."""
+def _labelled(headers: list[str], body: Texts) -> tuple[Bools, Bools, list[str]]:
+    """The rows labelled as totals, those labelled as statistics such as "SD", and patients so named."""
+    patients = []
     filled = body[:, :LABEL_COLUMNS] != ""
     leads, gaps = filled.argmax(axis=1), (~filled & (filled.mean(axis=0) > 0.5)).any(axis=1)
     totals, statistics = np.zeros((2, len(body)), dtype=bool)
@@ -55,15 +63,17 @@ def _labelled(headers: list[str], body: Texts) -> tuple[Bools, Bools]:
             len(text) < 20 and not re.search("[0-9]", text) and mentions(text, "statistic") for text in texts
         ]
         own = np.array(short, dtype=bool)[codes] & placed
-        if role == "subject" and _are_patients(headers, body, named | own):
-            continue
+        if role == "subject":
+            kept = _patients(headers, body, body[:, c], named | own)
+            named, own = named & ~kept, own & ~kept
+            patients += list(pd.unique(body[kept, c]))
         if named.mean() <= 0.5:
             totals |= named
         statistics |= own
         are_numbered = all(re.search("[0-9]", text) for text in body[~own & ~totals, c][:50])
         if own[-1] and own.mean() < 0.5 and are_numbered and role in ("subject", ""):  # so "SD" is no patient
             totals[-1] = True
-    return totals, statistics
+    return totals, statistics, patients
 
 
 def _sums_up(body: Texts) -> bool:
@@ -85,12 +95,12 @@ def _sums_up(body: Texts) -> bool:
     return True
 
 
-def total_rows(headers: list[str], body: Texts) -> Bools:
-    """Which rows are totals, means and the statistics beside them."""
+def total_rows(headers: list[str], body: Texts) -> tuple[Bools, list[str]]:
+    """Which rows are totals, means and the statistics beside them; and any patients named like one."""
     if not len(body):
-        return np.zeros(0, dtype=bool)
-    totals, statistics = _labelled(headers, body)
+        return np.zeros(0, dtype=bool), []
+    totals, statistics, patients = _labelled(headers, body)
     block = np.cumsum(~(totals | statistics))
     totals |= statistics & np.isin(block, block[totals])
     totals[-1] |= not totals.any() and _sums_up(body)
-    return totals
+    return totals, patients
