@@ -24,6 +24,10 @@ def _is_a_fault(record: logging.LogRecord) -> bool:
 
 
 logging.getLogger("streamlit.runtime.backend_operation_handler").addFilter(_is_a_fault)
+# Files are made and held on asyncio's threads, outside any run of a page, of which Streamlit would warn.
+logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").addFilter(
+    lambda record: not str(record.threadName).startswith("asyncio")
+)
 
 
 def _hold(content: bytes, mime: str, name: str) -> None:

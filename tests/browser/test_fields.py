@@ -137,6 +137,8 @@ def test_a_download_without_enter_and_what_ifs_gridlines(server, open_tab):
     sheet = openpyxl.load_workbook(io.BytesIO(tab.download("Workbook to fill in"))).active
     assert len({row[0] for row in sheet.iter_rows(min_row=2, values_only=True)}) == 2
 
+    assert "ScriptRunContext" not in server.output()
+
     tab.view("What if?")
     expect(tab.marks("svg")).to_have_count(3)
     tab.main.get_by_role("slider").first.press("ArrowRight")
