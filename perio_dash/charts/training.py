@@ -115,6 +115,8 @@ def intervals_chart(table: pd.DataFrame, truth: float, title: str) -> Chart:
         ]
     )
     colours = {"Holds the truth": CLASS_COLOURS[0], "Misses": CLASS_COLOURS[1], "No interval": NEUTRAL}
+    if table["lower"].notna().all():
+        del colours["No interval"]
     base = alt.Chart(table).encode(
         x=alt.X("day:Q", title=f"Simulated day: {title}"), color=by("outcome", colours)
     )

@@ -5,16 +5,17 @@ as it stands, which is how release 1.0.0 read it: nothing is guessed, and each d
 other layout a doubt is about what the columns are, so there is no safe way to go on.
 """
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from perio_dash.errors import InputError
+from perio_dash.study.reading.cells.ledger import NotToldApart
 from perio_dash.study.reading.columns.layouts import Layout
 from perio_dash.study.reading.files.sheets import Sheet
 from perio_dash.study.reading.headers import key
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.parts.understanding import Understanding, understand
+from perio_dash.study.reading.questions import Doubt
 from perio_dash.study.reading.studies.assembly import assemble
 from perio_dash.study.study import Study
 
@@ -42,12 +43,16 @@ def _is_plain(layout: Layout) -> bool:
 
 
 def read_as_it_stands(sheets: list[Sheet], options: ReadOptions, stop: InputError) -> Read:
-    """Read a plain file in spite of what stopped the usual reading. If that fails too, the stop is raised."""
+    """Read a plain file in spite of what stopped the usual reading. For any other file, that is raised."""
     options = replace(options, as_it_stands=True)
-    with suppress(InputError):
+    try:
         understanding = understand(sheets, options)
         if all(map(_is_plain, understanding.layouts)):
             return Read(assemble(understanding, options).study, understanding)
+    except InputError as error:
+        # A question comes first if its answer could tell clashing readings apart, and else the bad cells.
+        if isinstance(stop, Doubt) and not isinstance(error, NotToldApart):
+            raise error from None
     raise stop
 
 

@@ -18,7 +18,11 @@ from perio_dash.words import count
 READER = [*PLACE, "examiner"]
 
 
-class UnsteadyKey(InputError):
+class NotToldApart(InputError):
+    """An examiner has readings of a site that nothing tells apart."""
+
+
+class UnsteadyKey(NotToldApart):
     """Bad cells, among them some where the `key` differs from itself."""
 
     def __init__(self, message: str, problems: Sequence[Problem] = (), key: str | None = None) -> None:
@@ -42,7 +46,7 @@ class Ledger:
         self.numbered = entries
         self.codes: list[str] = []
         self.blanks = 0
-        self.key_differs = False
+        self.key_differs = self.copies_differ = False
         self.problems = [problem for layout in layouts for problem in layout.table.problems]
         self.assumptions: list[Question] = []
         self.entries["bad"] = False
@@ -76,7 +80,7 @@ class Ledger:
             problems = [once[place] for place in sorted(once)]
             if self.key_differs:
                 raise UnsteadyKey(text, problems, self.key)
-            raise InputError(text, problems)
+            raise (NotToldApart if self.copies_differ else InputError)(text, problems)
 
     def keep(self, where: Bools | pd.Series) -> None:
         """Drop the other entries."""

@@ -5,8 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from perio_dash.errors import InputError
-from perio_dash.study.reading.cells.ledger import READER, Ledger
+from perio_dash.study.reading.cells.ledger import READER, Ledger, NotToldApart
 from perio_dash.study.reading.vocabulary import ORDINALS, fold, unaccented
 from perio_dash.study.study import natural_order
 from perio_dash.words import count
@@ -37,7 +36,7 @@ def settle_replicates(ledger: Ledger) -> None:
     entries["number"] = number.where(~unnumbered, order).astype("int64")
     if len(order) and order.max() > 1:
         if order.max() > MOST_UNLABELLED_REPEATS and (entries[["tooth", "site"]] == "").to_numpy().any():
-            raise InputError(
+            raise NotToldApart(
                 f"One examiner has up to {order.max():,} readings of what seems to be one site, and nothing "
                 "tells them apart. If they are different sites or examiners, name those columns (--column "
                 "tooth=HEADER, site=HEADER, examiner=HEADER). If they are repeats, add a replicate column."
@@ -57,6 +56,7 @@ def settle_duplicates(ledger: Ledger) -> None:
     first = np.unique(reading, return_index=True)[1][reading]
     again = (first != np.arange(len(first))) & ~entries["bad"].to_numpy()
     differs = again & (entries["level"].to_numpy() != entries["level"].to_numpy()[first])
+    ledger.copies_differ = bool(differs.any())
     earlier = entries.iloc[first[differs]]
     faults = [
         f"differs from {text!r} in row {row}"
