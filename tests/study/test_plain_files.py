@@ -236,7 +236,7 @@ def test_rows_that_sum_up_each_place_are_no_patient(tmp_path, how):
 
 
 def test_a_key_that_differs_by_date_gets_the_question_about_dates(tmp_path):
-    first = day().query("replicate == 1").replace({"examiner": {"S": "Key"}})
+    first = day().query("replicate == 1").replace({"examiner": {"Cyd": "Key"}})
     days = [first.assign(date="2026-01-05"), first.assign(date="2026-06-05", depth=first["depth"] + 1)]
     with pytest.raises(InputError, match="repeats or rounds"):
         read_study(written(pd.concat(days), tmp_path / "days.csv"), key="Key")
