@@ -90,6 +90,12 @@ def study():
 
 
 @pytest.fixture(scope="session")
-def fitted(study):
-    """The reference study's fit of a model, at the default settings."""
-    return cache(lambda model: fit(study, model))
+def fitted(study, shared_home):
+    """The reference study's fit of a model, at the default settings. One worker makes it for all."""
+
+    @cache
+    def fitted(model):
+        with FileLock(shared_home.with_name(f"model {model}.lock")):
+            return fit(study, model)
+
+    return fitted

@@ -126,6 +126,8 @@ def test_the_simulator_refuses_in_its_own_units_and_resets_everything(server, op
     tab.type("Seed", "5")
     tab.click("Reset to the paper's")
     tab.click("Simulate and analyse")
+    expect(tab.main.get_by_role("heading").first).to_have_text("Report cards")
+    tab.button("Cancel").evaluate_all("buttons => buttons.forEach(button => button.click())")  # unless cached
     study = saved(tab).study
     assert study.truth.scenario == Scenario() and study.digest == simulate(seed=1).digest
 

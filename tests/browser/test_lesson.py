@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import pytest
 from playwright.sync_api import expect
 
-from perio_dash.spreadsheets import to_csv
 from perio_dash.storage import recent
+from perio_dash.storage.perio_file import to_bytes
+from perio_dash.storage.project import Project
 from tests.browser.reading import check_page
 from tests.helpers import small_study
 
@@ -12,8 +15,9 @@ SIZES = "texts => texts.map(text => parseFloat(getComputedStyle(text).fontSize))
 
 def test_the_lesson_runs_on_a_projector_and_leaves_the_open_study_alone(server, open_tab):
     tab = open_tab(server)
-    tab.load("my own day.csv", to_csv(small_study().readings))
-    tab.finish_work()
+    tab.upload("mine.perio", to_bytes(Project(replace(small_study(), name="my own day"))))
+    tab.sees("Analyse the study")
+    tab.settle()
     study = tab.page.url.partition("study=")[2].partition("&")[0]
     _, stamp = recent.reopen(study)
     tab.page.set_viewport_size({"width": 1280, "height": 720})

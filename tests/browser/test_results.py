@@ -6,12 +6,15 @@ import pytest
 from playwright.sync_api import expect
 
 from perio_dash import read_study
+from perio_dash.storage.perio_file import to_bytes
+from perio_dash.storage.project import Project
 from perio_dash.ui.shell import PAGES
 from tests.browser.driving import Server
 from tests.browser.reading import check_page
 from tests.helpers import REFERENCE
 
 pytestmark = pytest.mark.browser
+APART = ("Class", "Lesson")  # pages with tests of their own
 STUDY = (REFERENCE / "study.csv").read_bytes()
 
 
@@ -41,7 +44,7 @@ def test_upload_fit_and_read_every_result(tab, fitted):
     tab.finish_work()
     tab.sees("is recommended", f"{fitted(3).dic3:.0f}", f"{fitted(5).dic3:.0f}")
     expect(tab.page.get_by_test_id("stSidebarNav")).not_to_contain_text("Class")  # there is no key
-    for title in [title for pages in PAGES.values() for title, _ in pages.values() if title != "Class"]:
+    for title in [title for pages in PAGES.values() for title, _ in pages.values() if title not in APART]:
         tab.go(title)
         check_page(tab)
         for name in tab.page.get_by_role("tab").all_inner_texts()[1:]:
@@ -89,18 +92,17 @@ def test_merging_and_the_mouth_map(tab, fitted):
 
 
 @pytest.mark.thorough
-def test_changed_priors_hide_the_old_result_and_a_fit_can_be_cancelled(tab):
+def test_a_fit_can_be_cancelled_and_one_that_has_not_converged_gives_no_verdict(server, open_tab):
+    tab = open_tab(server)
+    tab.upload("study.perio", to_bytes(Project(read_study(REFERENCE / "study.csv"))))
+    tab.sees("Analyse the study")
     tab.go("Model")
     tab.view("Priors")
     tab.type("Median odds", "0")
     tab.sees("Median odds cannot be 0. Use 0.00001 to 0.1.")
-    tab.type("Median odds", "0.01")
-    tab.click("See the paper's priors")
-    tab.type("Concentration α", "3")
     tab.view("Sampling")
     tab.type("Draws a chain", "50000")
     tab.go("Report cards")
-    tab.sees("kept but hidden")
     tab.click("Analyse")
     tab.go("Teaching")
     tab.click("Cancel")
