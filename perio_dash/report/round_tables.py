@@ -13,6 +13,7 @@ from perio_dash.training.rounds.score_changes import EXACT
 from perio_dash.training.rounds.series import day_words, person
 from perio_dash.training.rounds.standing import BIAS, DEEP_BIAS
 from perio_dash.training.rounds.wording import change_details
+from perio_dash.words import listed
 
 FORMS = {BIAS: "+.2f", DEEP_BIAS: "+.2f", EXACT: ".1f"}
 OWN_CARDS = "Verdicts are those of each round's own cards."
@@ -34,7 +35,11 @@ def latest_verdicts(team: ChartRounds) -> str:
     """The first line of the latest round's cards."""
     day = team.each[-1]
     found = [own[day.number] for own in team.cards.values() if day.number in own]
-    return f"Verdicts in {day.words}. {cards.headline(sorted(found, key=lambda card: card.examiner))}"
+    lacking = [own.measure.noun for name, own in team.by_measure.items() if name not in day.study.chart]
+    without = f", which leave out {listed(lacking)}" if lacking else ""
+    return (
+        f"Verdicts in {day.words}{without}. {cards.headline(sorted(found, key=lambda card: card.examiner))}"
+    )
 
 
 def _figures_footnote(team: ChartRounds) -> str:

@@ -36,7 +36,10 @@ def _hold(content: bytes, mime: str, name: str) -> None:
 
 
 def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
-    """The click may have ended some typing, so the file waits for the redraw that brings both."""
+    """The click may have ended some typing, so the file waits for the redraw that brings both.
+
+    No file is made while a value is refused. The button stays enabled, since the typing may correct it.
+    """
     own, key = session(), options.pop("key", f"download {label} {name}")
     mime = options.pop("mime", None) or mimetypes.guess_type(name)[0] or "application/octet-stream"
     offer = own.downloads.setdefault(key, Download())
@@ -51,6 +54,6 @@ def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -
         _hold(content, mime, name)
         return content
 
-    options |= {"key": key, "icon": ":material/download:", "disabled": bool(own.refused)}
+    options |= {"key": key, "icon": ":material/download:"}
     if st.download_button(label, make_afresh, name, mime, **options):
         offer.clicks.release()

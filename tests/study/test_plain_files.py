@@ -228,11 +228,19 @@ def test_a_patient_who_is_named_like_a_total_is_kept_with_a_note(tmp_path, name)
     assert any(f"{name!r} were taken for a patient's" in note for note in study.notes)
 
 
-@pytest.mark.parametrize("how", ["sum", "mean", "median", "min", "max", "count"])
-def test_rows_that_sum_up_each_place_are_no_patient(tmp_path, how):
-    totals = day().groupby(list(COLUMNS[1:5]), as_index=False)["depth"].agg(how).round().assign(subject=how)
-    file = written(pd.concat([day(), totals]), tmp_path / "day.csv", numbered=True)
-    assert rows(read_study(file).readings) == rows(day())
+@pytest.mark.parametrize("header", ["subject", "Patient"])
+@pytest.mark.parametrize("how", ["sum", "mean", "max"])
+def test_rows_that_could_be_a_patients_or_totals_are_stated_and_can_be_either(tmp_path, how, header):
+    totals = day().groupby(list(COLUMNS[1:5]), as_index=False)["depth"].agg(how).assign(subject=how)
+    both = pd.concat([day(), totals]).rename(columns={"subject": header})
+    file = written(both, tmp_path / "day.csv")
+    study = read_study(file)
+    is_kept = header == "subject" and totals["depth"].isin(range(16)).all()
+    assert (how in study.subjects) == is_kept
+    assert any(f"{how!r} were taken" in n and ("totals=skip" in n) == is_kept for n in study.notes)
+    assert rows(read_study(file, answers={"totals": "skip"}).readings) == rows(day())
+    if how == "max":
+        assert len(read_study(file, answers={"totals": "patients"}).readings) == len(both)
 
 
 def test_a_key_that_differs_by_date_gets_the_question_about_dates(tmp_path):

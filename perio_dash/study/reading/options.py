@@ -49,6 +49,7 @@ ROLES = {
     "ignore": "Not used",
 }
 # What can be answered besides a column's role. One that ends in a colon takes a name after it.
+PLAIN_HEADERS = ("subject", "examiner", "depth")
 TOPICS = {
     "header": ("none", "names", "counts", "shifted", "aligned"),
     "subject": ("one", "files", "numbers", "rows"),
@@ -59,6 +60,7 @@ TOPICS = {
     "examiners": ("files", "columns"),
     "exams": ("repeats", "examiners"),
     "order": ("distal", "mesial", "chart"),
+    "totals": ("skip", "patients"),
     "zeros": ("absent", "depths"),
     "marked": ("absent", "depths"),
     "name:": None,

@@ -13,13 +13,11 @@ from perio_dash.study.reading.cells.ledger import NotToldApart
 from perio_dash.study.reading.columns.layouts import Layout
 from perio_dash.study.reading.files.sheets import Sheet
 from perio_dash.study.reading.headers import key
-from perio_dash.study.reading.options import ReadOptions
+from perio_dash.study.reading.options import PLAIN_HEADERS, ReadOptions
 from perio_dash.study.reading.parts.understanding import Understanding, understand
 from perio_dash.study.reading.questions import Doubt
 from perio_dash.study.reading.studies.assembly import assemble
 from perio_dash.study.study import Study
-
-PLAIN_HEADERS = ("subject", "examiner", "depth")
 
 
 class Read(NamedTuple):

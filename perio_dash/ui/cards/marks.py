@@ -66,6 +66,7 @@ def _for_depth(work: Workspace) -> None:
         st.caption("These marks are for depth. Recession and attachment follow them until you set their own.")
 
     def use_preset(name: str) -> None:
+        forget_refusals()
         work.change(marks=marks.with_preset(name) if name in PRESETS else marks)
 
     def use_mix(mix: str) -> None:

@@ -123,8 +123,9 @@ def _read_all(chart: Chart) -> tuple[Ledger, pd.DataFrame | None]:
         if name in chart.wanted and (options.measures or options.others == "required"):
             error = chart.errors[name]
             raise _with_way_out(error) if DEPTH.name in chart.ledgers else error
-    if chart.lead is None:
-        chart.read(next(iter(chart.parts)))
+    for name in chart.parts if options.several_rounds else list(chart.parts)[:1]:
+        if chart.lead is None:  # a round may have none of the measures that were named
+            chart.read(name)
     if chart.lead is None:
         raise [*chart.errors.values(), *chart.blank.values()][0]
     return chart.lead, computed

@@ -12,8 +12,8 @@ from perio_dash.study.reading.headers import key, role_of, site_header
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.questions import Question, quoted, says
 from perio_dash.study.reading.tables.blocks import titled_blocks
+from perio_dash.study.reading.tables.patient_or_total import rows_to_skip
 from perio_dash.study.reading.tables.row_names import has_row_names
-from perio_dash.study.reading.tables.totals import total_rows
 from perio_dash.study.reading.values import number_of, tidy
 from perio_dash.words import count
 
@@ -210,7 +210,7 @@ def table_of(sheet: Sheet, options: ReadOptions) -> Table:
         headers = ["", *headers[:-1]]
     excluded = np.intersect1d(rows, [row - 1 for name, row in options.excluded if name == sheet.name])
     rows = np.setdiff1d(rows, excluded).astype(int)
-    totals, patients = total_rows(headers, cells[rows])
+    totals, assumed = rows_to_skip(headers, cells[rows], options)
     first_total, rows = (rows[totals] + 1).min(initial=len(cells)), rows[~totals]
     counted = {
         "above the header skipped": count(above, "row"),
@@ -222,16 +222,11 @@ def table_of(sheet: Sheet, options: ReadOptions) -> Table:
     notes = [
         f"{sheet.name}: {number} {what}" for what, number in counted.items() if not number.startswith("0")
     ]
-    if patients:
-        notes.append(
-            f"{sheet.name}: the rows of {quoted(patients)} were taken for a patient's. If they sum up other "
-            "rows, delete them"
-        )
     body = cells[rows]
     problems = () if shifted or said == "none" else tuple(_overflows(sheet, last, body, rows + 1))
     if blocks:
         headers, body = [*headers, blocks.header], np.column_stack([body, blocks.texts[rows]])
         notes.append(f"{sheet.name}: the titles of its blocks were read as a column, {blocks.header!r}")
     headers = [header[:LONGEST_HEADER] for header in headers]
-    assumptions = (ROW_NAMES,) if shifted else ()
+    assumptions = (ROW_NAMES, *assumed) if shifted else tuple(assumed)
     return Table(sheet, headers, body, rows + 1, (*sheet.notes, *notes), problems, questions, assumptions)

@@ -1,55 +1,31 @@
 """Rows that sum up the others."""
 
 import re
-from typing import Final
 
 import numpy as np
 import pandas as pd
 
 from perio_dash.arrays import Bools
 from perio_dash.study.reading.files.sheets import Texts
-from perio_dash.study.reading.headers import rank_of, usual_role
+from perio_dash.study.reading.headers import usual_role
 from perio_dash.study.reading.values import number_of
 from perio_dash.study.reading.vocabulary import MEANINGS, mentions, words
 
 LABEL_COLUMNS = 12  # a total's label is among the first columns
 FEWEST_SUMMED = 4
-SUMMARIES: Final = ("sum", "mean", "median", "min", "max", "count", "std")
 HINT = re.compile(r"^[^\W\d_].*[^\W\d_]{2}")  # spares looking up thousands of identifiers
 
 
-def _is_total(text: str) -> bool:
+def is_total(text: str) -> bool:
+    """Whether a label is that of a total or a mean."""
     if len(text) > 40 or not (len(text) == 1 or HINT.search(text)):
         return False
     parts = words(text)
     return 0 < len(parts) <= 4 and not MEANINGS["total"].isdisjoint((parts[0], parts[-1]))
 
 
-def _patients(headers: list[str], body: Texts, names: Texts, labelled: Bools) -> Bools:
-    """The labelled rows of each name, such as Max, that are readings of places and sum up no others."""
-    surest_last = sorted(range(len(headers)), key=lambda c: -rank_of(headers[c]))
-    column = {usual_role(headers[c]): c for c in surest_last}
-    places = [column[role] for role in ("tooth", "site", "tooth_site") if role in column]
-    found = np.zeros(len(body), dtype=bool)
-    if not (places and {"examiner", "depth"} <= column.keys() and labelled.any()):
-        return found
-    keys = body[:, places + [column[role] for role in ("examiner", "replicate") if role in column]]
-    codes, texts = pd.factorize(body[:, column["depth"]])
-    depth = pd.Series(np.array([number_of(text) for text in texts], dtype=float)[codes])
-    others = depth.mask(labelled)
-    summaries = [others.groupby(list(keys.T)).transform(how) for how in SUMMARIES]
-    for name in pd.unique(names[labelled]):
-        rows = labelled & (names == name)
-        own = depth[rows].dropna()
-        sums_up = any(((own - each[own.index]).abs() <= 0.5).mean() > 0.95 for each in summaries)
-        are_alike = (own % 1).isin(others % 1).all() and own.median() <= others.max()
-        found[rows] = are_alike and not sums_up and (keys[rows] != "").all()
-    return found
-
-
-def _labelled(headers: list[str], body: Texts) -> tuple[Bools, Bools, list[str]]:
-    """The rows labelled as totals, those labelled as statistics such as "SD", and patients so named."""
-    patients = []
+def _labelled(headers: list[str], body: Texts) -> tuple[Bools, Bools]:
+    """The rows labelled as totals, and those labelled as statistics such as "SD"."""
     filled = body[:, :LABEL_COLUMNS] != ""
     leads, gaps = filled.argmax(axis=1), (~filled & (filled.mean(axis=0) > 0.5)).any(axis=1)
     totals, statistics = np.zeros((2, len(body)), dtype=bool)
@@ -58,22 +34,18 @@ def _labelled(headers: list[str], body: Texts) -> tuple[Bools, Bools, list[str]]
         role = usual_role(header)
         placed = (role in ("subject", "tooth", "site", "tooth_site")) | ((leads == c) & (gaps | (not role)))
         placed |= gaps & (role in ("examiner", "replicate", "quadrant"))
-        named = np.array([_is_total(text) for text in texts], dtype=bool)[codes] & placed
+        own = np.array([is_total(text) for text in texts], dtype=bool)[codes] & placed
+        if own.mean() <= 0.5:
+            totals |= own
         short = [
             len(text) < 20 and not re.search("[0-9]", text) and mentions(text, "statistic") for text in texts
         ]
         own = np.array(short, dtype=bool)[codes] & placed
-        if role == "subject":
-            kept = _patients(headers, body, body[:, c], named | own)
-            named, own = named & ~kept, own & ~kept
-            patients += list(pd.unique(body[kept, c]))
-        if named.mean() <= 0.5:
-            totals |= named
         statistics |= own
         are_numbered = all(re.search("[0-9]", text) for text in body[~own & ~totals, c][:50])
         if own[-1] and own.mean() < 0.5 and are_numbered and role in ("subject", ""):  # so "SD" is no patient
             totals[-1] = True
-    return totals, statistics, patients
+    return totals, statistics
 
 
 def _sums_up(body: Texts) -> bool:
@@ -95,12 +67,12 @@ def _sums_up(body: Texts) -> bool:
     return True
 
 
-def total_rows(headers: list[str], body: Texts) -> tuple[Bools, list[str]]:
-    """Which rows are totals, means and the statistics beside them; and any patients named like one."""
+def total_rows(headers: list[str], body: Texts) -> Bools:
+    """Which rows are totals, means and the statistics beside them."""
     if not len(body):
-        return np.zeros(0, dtype=bool), []
-    totals, statistics, patients = _labelled(headers, body)
+        return np.zeros(0, dtype=bool)
+    totals, statistics = _labelled(headers, body)
     block = np.cumsum(~(totals | statistics))
     totals |= statistics & np.isin(block, block[totals])
     totals[-1] |= not totals.any() and _sums_up(body)
-    return totals, patients
+    return totals
