@@ -13,6 +13,11 @@ from playwright.sync_api import expect
 from tests.helpers import ROOT
 
 COMMAND = ("perio_dash", "--no-browser", "--port")
+# Vega draws a chart some time after the script has ended. Until Vega is loaded, a placeholder stands there.
+IS_DRAWN = """() => document.querySelector('[data-test-script-state=notRunning]')
+  && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
+  && [...document.querySelectorAll('[data-testid=stVegaLiteChart]')]
+    .every(chart => !chart.checkVisibility() || chart.querySelector('svg .role-mark > *'))"""
 
 
 class Server:
@@ -60,9 +65,9 @@ class Tab:
         self.main.get_by_role("heading").first.wait_for()
 
     def settle(self):
+        """Wait until the page can be read, charts included."""
         self.page.wait_for_timeout(300)
-        self.page.wait_for_selector("[data-test-script-state=notRunning]")
-        expect(self.page.locator("[data-stale=true]")).to_have_count(0)
+        self.page.wait_for_function(IS_DRAWN, polling=50)
         expect(self.main).not_to_contain_text("could not draw")
 
     def sees(self, *texts):
