@@ -9,6 +9,7 @@ from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.browser.driving import Server, Tab
 
+CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser")  # the first takes the least work
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -22,9 +23,7 @@ expect.set_options(timeout=60_000)
 
 def launch(playwright):
     """Chromium from PERIO_DASH_BROWSER or PATH; else an installed Chrome or Edge; else Playwright's own."""
-    named = (
-        os.environ.get("PERIO_DASH_BROWSER") or shutil.which("chromium") or shutil.which("chromium-browser")
-    )
+    named = os.environ.get("PERIO_DASH_BROWSER") or next(filter(None, map(shutil.which, CHROMIUMS)), None)
     for where in [{"executable_path": named}] if named else [{"channel": "chrome"}, {"channel": "msedge"}]:
         try:
             return playwright.chromium.launch(args=FLAGS, **where)
@@ -40,7 +39,7 @@ def launch(playwright):
         )
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     with sync_playwright() as playwright:
         # One context, so that Streamlit's scripts are fetched and compiled once.
