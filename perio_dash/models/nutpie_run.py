@@ -15,7 +15,7 @@ from perio_dash.progress import Progress
 TUNE = 400
 CHECKPOINTS = (500, 750, 1000, 1500, 2000, 3000, 4000, 6000)  # draws a chain
 MOST_DIVERGENT = 0.05
-COMPILING = "Compiling the PyMC model, which takes up to a minute"
+COMPILING = "Compiling the PyMC model, which can take a few minutes"
 
 
 class Run:
