@@ -12,7 +12,7 @@ from perio_dash.agreement import observed as cochran
 from perio_dash.agreement.pairs import pair_label, pair_order
 from perio_dash.posterior.comparison import Comparison
 from perio_dash.posterior.fit import Fit
-from perio_dash.simulation.exact import truth_sites
+from perio_dash.simulation.exact import holding, truth_sites
 from perio_dash.study.measures import COEFFICIENTS
 from perio_dash.study.mixes import MIXES
 from perio_dash.study.study import Study
@@ -110,7 +110,7 @@ def coverage_note(fit: Fit, long_run: pd.DataFrame, truth: pd.DataFrame) -> str:
     if truth_sites(fit.study, fit.long_run_sites) != fit.long_run_sites:
         return f"{note} Model {fit.model}'s intervals are for new mouths, so the two can differ."
     table = long_run.merge(truth).dropna(subset=["lower", "truth"])
-    held = int(table["truth"].between(table["lower"] - 1e-6, table["upper"] + 1e-6).sum())
+    held = len(holding(table))
     note += f" It lies within {held:,} of these {len(table):,} intervals."
     if held >= 0.9 * len(table):
         return note

@@ -90,6 +90,11 @@ def study_truth(study: Study, mix: str | None = None) -> pd.DataFrame | None:
     return true_agreement(scenario if mix is None else replace(scenario, mix=mix))
 
 
+def holding(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows whose interval holds the `truth`, but for rounding error at 100%."""
+    return table[table["truth"].between(table["lower"] - 1e-6, table["upper"] + 1e-6)]
+
+
 def _on_sites(scenario: Scenario, located: pd.DataFrame, depths: Floats) -> pd.DataFrame:
     at_kind = np.array([examiner.site_kind.matches(located) for examiner in scenario.examiners])
     if scenario.design == CLASS:

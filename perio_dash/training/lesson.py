@@ -96,14 +96,9 @@ def _truth(fit: Fit) -> pd.DataFrame:
 def models_on(examiner: str, fits: Mapping[int, Fit]) -> pd.DataFrame:
     """An examiner's long-run agreement with the standard by each `model`, beside its `dic3` and the truth."""
     first, second = sorted([examiner, STANDARD.name])
-    tables = [fit.long_run.merge(_truth(fit)).assign(model=n, dic3=fit.dic3) for n, fit in fits.items()]
-    table = pd.concat(tables, ignore_index=True)
+    tables = [fit.long_run.assign(model=n, dic3=fit.dic3) for n, fit in fits.items()]
+    table = pd.concat(tables).merge(_truth(next(iter(fits.values()))))
     return table[(table["first"] == first) & (table["second"] == second)]
-
-
-def holding(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows whose interval holds the truth."""
-    return table[table["truth"].between(table["lower"], table["upper"])]
 
 
 def both_intervals(fit: Fit) -> pd.DataFrame:

@@ -10,15 +10,12 @@ from perio_dash.study.scenario import Examiner, Scenario
 from perio_dash.training import lesson, teaching
 from perio_dash.training.lesson import MOSTLY_THREES, SCALE, STANDARD, agreement_of, joint_readings
 from perio_dash.ui.lesson.slide import Slide
+from perio_dash.ui.planning.what_if import sliders_for
 from perio_dash.words import percent, percent_bias
 
 NEARLY_PERFECT, NOISY = Examiner("Nearly perfect", 0.01), Examiner("Noisy", 0.25)
 CAREFUL = Scenario().examiner("A")
 PATIENTS, SPREAD_OF_MOUTHS = 5, 0.35
-
-
-def _sliders(examiner: Examiner) -> dict[str, float]:
-    return {"noise": round(100 * examiner.noise), "bias": round(percent_bias(examiner.bias))}
 
 
 def rounding() -> Slide:
@@ -37,7 +34,7 @@ def rounding() -> Slide:
         "Depths are written in whole millimetres, rounded down. When a pocket ends on a mark of the probe, "
         f"the least wobble changes the number: a nearly perfect examiner then repeats it {worst:.0f}% of the "
         "time.",
-        {"What if: an examiner as steady as the standard": _sliders(STANDARD)},
+        {"What if: an examiner as steady as the standard": sliders_for(STANDARD)},
         "A well-calibrated team",
     )
 
@@ -64,7 +61,7 @@ def always_three() -> Slide:
         [charts.scores_chart(pd.DataFrame(rows))],
         f"Most of these patients' pockets are near {lesson.ALWAYS} mm, so a guess is often right. Kappa "
         "counts only the agreement beyond such luck: 0 is none, and 1 is perfect.",
-        {"What if: the careful examiner": _sliders(CAREFUL) | patients},
+        {"What if: the careful examiner": sliders_for(CAREFUL) | patients},
         "The paper's study",
     )
 
@@ -86,7 +83,7 @@ def mouths() -> Slide:
         f"Deep pockets are harder to agree on, and gather in the same mouths. So a quadrant's {sites} sites "
         f"tell as much as {sites / effect:.0f} independent ones. These are {teaching.SHOWN_DAYS} of "
         f"{teaching.DAYS} days with {PATIENTS} patients; the dashed line is the truth.",
-        {"What if: deeper pockets": _sliders(CAREFUL) | {"depth": 5.0}},
+        {"What if: deeper pockets": sliders_for(CAREFUL) | {"depth": 5.0}},
         "Too few subjects",
     )
 
@@ -110,6 +107,6 @@ def noise_and_bias() -> Slide:
         f"The noisy examiner repeats their own reading {repeated[0]:.0f}% of the time, and needs a steadier "
         f"hand. The biased one repeats it {repeated[1]:.0f}% of the time, and needs to change a habit. Being "
         "repeatable is not being right.",
-        {"What if: the noisy one": _sliders(NOISY), "What if: the biased one": _sliders(biased)},
+        {"What if: the noisy one": sliders_for(NOISY), "What if: the biased one": sliders_for(biased)},
         "A constant bias",
     )

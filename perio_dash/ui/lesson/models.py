@@ -9,24 +9,19 @@ from perio_dash.charts.mouth import summary_chart
 from perio_dash.models.catalogue import papers_main_model
 from perio_dash.posterior.bias.mouths import site_table, summary_map
 from perio_dash.posterior.fit import Fit
-from perio_dash.study.scenario import Examiner, Scenario
+from perio_dash.simulation.exact import holding
+from perio_dash.study.scenario import Scenario
 from perio_dash.training import lesson
 from perio_dash.ui.lesson.slide import Slide
+from perio_dash.ui.planning.what_if import sliders_for
 from perio_dash.words import count, percent_bias
 
 B, C = Scenario().examiner("B"), Scenario().examiner("C")
 MAIN = papers_main_model().number
 
 
-def _sliders(examiner: Examiner) -> dict[str, float]:
-    biases = {"bias": examiner.bias, "deep": examiner.deep_bias, "site": examiner.site_bias}
-    return {"noise": round(100 * examiner.noise)} | {
-        name: round(percent_bias(b)) for name, b in biases.items()
-    }
-
-
 def _how_many_hold(table: pd.DataFrame) -> str:
-    held = len(lesson.holding(table))
+    held = len(holding(table))
     return {0: "none", len(table): f"all {held}"}.get(held, f"{held} of {len(table)}")
 
 
@@ -47,7 +42,7 @@ def side_by_side(fits: Mapping[int, Fit]) -> Slide:
         "In the paper's simulated study, B is noisy and reads deep pockets too shallow. DIC₃ scores how well "
         f"a model fits, lowest best, and picks Model {best}. But none of these lets bias depend on depth, so "
         "even that one can flatter B.",
-        {"What if: an examiner like B": _sliders(B)},
+        {"What if: an examiner like B": sliders_for(B)},
         "Missed deep pockets",
     )
 
@@ -66,7 +61,7 @@ def classes(fits: Mapping[int, Fit]) -> Slide:
         [summary_chart(summary_map(sites, own.main), "fdi").properties(height=charts.HEIGHT + 30)],
         f"Model {MAIN} puts sites with a like bias into one class, and is never told where they are. C was "
         f"simulated to read {C.site_kind} {-percent_bias(C.bias + C.site_bias):.0f}% too shallow.",
-        {"What if: an examiner like C": _sliders(C)},
+        {"What if: an examiner like C": sliders_for(C)},
         "The paper's study",
     )
 
@@ -85,6 +80,6 @@ def both_intervals(fits: Mapping[int, Fit]) -> Slide:
         f"Cochran's interval sees only the {table['subjects'].min()} to {table['subjects'].max()} patients "
         "whom a pair shared. The model learns from all readings, and says what a repeat of the study would "
         "show. It is only as good as its assumptions.",
-        {"What if: an examiner like A": _sliders(Scenario().examiner("A"))},
+        {"What if: an examiner like A": sliders_for(Scenario().examiner("A"))},
         "When the paper's model misleads",
     )

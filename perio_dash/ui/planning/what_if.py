@@ -18,6 +18,7 @@ from perio_dash.ui.fields import bound
 from perio_dash.ui.help import HELP
 from perio_dash.ui.planning.team_table import log_bias
 from perio_dash.ui.session import session
+from perio_dash.words import percent_bias
 
 PAIRS = {
     ("Examiner", "Standard"): "Examiner with the standard",
@@ -47,6 +48,13 @@ SLIDERS = {
     "depth": Slider("Patients' typical depth (mm)", 1.0, 7.0, 2.7, 0.1, "typical"),
     "spread": Slider("Spread of depths σ_ε", 0.05, 0.8, 0.3, 0.05, "sigma_eps"),
 }
+
+
+def sliders_for(examiner: Examiner) -> dict[str, float]:
+    """Where the sliders stand for this examiner."""
+    biases = {"bias": examiner.bias, "deep": examiner.deep_bias, "site": examiner.site_bias}
+    percents = {name: round(percent_bias(bias)) for name, bias in biases.items()}
+    return {"noise": round(100 * examiner.noise), **percents}
 
 
 def _in_the_address(name: str, slider: Slider) -> float:

@@ -48,13 +48,14 @@ def rows_to_skip(headers: list[str], body: Texts, options: ReadOptions) -> tuple
     surest_last = sorted(range(len(headers)), key=lambda c: -rank_of(headers[c]))
     column: dict[str | None, int] = {usual_role(headers[c]): c for c in surest_last}
     doubtful, said = _doubtful(body, column), options.answer("totals")
-    skipped = total_rows(headers, body)
     if not doubtful.any():
-        return skipped, []
+        return total_rows(headers, body), []
     is_plain = set(map(key, headers)) >= set(PLAIN_HEADERS)
     if said or (is_plain and _are_depths(body[doubtful, column["depth"]], options)):
         skipped = doubtful & (said == "skip")
         skipped[~doubtful] = total_rows(headers, body[~doubtful])
+    else:
+        skipped = total_rows(headers, body)
     assumptions = [
         Question(
             f"The rows of {quoted(pd.unique(body[rows, column['subject']]))} were taken for {what}", (other,)
