@@ -37,7 +37,7 @@ def depth_bias_chart(table: pd.DataFrame, colours: Colours, measure: Measure = D
             "examiner", {name: colour for name, colour in colours.items() if name in present}, "Examiner"
         ),
     )
-    title = f"Bias (mm); below 0 is {measure.way(-1) if measure == DEPTH else f'too little {measure.amount}'}"
+    title = f"Bias (mm); below 0 is {measure.way_of_reading(-1)}"
     tips = [tip("examiner", "Examiner"), tip("depth", true, ".1f"), *interval_tips("+.2f")]
     layers = [
         base.mark_area(opacity=0.18).encode(y=alt.Y("lower:Q", title=wrapped(title)), y2="upper:Q"),

@@ -36,12 +36,9 @@ def with_marks(project: "Project", options: Namespace) -> "Project":
     return replace(project, marks=marks_from(options, project.marks, study.measure.name))
 
 
-def check_options(project: "Project", options: Namespace) -> None:
-    """Refuse a mix that cannot be, and say which options the chosen models have no use for."""
-    from perio_dash.posterior.agreement.long_run import check_mix
-
+def say_unused_options(project: "Project", options: Namespace) -> None:
+    """Say which options the chosen models have no use for."""
     study = project.study
-    check_mix(study, getattr(options, "mix", None) or project.marks.of(study.measure).mix)
     specs = [spec for spec, _ in project.choices.plans()]
     used = {name for spec in specs for name in asdict(spec.priors)}
     unused = [f"--prior {name}" for name, _ in options.prior if name not in used or study.has_key]
@@ -74,7 +71,10 @@ def run_tasks(project: "Project", tasks: list["Task"], cache: bool) -> "Project"
 
 def with_fits(project: "Project", options: Namespace, tasks: list["Task"] | None = None) -> "Project":
     """Make these fits; or else what the project's choices lack, or with --no-cache all that they call for."""
-    check_options(project, options)
+    from perio_dash.posterior.agreement.long_run import check_mix
+
+    check_mix(project.study, getattr(options, "mix", None) or project.marks.of(project.study.measure).mix)
+    say_unused_options(project, options)
     if tasks is None:
         plans = project.choices.plans() if options.no_cache else project.unfitted()
         tasks = [(project.study, plan) for plan in plans]

@@ -18,7 +18,8 @@ from perio_dash.study.reading.options import MOST_BYTES, ReadOptions
 from perio_dash.study.reading.questions import Caution, Doubt, quoted
 from perio_dash.study.reading.studies.assembly import ROUNDS_NOTE, fallback_notes
 from perio_dash.study.reading.summary import one_line
-from perio_dash.study.reading.unasked import Read, read_as_it_stands, read_or_ask
+from perio_dash.study.reading.tables.patient_or_total import PatientOrTotal
+from perio_dash.study.reading.unasked import Read, read_as_it_stands, read_or_ask, read_unasked
 from perio_dash.study.scale import Scale
 from perio_dash.study.study import PLACE, Study
 from perio_dash.words import count
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
 
 PROTOCOL = ("rounding", "step", "maximum", "tolerance")
+OF_ONE_FILE = ("dates", "totals")  # answers that leave the earlier ones for these headers as they are
 EARLIER = "Your earlier answers for these headers were used: {}"
 
 
@@ -122,16 +124,15 @@ def _read(options: Namespace, files: Sequence[str]) -> Study:
         Source("standard input", sys.stdin.buffer.read(MOST_BYTES + 1)) if file == "-" else load(file)
         for file in files
     ]
-    study, understanding = _read_or_recall(sheets_of(sources, options.encoding), reading)
+    study, understanding = read_unasked(sheets_of(sources, options.encoding), reading, _read_or_recall)
     say(one_line(understanding.layouts, understanding.measure, study))
     return study
 
 
 def _would_ask(sheets: list[Sheet], reading: ReadOptions) -> bool:
     try:
-        read_or_ask(
-            sheets, replace(reading, columns=(), answers=tuple(a for a in reading.answers if a[0] == "dates"))
-        )
+        kept = tuple(pair for pair in reading.answers if pair[0] in OF_ONE_FILE)
+        read_or_ask(sheets, replace(reading, columns=(), answers=kept))
     except InputError as error:
         return isinstance(error, Doubt)
     return False
@@ -141,11 +142,13 @@ def _read_or_recall(sheets: list[Sheet], reading: ReadOptions) -> Read:
     """Earlier answers serve only where there would be a question."""
     try:
         found = read_or_ask(sheets, reading)
+    except PatientOrTotal:
+        raise
     except Doubt as doubt:
         return _with_earlier_answers(sheets, reading, doubt)
     except InputError as stop:
         return read_as_it_stands(sheets, reading, stop)
-    is_answered = reading.columns or any(topic != "dates" for topic, _ in reading.answers)
+    is_answered = reading.columns or any(topic not in OF_ONE_FILE for topic, _ in reading.answers)
     if is_answered and _would_ask(sheets, reading):
         answers.remember(sheets, reading)
     return found

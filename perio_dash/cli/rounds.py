@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from perio_dash.cli import inputs, outputs
-from perio_dash.cli.fitting import check_options, run_tasks
+from perio_dash.cli.fitting import run_tasks, say_unused_options
 from perio_dash.cli.options import choices_from, marks_from
 from perio_dash.cli.printing import print_json, print_table, say
 from perio_dash.models.catalogue import FOR_CARDS
@@ -65,7 +65,7 @@ def rounds(options: Namespace) -> None:
         outputs.check_output(options.output, options.files)
     series = checked_rounds(inputs.rounds_from(options), options.dates, options.measure, options.mix)
     project = _project(options, series.latest)
-    check_options(project, options)
+    say_unused_options(project, options)
     if tasks := unfitted_rounds(project, series):
         project = run_tasks(project, tasks, not options.no_cache)
     saved_mix = project.marks.of(series.latest.measure).mix

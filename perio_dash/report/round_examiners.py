@@ -38,7 +38,7 @@ def _measure_key(own: OneMeasure[Any]) -> str:
     if not measure.in_mm:
         return "Agreement is with the standard or key."
     deep = f" Hollow points are the {aspect_words(measure, DEEP_BIAS)}." if DEEP_BIAS in own.aspects else ""
-    return f"A bias above 0 is {measure.way(1)}.{deep}"
+    return f"A bias above 0 is {measure.way_of_reading(1)}.{deep}"
 
 
 def chart_key(team: ChartRounds) -> str:

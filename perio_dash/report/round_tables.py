@@ -47,7 +47,7 @@ def _figures_footnote(team: ChartRounds) -> str:
     against = "the key" if all(day.study.has_key for day in team.each) else "that round's standard"
     what = f"Agreement is with {against}"
     if measure.in_mm:
-        what = f"Bias is against {against}, and + is {measure.way(1)}"
+        what = f"Bias is against {against}, and + is {measure.way_of_reading(1)}"
     return f"Brackets hold 95% intervals. {what}. A dash is a figure that the round cannot give. {OWN_CARDS}"
 
 

@@ -121,6 +121,10 @@ class Measure:
         """Which way a bias goes."""
         return self.ways[bool(bias > 0)]
 
+    def way_of_reading(self, bias: float) -> str:
+        """The same for use without the `verb`: a margin that is too low gives too much recession."""
+        return self.way(bias) if self == DEPTH else f"too {'much' if bias > 0 else 'little'} {self.amount}"
+
 
 def _score(name: str, top_score: int, top_grade: int, by_tooth: bool = False, caution: str = "") -> Measure:
     marks = {"standard.exact": 80.0 if top_score == 1 else 70.0, "standard.kappa_w": 0.4}

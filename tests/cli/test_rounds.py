@@ -122,4 +122,4 @@ def test_a_round_of_one_file_counts_and_keeps_its_number_without_depth(run, tmp_
     assert [day["round"] for day in alone["rounds"]] == [1, 3]
     depth = json.loads(run(*arguments, "--measure", "depth").out)
     assert [day["round"] for day in depth["rounds"]] == [1, 2]
-    assert "which leave out depth and attachment level." in run(*arguments[:-1]).out
+    assert "which leave out depth and attachment level." in run(*arguments[:-1], "--mix", "survey").out

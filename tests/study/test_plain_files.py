@@ -219,28 +219,72 @@ def test_earlier_answers_serve_a_plain_file_only_if_they_settle_it(tmp_path, agr
     assert sites(written(renamed("Cyd", "Mean")(with_zeros(day())), file)) == 54
 
 
+@pytest.mark.parametrize("filler", ["", "-", "all"])
 @pytest.mark.parametrize("name", ["Sum", "Max"])
-def test_a_patient_who_is_named_like_a_total_is_kept_with_a_note(tmp_path, name):
-    table = day().replace({"subject": {"P2": name}})
-    total = pd.DataFrame({"subject": ["Total"], "depth": table["depth"].sum()})
+def test_a_patient_who_is_named_like_a_total_is_kept_and_the_total_below_is_not(tmp_path, name, filler):
+    table = day().replace({"subject": {"P3": name}})
+    total = pd.DataFrame([["Total", filler, filler, "Anna", 1, 12]], columns=table.columns)
     study = read_study(written(pd.concat([table, total]), tmp_path / "day.csv"))
     assert rows(study.readings) == rows(table)
-    assert any(f"{name!r} were taken for a patient's" in note for note in study.notes)
+    assert any(f"rows of {name!r}" in note for note in study.notes)
 
 
-@pytest.mark.parametrize("header", ["subject", "Patient"])
-@pytest.mark.parametrize("how", ["sum", "mean", "max"])
-def test_rows_that_could_be_a_patients_or_totals_are_stated_and_can_be_either(tmp_path, how, header):
+@pytest.mark.parametrize(
+    ("cell", "options", "lost"),
+    [(99, {}, 1), (88, {"missing": ["88"]}, 1), (3.4, {"round_values": True}, 0)],
+)
+@pytest.mark.parametrize("name", ["Sum", "SE"])
+def test_what_is_allowed_in_any_patient_is_allowed_in_one_named_like_a_total(
+    tmp_path, name, cell, options, lost
+):
+    table = day().replace({"subject": {"P3": name}}).astype({"depth": object})
+    table.loc[len(table) - 5, "depth"] = cell
+    study = read_study(written(table, tmp_path / "day.csv"), **options)
+    assert len(study.readings) == len(table) - lost
+
+
+@pytest.mark.parametrize("name", ["Sum", "Max"])
+def test_a_typing_error_does_not_turn_such_a_patient_into_totals(tmp_path, name):
+    table = day().replace({"subject": {"P3": name}})
+    table.loc[300, "depth"] = 33
+    with pytest.raises(InputError) as refused:
+        read_study(written(table, tmp_path / "day.csv"))
+    assert [(problem.row, problem.value) for problem in refused.value.problems] == [(302, "33")]
+
+
+def test_a_patient_can_be_told_from_the_totals_beside_them(tmp_path):
+    table = day().replace({"subject": {"P3": "Max"}})
+    means = table.groupby(list(COLUMNS[1:5]), as_index=False)["depth"].mean().assign(subject="Mean")
+    file = written(pd.concat([table, means]), tmp_path / "day.csv")
+    assert "--answer patient:Max=yes" in warnings_of(read_study(file))
+    study = read_study(file, answers={"patient:Max": "yes", "totals": "skip"})
+    assert len(study.readings) == len(table) and study.subjects.count("Max") == 1
+    assert any("'Mean' are among the totals" in note for note in study.notes)
+
+
+def test_such_a_patient_is_kept_without_sites_and_under_named_columns(tmp_path):
+    table = day().query("tooth == '16' and site == 'B'").replace({"subject": {"P2": "Sum Lee"}})
+    own = table[["subject", "examiner", "depth"]].set_axis(["who", "by", "mm"], axis=1)
+    own.to_csv(tmp_path / "day.csv", index=False)
+    study = read_study(tmp_path / "day.csv", columns={"subject": "who", "examiner": "by", "depth": "mm"})
+    assert len(study.readings) == len(table) and "'Sum Lee'" in warnings_of(study)
+
+
+@pytest.mark.parametrize(
+    ("how", "header", "is_kept"),
+    [("median", "subject", True), ("median", "Patient", False), ("sum", "subject", False)],
+)
+def test_totals_for_each_site_are_asked_or_warned_about(tmp_path, agreement, how, header, is_kept):
     totals = day().groupby(list(COLUMNS[1:5]), as_index=False)["depth"].agg(how).assign(subject=how)
-    both = pd.concat([day(), totals]).rename(columns={"subject": header})
+    both = pd.concat([day(), totals.astype({"depth": int})]).rename(columns={"subject": header})
     file = written(both, tmp_path / "day.csv")
+    with pytest.raises(InputError, match=f"Are the rows of {how!r} a patient's"):
+        read(file.read_text())
     study = read_study(file)
-    is_kept = header == "subject" and totals["depth"].isin(range(16)).all()
     assert (how in study.subjects) == is_kept
-    assert any(f"{how!r} were taken" in n and ("totals=skip" in n) == is_kept for n in study.notes)
+    assert ("totals=skip" if is_kept else "totals=patients") in warnings_of(study)
+    assert agreement(file)[1]["observed"][0]["sites"] == (72 if is_kept else 54)
     assert rows(read_study(file, answers={"totals": "skip"}).readings) == rows(day())
-    if how == "max":
-        assert len(read_study(file, answers={"totals": "patients"}).readings) == len(both)
 
 
 def test_a_key_that_differs_by_date_gets_the_question_about_dates(tmp_path):

@@ -216,7 +216,7 @@ def test_slow_drift_skipped_rounds_and_when_each_was_last_ready():
 def test_recession_has_its_own_words_and_no_deep_sites():
     study = day(measure=RECESSION, scale=RECESSION.scale(Scale()))
     team = team_of(fitted(study), fitted(study, {"A": -0.6}))
-    assert team.changes["sentence"][0].endswith("grew from about none to 0.6 mm too high.")
+    assert team.changes["sentence"][0].endswith("grew from about none to 0.6 mm too little recession.")
     assert set(team.figures["aspect"]) == {"noise", "bias"} and "depth" not in team.method
 
 

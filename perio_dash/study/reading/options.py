@@ -48,8 +48,8 @@ ROLES = {
     "absent": "Whether the tooth is absent",
     "ignore": "Not used",
 }
-# What can be answered besides a column's role. One that ends in a colon takes a name after it.
 PLAIN_HEADERS = ("subject", "examiner", "depth")
+# What can be answered besides a column's role. One that ends in a colon takes a name after it.
 TOPICS = {
     "header": ("none", "names", "counts", "shifted", "aligned"),
     "subject": ("one", "files", "numbers", "rows"),
@@ -61,6 +61,7 @@ TOPICS = {
     "exams": ("repeats", "examiners"),
     "order": ("distal", "mesial", "chart"),
     "totals": ("skip", "patients"),
+    "patient:": ("yes",),
     "zeros": ("absent", "depths"),
     "marked": ("absent", "depths"),
     "name:": None,

@@ -5,6 +5,7 @@ as it stands, which is how release 1.0.0 read it: nothing is guessed, and each d
 other layout a doubt is about what the columns are, so there is no safe way to go on.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,9 +16,12 @@ from perio_dash.study.reading.files.sheets import Sheet
 from perio_dash.study.reading.headers import key
 from perio_dash.study.reading.options import PLAIN_HEADERS, ReadOptions
 from perio_dash.study.reading.parts.understanding import Understanding, understand
-from perio_dash.study.reading.questions import Doubt
+from perio_dash.study.reading.questions import Answer, Caution, Doubt
 from perio_dash.study.reading.studies.assembly import assemble
+from perio_dash.study.reading.tables.patient_or_total import KEEP, SKIP, PatientOrTotal
 from perio_dash.study.study import Study
+
+MOST_MISTYPED = 0.05  # of a patient's rows; with more bad values than that, they are totals
 
 
 class Read(NamedTuple):
@@ -54,9 +58,37 @@ def read_as_it_stands(sheets: list[Sheet], options: ReadOptions, stop: InputErro
     raise stop
 
 
-def read_unasked(sheets: list[Sheet], options: ReadOptions) -> Read:
-    """The study, with a `Caution` among its notes for each doubt about a plain file."""
+def _read_somehow(sheets: list[Sheet], options: ReadOptions) -> Read:
     try:
         return read_or_ask(sheets, options)
     except InputError as stop:
         return read_as_it_stands(sheets, options, stop)
+
+
+def _warned(found: Read, doubt: Doubt, taken: Answer, outcome: str) -> Read:
+    others = ". ".join(f"{each.label} ({each.flags})" for each in doubt.question.answers if each != taken)
+    caution = Caution(f"{doubt.question.text} {outcome}. You can answer: {others}")
+    return found._replace(study=replace(found.study, notes=(caution, *found.study.notes)))
+
+
+def read_unasked(
+    sheets: list[Sheet],
+    options: ReadOptions,
+    read: Callable[[list[Sheet], ReadOptions], Read] = _read_somehow,
+) -> Read:
+    """The study, with a `Caution` among its notes for each doubt.
+
+    Rows that could be a patient's or totals are a patient's in a plain file, as in release 1.0.0, unless
+    many of them cannot be readings. Then, and in any other file, they are skipped, as in 1.4.0.
+    """
+    try:
+        return read(sheets, options)
+    except PatientOrTotal as error:
+        doubt, kept = error, KEEP.added_to(options)
+    if all(map(_is_plain, understand(sheets, kept).layouts)):
+        try:
+            return _warned(read(sheets, kept), doubt, KEEP, "They were read as a patient's")
+        except InputError as error:
+            if 0 < len(error.problems) <= MOST_MISTYPED * doubt.rows:
+                raise InputError(f"{doubt}\n{error.summary}", error.problems) from None
+    return _warned(read(sheets, SKIP.added_to(options)), doubt, SKIP, "They were skipped as totals")

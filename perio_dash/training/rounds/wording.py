@@ -87,7 +87,7 @@ def headline(outcomes: Mapping[str, Mapping[str, str]], is_chart: bool) -> str:
 
 
 def _bias_words(measure: Measure, bias: float) -> str:
-    return "about none" if abs(bias) < NO_BIAS else f"{abs(bias):.1f} mm {measure.way(bias)}"
+    return "about none" if abs(bias) < NO_BIAS else f"{abs(bias):.1f} mm {measure.way_of_reading(bias)}"
 
 
 def _clause(measure: Measure, shift: Shift) -> str:

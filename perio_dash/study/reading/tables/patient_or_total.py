@@ -1,9 +1,11 @@
-"""Rows under a subject such as Max or Sum, which name a place and an examiner as readings do.
+"""Rows under a subject such as Sum or Max, which are otherwise labelled as readings are.
 
-Their values cannot tell a patient from a summary, so what was done with them is stated, and can be changed.
+Their values cannot tell a patient from a summary, so none is looked at. A subject whose rows would all be
+skipped as totals is asked about. Any other is a patient.
 """
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -12,57 +14,88 @@ from perio_dash.arrays import Bools
 from perio_dash.study.reading.files.sheets import Texts
 from perio_dash.study.reading.headers import key, rank_of, usual_role
 from perio_dash.study.reading.options import PLAIN_HEADERS, ReadOptions
-from perio_dash.study.reading.questions import Question, quoted, says
+from perio_dash.study.reading.questions import MOST_QUOTED, Doubt, Question, quoted, says
 from perio_dash.study.reading.tables.totals import is_total, total_rows
-from perio_dash.study.reading.values import number_of
+from perio_dash.study.reading.values import is_no_reading
 from perio_dash.study.reading.vocabulary import mentions
 
-CONTRARY = {
-    "a patient's": says("They sum up other rows: skip them", "totals", "skip"),
-    "totals, and skipped": says("They are a patient's", "totals", "patients"),
-}
+LABELS = ("tooth", "site", "tooth_site", "examiner")
+KEEP = says("They are a patient's readings", "totals", "patients")
+SKIP = says("They sum up other rows: skip them", "totals", "skip")
 
 
-def _is_doubtful(name: str) -> bool:
+class PatientOrTotal(Doubt):
+    """So many `rows` could be a patient's, or sum up the others."""
+
+    def __init__(self, question: Question, rows: int) -> None:
+        super().__init__(question)
+        self.rows = rows
+
+
+def _question(names: list[str]) -> Question:
+    """Of several names, one can be set apart as a patient's, and the rest are then asked about again."""
+    text = f"Are the rows of {quoted(names)} a patient's, or do they sum up others?"
+    apart = [says(f"{name!r} is a patient", f"patient:{name}", "yes") for name in names[:MOST_QUOTED]]
+    return Question(text, (KEEP, SKIP, *(apart if len(names) > 1 else ())), has_likely=False)
+
+
+def _where(test: Callable[[str], bool], column: Texts) -> Bools:
+    codes, texts = pd.factorize(column)
+    return np.array([test(text) for text in texts], dtype=bool)[codes]
+
+
+def _is_like_a_summary(name: str) -> bool:
     return is_total(name) or (bool(re.fullmatch(r"\D{1,19}", name)) and mentions(name, "statistic"))
 
 
-def _doubtful(body: Texts, column: dict[str | None, int]) -> Bools:
-    places = [column[role] for role in ("tooth", "site", "tooth_site") if role in column]
-    if not (places and column.keys() >= set(PLAIN_HEADERS)):
-        return np.zeros(len(body), dtype=bool)
-    codes, names = pd.factorize(body[:, column["subject"]])
-    are_placed = (body[:, [*places, column["examiner"]]] != "").all(axis=1)
-    return np.asarray(np.array([_is_doubtful(name) for name in names], dtype=bool)[codes] & are_placed)
-
-
-def _are_depths(texts: Texts, options: ReadOptions) -> bool:
-    values = np.array([number_of(text) for text in pd.unique(texts)], dtype=float)
-    values = values[np.isfinite(values)]
-    steps = values / options.scale.step
-    return bool((values <= options.scale.maximum).all() and np.allclose(steps, steps.round()))
-
-
-def rows_to_skip(headers: list[str], body: Texts, options: ReadOptions) -> tuple[Bools, list[Question]]:
-    """The rows of totals, and what was assumed. Under the plain headers, whatever can be a patient is one."""
+def _columns(headers: list[str], options: ReadOptions) -> dict[str, int]:
+    """The surest column for each role."""
+    named = {key(header): role for role, header in options.columns}
     surest_last = sorted(range(len(headers)), key=lambda c: -rank_of(headers[c]))
-    column: dict[str | None, int] = {usual_role(headers[c]): c for c in surest_last}
-    doubtful, said = _doubtful(body, column), options.answer("totals")
+    given = {c: named.get(key(headers[c])) or named.get(f"column {c + 1}") for c in surest_last}
+    usual = {usual_role(headers[c]): c for c, role in given.items() if not role}
+    return usual | {role: c for c, role in given.items() if role}
+
+
+def _fillers(labels: Texts, in_use: set[str]) -> Bools:
+    """Where a blank, a dash or "all" stands in place of a label."""
+    if not any(in_use):
+        return np.zeros(len(labels), dtype=bool)
+    return _where(
+        lambda text: not text or (text not in in_use and (is_no_reading(text) or is_total(text))), labels
+    )
+
+
+def _doubtful(body: Texts, column: dict[str, int]) -> Bools:
+    if not column.keys() >= set(PLAIN_HEADERS):
+        return np.zeros(len(body), dtype=bool)
+    named = _where(_is_like_a_summary, body[:, column["subject"]])
+    doubtful = named.copy()
+    for c in [column[role] for role in LABELS if role in column and named.any()]:
+        doubtful[named] &= ~_fillers(body[named, c], set(body[~named, c]))
+    return doubtful
+
+
+def rows_to_skip(
+    headers: list[str], body: Texts, options: ReadOptions, place: str
+) -> tuple[Bools, list[str]]:
+    """The rows of totals, and notes on the subjects that are named like one."""
+    column = _columns(headers, options)
+    doubtful = _doubtful(body, column)
     if not doubtful.any():
         return total_rows(headers, body), []
-    is_plain = set(map(key, headers)) >= set(PLAIN_HEADERS)
-    if said or (is_plain and _are_depths(body[doubtful, column["depth"]], options)):
-        skipped = doubtful & (said == "skip")
-        skipped[~doubtful] = total_rows(headers, body[~doubtful])
-    else:
-        skipped = total_rows(headers, body)
-    assumptions = [
-        Question(
-            f"The rows of {quoted(pd.unique(body[rows, column['subject']]))} were taken for {what}", (other,)
-        )
-        for rows, (what, other) in zip(
-            (doubtful & ~skipped, doubtful & skipped), CONTRARY.items(), strict=True
-        )
-        if rows.any() and not said
-    ]
-    return skipped, assumptions
+    skipped, like_totals = np.zeros((2, len(body)), dtype=bool)
+    skipped[~doubtful] = total_rows(headers, body[~doubtful])
+    like_totals[~skipped] = total_rows(headers, body[~skipped])
+    subjects, said = body[:, column["subject"]], options.answer("totals")
+    kept = list(pd.unique(subjects[doubtful & ~like_totals]))
+    names = pd.unique(subjects[doubtful])
+    unsure = [name for name in names if name not in kept and not options.answer(f"patient:{name}")]
+    asked = doubtful & np.isin(subjects, unsure)
+    if unsure and not said:
+        raise PatientOrTotal(_question(unsure).about(place), int(asked.sum()))
+    notes = [f"{quoted(kept)} were taken for a patient's. If they sum up others, delete them"] if kept else []
+    if unsure and said == "skip":
+        skipped |= asked
+        notes.append(f"{quoted(unsure)} are among the totals")
+    return skipped, [f"{place}: the rows of {note}" for note in notes]

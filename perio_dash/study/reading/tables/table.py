@@ -210,7 +210,7 @@ def table_of(sheet: Sheet, options: ReadOptions) -> Table:
         headers = ["", *headers[:-1]]
     excluded = np.intersect1d(rows, [row - 1 for name, row in options.excluded if name == sheet.name])
     rows = np.setdiff1d(rows, excluded).astype(int)
-    totals, assumed = rows_to_skip(headers, cells[rows], options)
+    totals, on_patients = rows_to_skip(headers, cells[rows], options, sheet.name)
     first_total, rows = (rows[totals] + 1).min(initial=len(cells)), rows[~totals]
     counted = {
         "above the header skipped": count(above, "row"),
@@ -222,11 +222,12 @@ def table_of(sheet: Sheet, options: ReadOptions) -> Table:
     notes = [
         f"{sheet.name}: {number} {what}" for what, number in counted.items() if not number.startswith("0")
     ]
+    notes += on_patients
     body = cells[rows]
     problems = () if shifted or said == "none" else tuple(_overflows(sheet, last, body, rows + 1))
     if blocks:
         headers, body = [*headers, blocks.header], np.column_stack([body, blocks.texts[rows]])
         notes.append(f"{sheet.name}: the titles of its blocks were read as a column, {blocks.header!r}")
     headers = [header[:LONGEST_HEADER] for header in headers]
-    assumptions = (ROW_NAMES, *assumed) if shifted else tuple(assumed)
+    assumptions = (ROW_NAMES,) if shifted else ()
     return Table(sheet, headers, body, rows + 1, (*sheet.notes, *notes), problems, questions, assumptions)
