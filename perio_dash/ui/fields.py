@@ -21,13 +21,24 @@ def remedy(error: InputError) -> str:
     return str(error.allowed) if isinstance(error, BadSetting) else without_flags(error)
 
 
-def _store(field: Field, entered: Any) -> None:
+def _fault(label: str, entered: Any) -> str:
+    if entered is not None and type(entered) not in (int, float):
+        return f"{label}: that choice was undone."
+    what = "left empty" if entered is None else f"{entered:.10g}".replace("-", "−")
+    return f"{label} cannot be {what}, so that entry is not used."
+
+
+def _store(key: str, entered: Any) -> None:
+    own = session()
+    field = own.fields[key]
+    field.shown = entered
     try:
         field.apply(entered)
         field.refusal = ""
+        own.unused.pop(key, None)
     except InputError as error:
         field.refusal = remedy(error)
-    field.shown = entered
+        own.unused[key] = f"{_fault(field.label, entered)} {field.refusal}"
 
 
 def take_entries() -> None:
@@ -36,34 +47,46 @@ def take_entries() -> None:
     with own.taking:
         own.refused = []
         own.fields = {key: field for key, field in own.fields.copy().items() if key in st.session_state}
-        changed = {key: field for key, field in own.fields.items() if st.session_state[key] != field.shown}
-        waiting = [field for key, field in own.fields.items() if field.refusal and key not in changed]
-        for key, field in changed.items():
-            _store(field, st.session_state[key])
+        changed = [key for key, field in own.fields.items() if st.session_state[key] != field.shown]
+        waiting = [key for key, field in own.fields.items() if field.refusal and key not in changed]
+        for key in changed:
+            _store(key, st.session_state[key])
         # A value may suit only another that was entered later, as a range's limits do.
-        for field in (*waiting, *changed.values()) if changed else ():
-            if field.refusal:
-                _store(field, field.shown)
+        for key in (*waiting, *changed) if changed else ():
+            if own.fields[key].refusal:
+                _store(key, own.fields[key].shown)
 
 
-def refuse(place: Any, what: str, fault: str, advice: str = "") -> None:
-    """Say why an entry is not used, at the top of the screen and in its place, and hold back the buttons."""
-    own = session()
-    own.status.error(md(f"{fault} {advice}".strip()))
-    place.caption(f":red[{md(advice or fault)}]")
-    own.refused.append(what)
+def tell_of_unused_entries() -> None:
+    """On every page, since the click that ended the typing may have led away from the field."""
+    if unused := list(session().unused.values()):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.error(md("\n".join(unused)))
+            st.button("Dismiss", on_click=forget_refusals)
+
+
+def _hold_back(place: Any, what: str, reason: str) -> None:
+    place.caption(f":red[{md(reason)}]")
+    session().refused.append(what)
+
+
+def refuse(place: Any, what: str, fault: str) -> None:
+    """Say why a table is not used, at the top of the screen and in its place, and hold back the buttons."""
+    session().status.error(md(fault))
+    _hold_back(place, what, fault)
 
 
 def forget_refusals() -> None:
     """Let every field show its stored value again."""
     for field in session().fields.values():
         field.refusal = ""
+    session().unused.clear()
 
 
-def _draw(widget: Callable[..., Any], label: str, key: str, field: Field, options: dict[str, Any]) -> None:
+def _draw(widget: Callable[..., Any], key: str, field: Field, options: dict[str, Any]) -> None:
     st.session_state[key] = field.shown
     session().fields[key] = field
-    field.shown = widget(label, key=key, **options)
+    field.shown = widget(field.label, key=key, **options)
 
 
 def _refusal(key: str, stored: Any) -> str:
@@ -81,11 +104,7 @@ def bound(
     **options: Any,
 ) -> None:
     """A widget that shows a stored value and changes it. A refused change is explained and undone."""
-    key = key or label
-    refusal = _refusal(key, value)
-    _draw(widget, label, key, Field(value, value, apply), options)
-    if refusal:
-        session().status.error(md(f"That choice was undone. {refusal}"))
+    _draw(widget, key or label, Field(label, value, value, apply), options)
 
 
 def number(
@@ -113,10 +132,9 @@ def number(
     refusal = _refusal(key, value)
     shown = session().fields[key].shown if refusal else value
     options = {"value": None, "step": 1, **options}
-    _draw(place.number_input, label, key, Field(value, shown, take, refusal), options)
+    _draw(place.number_input, key, Field(label, value, shown, take, refusal), options)
     if refusal:
-        what = "cannot be left empty" if shown is None else f"cannot be {shown:.10g}".replace("-", "−")
-        refuse(place, label, f"{label} {what}.", refusal)
+        _hold_back(place, label, refusal)
 
 
 def kept_number(place: Any, label: str, default: int, key: str, limits: Limits, **options: Any) -> int:

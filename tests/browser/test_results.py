@@ -99,7 +99,7 @@ def test_a_fit_can_be_cancelled_and_one_that_has_not_converged_gives_no_verdict(
     tab.go("Model")
     tab.view("Priors")
     tab.type("Median odds", "0")
-    tab.sees("Median odds cannot be 0. Use 0.00001 to 0.1.")
+    tab.sees("Median odds cannot be 0, so that entry is not used. Use 0.00001 to 0.1.")
     tab.view("Sampling")
     tab.type("Draws a chain", "50000")
     tab.go("Report cards")
