@@ -72,8 +72,9 @@ def size_curves(
 
 def one_site_charts(seen: pd.DataFrame, recorded: pd.DataFrame, depth: float) -> tuple[Chart, Chart]:
     """What the examiner sees, and what is written down, with the true depth as a line."""
-    scale = alt.Scale(domain=[-0.5, 12.5], nice=False)
-    axis = alt.Axis(values=list(range(13)), grid=True)
+    deepest = int(recorded["depth"].max())
+    scale = alt.Scale(domain=[-0.5, deepest + 0.5], nice=False)
+    axis = alt.Axis(values=list(range(deepest + 1)), grid=True)
     area = alt.Chart(seen).mark_area(color=PAIR_OF_TONES[0], opacity=0.6, clip=True)
     area = area.encode(
         alt.X("depth:Q", title="Observed depth (mm)", scale=scale, axis=axis),

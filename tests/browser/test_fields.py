@@ -55,7 +55,8 @@ def test_an_emptied_field_a_refused_prior_and_one_that_is_typed_without_enter(se
     tab.view("Priors")
     tab.type("Concentration α", "3")
     tab.type("Atoms", "30")
-    expect(tab.main.get_by_text("Atoms cannot be 30. Choose from 2 to 20 atoms.")).to_be_in_viewport()
+    refusal = "Atoms cannot be 30, so that entry is not used. Choose from 2 to 20 atoms."
+    expect(tab.main.get_by_text(refusal)).to_be_in_viewport()
     tab.click("Fit Model 3")
     tab.sees("Correct Atoms first.")
     tab.type("Lower limit", "20")
@@ -64,10 +65,15 @@ def test_an_emptied_field_a_refused_prior_and_one_that_is_typed_without_enter(se
     tab.type("Lower limit", "")
     tab.type("Upper limit", "")
     tab.type("Standard deviation", "0")
-    tab.sees("Standard deviation cannot be 0. Use 0.001 to 1,000.")
+    tab.sees("Standard deviation cannot be 0, so that entry is not used. Use 0.001 to 1,000.")
     check_page(tab)
+    tab.field("Mean").fill("1e9")  # the click on a tab ends the typing
     tab.view("Model")
+    expect(tab.main.get_by_text("Mean cannot be 1000000000, so that entry is not used.")).to_be_in_viewport()
     tab.choose("Model 1")
+    tab.sees(refusal)
+    tab.click("Dismiss")
+    expect(tab.main).not_to_contain_text("cannot be")
     tab.sees("See the results")  # it has no α
 
     tab.choose("Model 0")
@@ -103,10 +109,18 @@ def test_no_page_draws_a_conclusion_from_chains_that_have_not_converged(server, 
 
 def type_in_the_table(tab, column, text):
     """In the first examiner's row, counting columns from their name."""
-    tab.main.get_by_test_id("stDataFrame").click(position={"x": 70, "y": 52})
-    tab.page.wait_for_timeout(300)
-    for _ in range(column):
-        tab.page.keyboard.press("ArrowRight", delay=100)
+    grid = tab.main.get_by_test_id("stDataFrame")
+
+    def is_at(place):
+        expect(grid.locator(f"#glide-cell-{place + 1}-0")).to_have_attribute("aria-selected", "true")
+
+    grid.hover(position={"x": 72, "y": 54})
+    tab.page.wait_for_timeout(300)  # the grid takes a click only once it has seen the pointer
+    grid.click(position={"x": 70, "y": 52})
+    is_at(0)
+    for place in range(1, column + 1):
+        tab.page.keyboard.press("ArrowRight")
+        is_at(place)
     tab.page.keyboard.press("Enter")
     tab.page.locator(".gdg-input").fill(text)
     tab.page.keyboard.press("Enter")
@@ -121,6 +135,10 @@ def test_the_simulator_refuses_in_its_own_units_and_resets_everything(server, op
     tab.click("Simulate and analyse")
     tab.sees("Correct the examiners' table first.")
     type_in_the_table(tab, 1, "30")
+    expect(tab.main).not_to_contain_text("cannot be 900")
+    tab.pick("Standard examiner", "A")
+    type_in_the_table(tab, 0, "Anke")
+    expect(tab.main.get_by_role("combobox", name="Standard examiner")).to_have_value("Anke")
     tab.type("Subjects", "3")
     tab.main.get_by_text("Missing teeth, rounding and seed").click()
     tab.type("Seed", "5")
@@ -139,6 +157,11 @@ def test_a_download_without_enter_and_what_ifs_gridlines(server, open_tab):
     sheet = openpyxl.load_workbook(io.BytesIO(tab.download("Workbook to fill in"))).active
     assert len({row[0] for row in sheet.iter_rows(min_row=2, values_only=True)}) == 2
 
+    tab.pick("Standard examiner", "B")
+    tab.type("Examiners", "S, A, B, Di")
+    expect(tab.main.get_by_role("combobox", name="Standard examiner")).to_have_value("B")
+    tab.type("Examiners", "S, A, Di")
+    tab.sees("B is no longer among the examiners, so S is the standard.")
     assert "ScriptRunContext" not in server.output()
 
     tab.view("What if?")

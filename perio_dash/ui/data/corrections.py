@@ -105,6 +105,7 @@ def problem_editor(draft: Draft, error: InputError) -> None:
     if not error.problems:
         return
     problems = pd.DataFrame([asdict(problem) for problem in error.problems])
+    problems["remedy"] = problems["remedy"].map(without_flags)
     shown = pd.DataFrame(
         {
             "Row": problems["row"],
@@ -112,9 +113,7 @@ def problem_editor(draft: Draft, error: InputError) -> None:
             "Correct to": "",
             "Exclude row": False,
             "Column": problems["header"],
-            "Problem": (
-                problems["fault"].str.removeprefix("is ") + ". " + problems["remedy"].map(without_flags)
-            ),
+            "Problem": problems["fault"].str.removeprefix("is ") + ". " + problems["remedy"],
             "Sheet": problems["sheet"],
         }
     )

@@ -14,6 +14,7 @@ from perio_dash.ui.fields import bound, number, refuse
 from perio_dash.ui.help import HELP
 from perio_dash.ui.planning import team_table
 from perio_dash.ui.session import session
+from perio_dash.ui.widgets import md
 
 PAPERS = Scenario()
 TYPICAL_DEPTHS = Limits(0.1, 1000)  # mm
@@ -113,6 +114,16 @@ def _patient_controls(key: str, own: Editor, subjects: bool) -> None:
         _log_normal_controls(key, own)
 
 
+def _standard_among(names: list[str], before: Scenario) -> str:
+    """The standard keeps that part under a new name. If their row was deleted, the last one has it."""
+    if before.standard in names or not names:
+        return before.standard
+    if len(names) == len(before.examiners):
+        return names[[each.name for each in before.examiners].index(before.standard)]
+    st.warning(md(f"{before.standard} is no longer among the examiners, so {names[-1]} is the standard."))
+    return names[-1]
+
+
 def _team_controls(key: str, own: Editor) -> None:
     """An emptied cell returns to its default."""
     if f"{key} table {own.edition}" not in st.session_state:  # as after a visit to another page
@@ -122,8 +133,7 @@ def _team_controls(key: str, own: Editor) -> None:
     table = table.fillna(team_table.DEFAULTS).reset_index(drop=True)
     try:
         team = team_table.team_of(table, own.scenario)
-        names, standard = [examiner.name for examiner in team], own.scenario.standard
-        own.change(examiners=team, standard=standard if standard in names else next(reversed(names), ""))
+        own.change(examiners=team, standard=_standard_among([each.name for each in team], own.scenario))
     except InputError as error:
         refuse(st, "the examiners' table", str(error))
     if is_emptied:

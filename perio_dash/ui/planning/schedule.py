@@ -19,9 +19,10 @@ from perio_dash.training.day_plan import DayPlan, plan_class, plan_day
 from perio_dash.ui import widgets
 from perio_dash.ui.data.loading import NUMBERING_NAMES
 from perio_dash.ui.downloads import download
-from perio_dash.ui.fields import kept_number, kept_text
+from perio_dash.ui.fields import bound, kept_number, kept_text
 from perio_dash.ui.help import HELP
 from perio_dash.ui.planning.design import planned_design
+from perio_dash.ui.session import session
 
 FILES = {"pdf": "Recording sheets to print", "xlsx": "Workbook to fill in", "csv": "CSV to fill in"}
 BALANCE = {
@@ -44,19 +45,23 @@ def _numbering(column: Any) -> str:
     )
 
 
+def _standard(column: Any, names: list[str]) -> str | None:
+    """The choice stays while that examiner is listed."""
+    kept, key = session().entered, "plan standard"
+    chosen = kept.get(key)
+    standard = chosen if chosen in names else usual_standard(names) or next(iter(names), None)
+    choose = partial(kept.__setitem__, key)
+    bound(column.selectbox, "Standard examiner", standard, choose, key, options=names, help=HELP["standard"])
+    if chosen and standard and chosen != standard:
+        st.warning(widgets.md(f"{chosen} is no longer among the examiners, so {standard} is the standard."))
+    return standard
+
+
 def _day(design: str, measures: list[str]) -> DayPlan:
     left, right = st.columns([2, 1])
     text = kept_text(left, "Examiners", "S, A, B, C", "team", help=HELP["team"])
     names = [name.strip() for name in text.split(",") if name.strip()]
-    first = names.index(usual_standard(names) or names[0]) if names else None
-    standard = right.selectbox(
-        "Standard examiner",
-        names,
-        first,
-        key=f"plan standard {text}",
-        persist_state="session",
-        help=HELP["standard"],
-    )
+    standard = _standard(right, names)
     left, middle, right = st.columns(3)
     subjects = kept_number(left, "Subjects", 9, "plan subjects", Limits(1, 300), help=HELP["subjects"])
     numbering = _numbering(middle)

@@ -72,14 +72,15 @@ def mouths_and_intervals() -> None:
     cochran, naive = (days[days["method"] == method] for method in days["method"].unique())
     width = (cochran["upper"] - cochran["lower"]).mean()
     given = (
-        f"otherwise holds the truth on {cochran['holds'][cochran['lower'].notna()].mean():.0%} and is "
+        f"holds the truth on {cochran['holds'][cochran['lower'].notna()].mean():.0%} and is "
         f"{width:.0f} points wide on average"
         if width > 0
-        else "so says nothing"
+        else "says nothing"
     )
+    if lacking := cochran["lower"].isna().sum():
+        given = f"cannot be computed on {lacking}, and {'otherwise' if width > 0 else 'so'} {given}"
     widgets.lead(
-        f"Cochran's interval cannot be computed on {cochran['lower'].isna().mean():.0%} of "
-        f"{teaching.DAYS} simulated days, and {given}. "
+        f"Of {teaching.DAYS} simulated days, Cochran's interval {given}. "
         f"Ignoring mouths gives a narrow interval that holds the truth on {naive['holds'].mean():.0%}."
     )
     for column, own, title in zip(
