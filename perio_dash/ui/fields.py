@@ -21,48 +21,54 @@ def remedy(error: InputError) -> str:
     return str(error.allowed) if isinstance(error, BadSetting) else without_flags(error)
 
 
-def _fault(label: str, entered: Any) -> str:
-    if entered is not None and type(entered) not in (int, float):
-        return f"{label}: that choice was undone."
-    what = "left empty" if entered is None else f"{entered:.10g}".replace("-", "−")
-    return f"{label} cannot be {what}, so that entry is not used."
+def _notice(field: Field) -> str:
+    if field.shown is not None and type(field.shown) not in (int, float):
+        return f"{field.label}: that choice was undone. {field.refusal}"
+    what = "left empty" if field.shown is None else f"{field.shown:.10g}".replace("-", "−")
+    return f"{field.label} cannot be {what}, so that entry is not used. {field.refusal}"
 
 
-def _store(key: str, entered: Any) -> None:
-    own = session()
-    field = own.fields[key]
-    field.shown = entered
+def _store(field: Field, entered: Any) -> None:
     try:
         field.apply(entered)
         field.refusal = ""
-        own.unused.pop(key, None)
     except InputError as error:
         field.refusal = remedy(error)
-        own.unused[key] = f"{_fault(field.label, entered)} {field.refusal}"
+    field.shown = entered
+
+
+def _on_screen() -> dict[str, Field]:
+    return {key: field for key, field in session().fields.copy().items() if key in st.session_state}
 
 
 def take_entries() -> None:
-    """Store whatever was entered since the page was drawn. Callbacks would not do: a click cuts them off."""
+    """Store whatever was entered since the page was drawn. Callbacks would not do: a click cuts them off.
+
+    A refused field is kept when it is no longer drawn, until another study is opened.
+    """
     own = session()
     with own.taking:
-        own.refused = []
-        own.fields = {key: field for key, field in own.fields.copy().items() if key in st.session_state}
-        changed = [key for key, field in own.fields.items() if st.session_state[key] != field.shown]
-        waiting = [key for key, field in own.fields.items() if field.refusal and key not in changed]
-        for key in changed:
-            _store(key, st.session_state[key])
+        study = own.work.id if own.work else ""
+        refused = {key: field for key, field in own.fields.copy().items() if field.refusal}
+        shown = _on_screen()
+        own.fields = (refused if study == own.fields_of else {}) | shown
+        own.refused, own.fields_of = [], study
+        changed = {key: field for key, field in shown.items() if st.session_state[key] != field.shown}
+        waiting = [field for key, field in shown.items() if field.refusal and key not in changed]
+        for key, field in changed.items():
+            _store(field, st.session_state[key])
         # A value may suit only another that was entered later, as a range's limits do.
-        for key in (*waiting, *changed) if changed else ():
-            if own.fields[key].refusal:
-                _store(key, own.fields[key].shown)
+        for field in (*waiting, *changed.values()) if changed else ():
+            if field.refusal:
+                _store(field, field.shown)
 
 
-def tell_of_unused_entries() -> None:
+def tell_of_refusals() -> None:
     """On every page, since the click that ended the typing may have led away from the field."""
-    if unused := list(session().unused.values()):
+    if refused := [field for field in session().fields.copy().values() if field.refusal]:
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.error(md("\n".join(unused)))
-            st.button("Dismiss", on_click=forget_refusals)
+            st.error(md("\n".join(map(_notice, refused))))
+            st.button("Dismiss", on_click=forget_refusals, kwargs={"everywhere": True})
 
 
 def _hold_back(place: Any, what: str, reason: str) -> None:
@@ -76,11 +82,10 @@ def refuse(place: Any, what: str, fault: str) -> None:
     _hold_back(place, what, fault)
 
 
-def forget_refusals() -> None:
-    """Let every field show its stored value again."""
-    for field in session().fields.values():
+def forget_refusals(everywhere: bool = False) -> None:
+    """Let the fields on the screen, or all, show their stored values again."""
+    for field in (session().fields if everywhere else _on_screen()).values():
         field.refusal = ""
-    session().unused.clear()
 
 
 def _draw(widget: Callable[..., Any], key: str, field: Field, options: dict[str, Any]) -> None:

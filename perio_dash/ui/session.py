@@ -49,8 +49,8 @@ class Session:
         What controls hold that belong to no study, by their keys.
     fields, refused
         The controls that edit a value, and the names of those that this run has refused so far.
-    unused
-        Why each refused entry is not used, by its field's key. This outlasts the field.
+    fields_of
+        The id of the study that was open when the fields were drawn.
     drawing, status
         The runs of the page that are under way, and the strip that stays in view at its top.
     offered
@@ -70,7 +70,7 @@ class Session:
     entered: dict[str, Any] = field(default_factory=dict)
     fields: dict[str, Field] = field(default_factory=dict)
     refused: list[str] = field(default_factory=list)
-    unused: dict[str, str] = field(default_factory=dict)
+    fields_of: str = ""
     taking: threading.Lock = field(default_factory=threading.Lock)
     downloads: dict[str, Download] = field(default_factory=dict)
     drawing: set[int] = field(default_factory=set)

@@ -10,7 +10,7 @@ from perio_dash.analysis.warm_up import start_compiling
 from perio_dash.errors import InputError
 from perio_dash.storage.perio_file import to_bytes
 from perio_dash.ui.downloads import download
-from perio_dash.ui.fields import remedy, take_entries, tell_of_unused_entries
+from perio_dash.ui.fields import remedy, take_entries, tell_of_refusals
 from perio_dash.ui.jobs import Job
 from perio_dash.ui.launch import ROOT, stay_local
 from perio_dash.ui.session import follow_address, session
@@ -56,7 +56,7 @@ def _status() -> None:
     if own.complaint:
         st.error(md(without_flags(own.complaint)))
         own.complaint = ""
-    tell_of_unused_entries()
+    tell_of_refusals()
     for job in (own.work and own.work.job, own.planning):
         if job and job.running:
             _progress(job)

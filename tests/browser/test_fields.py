@@ -72,6 +72,9 @@ def test_an_emptied_field_a_refused_prior_and_one_that_is_typed_without_enter(se
     expect(tab.main.get_by_text("Mean cannot be 1000000000, so that entry is not used.")).to_be_in_viewport()
     tab.choose("Model 1")
     tab.sees(refusal)
+    tab.view("Priors")
+    expect(tab.field("Mean")).to_have_value(re.compile("^1000000000"))
+    tab.view("Model")
     tab.click("Dismiss")
     expect(tab.main).not_to_contain_text("cannot be")
     tab.sees("See the results")  # it has no α
@@ -162,6 +165,9 @@ def test_a_download_without_enter_and_what_ifs_gridlines(server, open_tab):
     expect(tab.main.get_by_role("combobox", name="Standard examiner")).to_have_value("B")
     tab.type("Examiners", "S, A, Di")
     tab.sees("B is no longer among the examiners, so S is the standard.")
+    tab.type("Examiners", "B, S, A")
+    expect(tab.main).not_to_contain_text("no longer")
+    expect(tab.main.get_by_role("combobox", name="Standard examiner")).to_have_value("S")
     assert "ScriptRunContext" not in server.output()
 
     tab.view("What if?")

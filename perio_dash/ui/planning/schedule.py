@@ -46,11 +46,12 @@ def _numbering(column: Any) -> str:
 
 
 def _standard(column: Any, names: list[str]) -> str | None:
-    """The choice stays while that examiner is listed."""
+    """Whoever is shown stays the standard while they are listed."""
     kept, key = session().entered, "plan standard"
     chosen = kept.get(key)
     standard = chosen if chosen in names else usual_standard(names) or next(iter(names), None)
     choose = partial(kept.__setitem__, key)
+    choose(standard or chosen)
     bound(column.selectbox, "Standard examiner", standard, choose, key, options=names, help=HELP["standard"])
     if chosen and standard and chosen != standard:
         st.warning(widgets.md(f"{chosen} is no longer among the examiners, so {standard} is the standard."))
