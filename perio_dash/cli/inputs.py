@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 
 PROTOCOL = ("rounding", "step", "maximum", "tolerance")
-OF_ONE_FILE = ("dates", "totals")  # answers that leave the earlier ones for these headers as they are
+OF_ONE_FILE = ("dates", "totals", "patient:")  # answers that leave the remembered ones as they are
 EARLIER = "Your earlier answers for these headers were used: {}"
 
 
@@ -131,7 +131,7 @@ def _read(options: Namespace, files: Sequence[str]) -> Study:
 
 def _would_ask(sheets: list[Sheet], reading: ReadOptions) -> bool:
     try:
-        kept = tuple(pair for pair in reading.answers if pair[0] in OF_ONE_FILE)
+        kept = tuple(pair for pair in reading.answers if pair[0].startswith(OF_ONE_FILE))
         read_or_ask(sheets, replace(reading, columns=(), answers=kept))
     except InputError as error:
         return isinstance(error, Doubt)
@@ -148,7 +148,7 @@ def _read_or_recall(sheets: list[Sheet], reading: ReadOptions) -> Read:
         return _with_earlier_answers(sheets, reading, doubt)
     except InputError as stop:
         return read_as_it_stands(sheets, reading, stop)
-    is_answered = reading.columns or any(topic not in OF_ONE_FILE for topic, _ in reading.answers)
+    is_answered = reading.columns or any(not topic.startswith(OF_ONE_FILE) for topic, _ in reading.answers)
     if is_answered and _would_ask(sheets, reading):
         answers.remember(sheets, reading)
     return found

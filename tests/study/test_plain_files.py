@@ -262,6 +262,27 @@ def test_a_patient_can_be_told_from_the_totals_beside_them(tmp_path):
     assert any("'Mean' are among the totals" in note for note in study.notes)
 
 
+def test_one_question_names_such_subjects_of_every_file_and_layout():
+    wide = day().query("replicate == 1").pivot(index=PLACE, columns="examiner", values="depth").reset_index()
+    means = wide.groupby(["tooth", "site"], as_index=False)[["Anna", "Ben", "Cyd"]].mean()
+    later = wide.replace({"subject": {"P1": "P4", "P2": "Sum", "P3": "P6"}})
+    tables = {"a.csv": pd.concat([wide, means.assign(subject="Mean")]), "b.csv": later}
+    files = {name: table.to_csv(index=False) for name, table in tables.items()}
+    with pytest.raises(InputError, match="Are the rows of 'Mean' and 'Sum' a patient's"):
+        read(files)
+    study = read(files, answers=(("patient:Sum", "yes"), ("totals", "skip")))
+    assert sorted(study.subjects) == ["P1", "P2", "P3", "P4", "P6", "Sum"]
+
+
+def test_an_answer_about_such_a_patient_leaves_the_remembered_ones(tmp_path, agreement):
+    zeros = written(with_zeros(day()), tmp_path / "zeros.csv")
+    agreement(zeros, "--answer", "zeros=absent")
+    other = written(day().replace({"subject": {"P2": "Sum"}}), tmp_path / "sum.csv")
+    agreement(other)
+    agreement(other, "--answer", "patient:Sum=yes")
+    assert agreement(zeros)[1]["observed"][0]["sites"] == 42
+
+
 def test_such_a_patient_is_kept_without_sites_and_under_named_columns(tmp_path):
     table = day().query("tooth == '16' and site == 'B'").replace({"subject": {"P2": "Sum Lee"}})
     own = table[["subject", "examiner", "depth"]].set_axis(["who", "by", "mm"], axis=1)

@@ -22,6 +22,7 @@ from perio_dash.study.reading.parts.without_depths import layout_for
 from perio_dash.study.reading.questions import Question, quoted, says
 from perio_dash.study.reading.tables.cross_tables import settle_cross_table
 from perio_dash.study.reading.tables.open_dental import join_open_dental
+from perio_dash.study.reading.tables.patient_or_total import ask_about
 from perio_dash.study.reading.tables.table import Table, table_of
 from perio_dash.study.reading.vocabulary import fold
 
@@ -94,8 +95,9 @@ def _led_by_another(layouts: list[Layout], held: dict[Layout, str], options: Rea
 def understand(sheets: list[Sheet], options: ReadOptions) -> Understanding:
     """Lay out every sheet. Hidden sheets, and those with no readings, are passed over."""
     notes = [f"{sheet.name} is hidden and was not read" for sheet in sheets if sheet.hidden]
-    tables = [settle_cross_table(table_of(sheet, options), options) for sheet in sheets if not sheet.hidden]
-    tables = join_open_dental(tables, options)
+    tables = [table_of(sheet, options) for sheet in sheets if not sheet.hidden]
+    ask_about([name for table in tables for name in table.unsure])
+    tables = join_open_dental([settle_cross_table(table, options) for table in tables], options)
     require(tables, "Every sheet is hidden. Unhide the sheet with the readings.")
     _require_columns(tables, options)
     beside_key = len(tables) > 1 and any(is_key_title(table.sheet.title, options) for table in tables)

@@ -5,7 +5,8 @@ skipped as totals is asked about. Any other is a patient.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ import pandas as pd
 from perio_dash.arrays import Bools
 from perio_dash.study.reading.files.sheets import Texts
 from perio_dash.study.reading.headers import key, rank_of, usual_role
-from perio_dash.study.reading.options import PLAIN_HEADERS, ReadOptions
+from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.questions import MOST_QUOTED, Doubt, Question, quoted, says
 from perio_dash.study.reading.tables.totals import is_total, total_rows
 from perio_dash.study.reading.values import is_no_reading
@@ -32,11 +33,21 @@ class PatientOrTotal(Doubt):
         self.rows = rows
 
 
-def _question(names: list[str]) -> Question:
-    """Of several names, one can be set apart as a patient's, and the rest are then asked about again."""
-    text = f"Are the rows of {quoted(names)} a patient's, or do they sum up others?"
-    apart = [says(f"{name!r} is a patient", f"patient:{name}", "yes") for name in names[:MOST_QUOTED]]
-    return Question(text, (KEEP, SKIP, *(apart if len(names) > 1 else ())), has_likely=False)
+class Sorted(NamedTuple):
+    """One sheet's rows of `totals`, `notes` on its subjects, and the subject of each row that is `unsure`."""
+
+    totals: Bools
+    notes: Sequence[str] = ()
+    unsure: tuple[str, ...] = ()
+
+
+def ask_about(unsure: list[str]) -> None:
+    """One question for all sheets. A name can be set apart as a patient's, and the rest are asked again."""
+    if names := list(dict.fromkeys(unsure)):
+        text = f"Are the rows of {quoted(names)} a patient's, or do they sum up others?"
+        apart = [says(f"{name!r} is a patient", f"patient:{name}", "yes") for name in names[:MOST_QUOTED]]
+        answers = (KEEP, SKIP, *(apart if len(names) > 1 else ()))
+        raise PatientOrTotal(Question(text, answers, has_likely=False), len(unsure))
 
 
 def _where(test: Callable[[str], bool], column: Texts) -> Bools:
@@ -66,36 +77,36 @@ def _fillers(labels: Texts, in_use: set[str]) -> Bools:
     )
 
 
-def _doubtful(body: Texts, column: dict[str, int]) -> Bools:
-    if not column.keys() >= set(PLAIN_HEADERS):
+def _doubtful(body: Texts, column: dict[str, int], options: ReadOptions) -> Bools:
+    """Where the subject is a row's only label, a total is far likelier, so it takes the user's word."""
+    if "subject" not in column:
         return np.zeros(len(body), dtype=bool)
-    named = _where(_is_like_a_summary, body[:, column["subject"]])
+    subjects, labels = body[:, column["subject"]], [column[role] for role in LABELS if role in column]
+    named = _where(_is_like_a_summary, subjects)
     doubtful = named.copy()
-    for c in [column[role] for role in LABELS if role in column and named.any()]:
+    if not labels:
+        doubtful[named] = _where(lambda name: bool(options.answer(f"patient:{name}")), subjects[named])
+    for c in labels if named.any() else ():
         doubtful[named] &= ~_fillers(body[named, c], set(body[~named, c]))
     return doubtful
 
 
-def rows_to_skip(
-    headers: list[str], body: Texts, options: ReadOptions, place: str
-) -> tuple[Bools, list[str]]:
-    """The rows of totals, and notes on the subjects that are named like one."""
+def sort_rows(headers: list[str], body: Texts, options: ReadOptions) -> Sorted:
+    """Tell totals from readings, as far as the labels and the user's answers do."""
     column = _columns(headers, options)
-    doubtful = _doubtful(body, column)
+    doubtful = _doubtful(body, column, options)
     if not doubtful.any():
-        return total_rows(headers, body), []
-    skipped, like_totals = np.zeros((2, len(body)), dtype=bool)
-    skipped[~doubtful] = total_rows(headers, body[~doubtful])
-    like_totals[~skipped] = total_rows(headers, body[~skipped])
+        return Sorted(total_rows(headers, body))
+    totals, like_totals = np.zeros((2, len(body)), dtype=bool)
+    totals[~doubtful] = total_rows(headers, body[~doubtful])
+    like_totals[~totals] = total_rows(headers, body[~totals])
     subjects, said = body[:, column["subject"]], options.answer("totals")
     kept = list(pd.unique(subjects[doubtful & ~like_totals]))
     names = pd.unique(subjects[doubtful])
     unsure = [name for name in names if name not in kept and not options.answer(f"patient:{name}")]
     asked = doubtful & np.isin(subjects, unsure)
-    if unsure and not said:
-        raise PatientOrTotal(_question(unsure).about(place), int(asked.sum()))
     notes = [f"{quoted(kept)} were taken for a patient's. If they sum up others, delete them"] if kept else []
     if unsure and said == "skip":
-        skipped |= asked
+        totals |= asked
         notes.append(f"{quoted(unsure)} are among the totals")
-    return skipped, [f"{place}: the rows of {note}" for note in notes]
+    return Sorted(totals, [f"the rows of {note}" for note in notes], () if said else tuple(subjects[asked]))

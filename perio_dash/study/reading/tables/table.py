@@ -12,7 +12,7 @@ from perio_dash.study.reading.headers import key, role_of, site_header
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.questions import Question, quoted, says
 from perio_dash.study.reading.tables.blocks import titled_blocks
-from perio_dash.study.reading.tables.patient_or_total import rows_to_skip
+from perio_dash.study.reading.tables.patient_or_total import sort_rows
 from perio_dash.study.reading.tables.row_names import has_row_names
 from perio_dash.study.reading.values import number_of, tidy
 from perio_dash.words import count
@@ -33,7 +33,7 @@ def _numbered(column: int) -> str:
 @dataclass(frozen=True, eq=False)
 class Table:
     """`rows` numbers the rows of `body` as a spreadsheet does. `others` has its rows of other measures,
-    where those had to be decoded."""
+    where those had to be decoded. `unsure` has the subject of each row that may be a total."""
 
     sheet: Sheet
     headers: list[str]
@@ -44,6 +44,7 @@ class Table:
     questions: tuple[Question, ...] = ()
     assumptions: tuple[Question, ...] = ()
     others: Mapping[str, "Table"] = field(default_factory=dict)
+    unsure: tuple[str, ...] = ()
 
     def name_of(self, column: int) -> str:
         """A column's header, or its number if it has none."""
@@ -210,7 +211,7 @@ def table_of(sheet: Sheet, options: ReadOptions) -> Table:
         headers = ["", *headers[:-1]]
     excluded = np.intersect1d(rows, [row - 1 for name, row in options.excluded if name == sheet.name])
     rows = np.setdiff1d(rows, excluded).astype(int)
-    totals, on_patients = rows_to_skip(headers, cells[rows], options, sheet.name)
+    totals, on_patients, unsure = sort_rows(headers, cells[rows], options)
     first_total, rows = (rows[totals] + 1).min(initial=len(cells)), rows[~totals]
     counted = {
         "above the header skipped": count(above, "row"),
@@ -222,7 +223,7 @@ def table_of(sheet: Sheet, options: ReadOptions) -> Table:
     notes = [
         f"{sheet.name}: {number} {what}" for what, number in counted.items() if not number.startswith("0")
     ]
-    notes += on_patients
+    notes += [f"{sheet.name}: {note}" for note in on_patients]
     body = cells[rows]
     problems = () if shifted or said == "none" else tuple(_overflows(sheet, last, body, rows + 1))
     if blocks:
@@ -230,4 +231,7 @@ def table_of(sheet: Sheet, options: ReadOptions) -> Table:
         notes.append(f"{sheet.name}: the titles of its blocks were read as a column, {blocks.header!r}")
     headers = [header[:LONGEST_HEADER] for header in headers]
     assumptions = (ROW_NAMES,) if shifted else ()
-    return Table(sheet, headers, body, rows + 1, (*sheet.notes, *notes), problems, questions, assumptions)
+    notes = [*sheet.notes, *notes]
+    return Table(
+        sheet, headers, body, rows + 1, tuple(notes), problems, questions, assumptions, unsure=unsure
+    )
