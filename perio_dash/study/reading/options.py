@@ -48,7 +48,6 @@ ROLES = {
     "absent": "Whether the tooth is absent",
     "ignore": "Not used",
 }
-PLAIN_HEADERS = ("subject", "examiner", "depth")
 # What can be answered besides a column's role. One that ends in a colon takes a name after it.
 TOPICS = {
     "header": ("none", "names", "counts", "shifted", "aligned"),

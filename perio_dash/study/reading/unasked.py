@@ -14,13 +14,14 @@ from perio_dash.study.reading.cells.ledger import NotToldApart
 from perio_dash.study.reading.columns.layouts import Layout
 from perio_dash.study.reading.files.sheets import Sheet
 from perio_dash.study.reading.headers import key
-from perio_dash.study.reading.options import PLAIN_HEADERS, ReadOptions
+from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.parts.understanding import Understanding, understand
 from perio_dash.study.reading.questions import Answer, Caution, Doubt
 from perio_dash.study.reading.studies.assembly import assemble
 from perio_dash.study.reading.tables.patient_or_total import KEEP, SKIP, PatientOrTotal
 from perio_dash.study.study import Study
 
+PLAIN_HEADERS = ("subject", "examiner", "depth")
 MOST_MISTYPED = 0.05  # of a patient's rows; with more bad values than that, they are totals
 
 

@@ -4,7 +4,6 @@ Their values cannot tell a patient from a summary, so none is looked at. A subje
 skipped as totals is asked about. Any other is a patient.
 """
 
-import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -16,9 +15,8 @@ from perio_dash.study.reading.files.sheets import Texts
 from perio_dash.study.reading.headers import key, rank_of, usual_role
 from perio_dash.study.reading.options import ReadOptions
 from perio_dash.study.reading.questions import MOST_QUOTED, Doubt, Question, quoted, says
-from perio_dash.study.reading.tables.totals import is_total, total_rows
+from perio_dash.study.reading.tables.totals import is_statistic, is_total, total_rows
 from perio_dash.study.reading.values import is_no_reading
-from perio_dash.study.reading.vocabulary import mentions
 
 LABELS = ("tooth", "site", "tooth_site", "examiner")
 KEEP = says("They are a patient's readings", "totals", "patients")
@@ -55,10 +53,6 @@ def _where(test: Callable[[str], bool], column: Texts) -> Bools:
     return np.array([test(text) for text in texts], dtype=bool)[codes]
 
 
-def _is_like_a_summary(name: str) -> bool:
-    return is_total(name) or (bool(re.fullmatch(r"\D{1,19}", name)) and mentions(name, "statistic"))
-
-
 def _columns(headers: list[str], options: ReadOptions) -> dict[str, int]:
     """The surest column for each role."""
     named = {key(header): role for role, header in options.columns}
@@ -82,7 +76,7 @@ def _doubtful(body: Texts, column: dict[str, int], options: ReadOptions) -> Bool
     if "subject" not in column:
         return np.zeros(len(body), dtype=bool)
     subjects, labels = body[:, column["subject"]], [column[role] for role in LABELS if role in column]
-    named = _where(_is_like_a_summary, subjects)
+    named = _where(lambda name: is_total(name) or is_statistic(name), subjects)
     doubtful = named.copy()
     if not labels:
         doubtful[named] = _where(lambda name: bool(options.answer(f"patient:{name}")), subjects[named])

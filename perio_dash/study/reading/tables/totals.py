@@ -24,6 +24,11 @@ def is_total(text: str) -> bool:
     return 0 < len(parts) <= 4 and not MEANINGS["total"].isdisjoint((parts[0], parts[-1]))
 
 
+def is_statistic(text: str) -> bool:
+    """Whether a label is that of a statistic such as "SD", which could also be a name."""
+    return len(text) < 20 and not re.search("[0-9]", text) and mentions(text, "statistic")
+
+
 def _labelled(headers: list[str], body: Texts) -> tuple[Bools, Bools]:
     """The rows labelled as totals, and those labelled as statistics such as "SD"."""
     filled = body[:, :LABEL_COLUMNS] != ""
@@ -37,10 +42,7 @@ def _labelled(headers: list[str], body: Texts) -> tuple[Bools, Bools]:
         own = np.array([is_total(text) for text in texts], dtype=bool)[codes] & placed
         if own.mean() <= 0.5:
             totals |= own
-        short = [
-            len(text) < 20 and not re.search("[0-9]", text) and mentions(text, "statistic") for text in texts
-        ]
-        own = np.array(short, dtype=bool)[codes] & placed
+        own = np.array([is_statistic(text) for text in texts], dtype=bool)[codes] & placed
         statistics |= own
         are_numbered = all(re.search("[0-9]", text) for text in body[~own & ~totals, c][:50])
         if own[-1] and own.mean() < 0.5 and are_numbered and role in ("subject", ""):  # so "SD" is no patient
