@@ -78,6 +78,11 @@ def test_an_emptied_field_a_refused_prior_and_one_that_is_typed_without_enter(se
     tab.click("Dismiss")
     expect(tab.main).not_to_contain_text("cannot be")
     tab.sees("See the results")  # it has no α
+    tab.view("Priors")
+    tab.type("Standard deviation", "2")
+    tab.sees("Model 1 is kept but hidden")
+    tab.type("Standard deviation", "")
+    tab.view("Model")
 
     tab.choose("Model 0")
     tab.view("Priors")

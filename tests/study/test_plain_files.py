@@ -308,6 +308,14 @@ def test_totals_for_each_site_are_asked_or_warned_about(tmp_path, agreement, how
     assert rows(read_study(file, answers={"totals": "skip"}).readings) == rows(day())
 
 
+@pytest.mark.parametrize("how", ["sum", "mean", "median", "min", "max", "count"])
+def test_rows_that_sum_up_each_place_are_warned_about_and_can_be_skipped(tmp_path, how):
+    totals = day().groupby(list(COLUMNS[1:5]), as_index=False)["depth"].agg(how).round().assign(subject=how)
+    file = written(pd.concat([day(), totals]), tmp_path / "day.csv", numbered=True)
+    assert f"Are the rows of {how!r}" in warnings_of(read_study(file))
+    assert rows(read_study(file, answers={"totals": "skip"}).readings) == rows(day())
+
+
 def test_a_key_that_differs_by_date_gets_the_question_about_dates(tmp_path):
     first = day().query("replicate == 1").replace({"examiner": {"Cyd": "Key"}})
     days = [first.assign(date="2026-01-05"), first.assign(date="2026-06-05", depth=first["depth"] + 1)]
